@@ -1,0 +1,1 @@
+find_package(ITK 5.2 REQUIRED COMPONENTS ITKCommon)

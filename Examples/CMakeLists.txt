@@ -1,0 +1,5 @@
+foreach(example IN ITEMS CommandLine Pipeline Glyphs)
+  if(EXISTS "${CMAKE_CURRENT_SOURCE_DIR}/${example}/CMakeLists.txt" AND (JDTI_HAS_VTK OR NOT example STREQUAL "Glyphs"))
+    add_subdirectory(${example})
+  endif()
+endforeach()

@@ -1,0 +1,274 @@
+#include "Command.h"
+
+#include <CLI/CLI.hpp>
+
+#include <cmath>
+#include <iostream>
+#include <sstream>
+
+namespace jdti::cli
+{
+namespace
+{
+
+std::string
+Describe(Range range)
+{
+  std::ostringstream text;
+  text.precision(12);
+  if (range.lowest == Positive.lowest)
+  {
+    text << " above 0";
+  }
+  else if (range.lowest != Range{}.lowest)
+  {
+    text << " of at least " << range.lowest;
+  }
+  if (range.highest != Range{}.highest)
+  {
+    text << " and at most " << range.highest;
+  }
+  return text.str();
+}
+
+template <typename T>
+T
+Parse(const std::string & option, const std::string & text, Range range)
+{
+  std::istringstream stream(text);
+  T                  value{};
+  const bool         parsed = stream >> value && (stream >> std::ws).eof();
+  if (!parsed || !(static_cast<double>(value) >= range.lowest && static_cast<double>(value) <= range.highest))
+  {
+    throw UsageError(option + " is '" + text + "'; give a " + (std::is_integral_v<T> ? "whole" : "finite") + " number" +
+                     Describe(range));
+  }
+  return value;
+}
+
+template <typename T>
+std::vector<T>
+ParseList(const std::string & option, const std::string & text, Range range)
+{
+  std::vector<T>     values;
+  std::istringstream stream(text + ",");
+  for (std::string item; std::getline(stream, item, ',');)
+  {
+    values.push_back(Parse<T>(option, item, range));
+  }
+  return values;
+}
+
+template <typename T>
+std::vector<T>
+ParsePerAxis(const std::string & option, const std::string & text, Range range)
+{
+  std::vector<T> values = ParseList<T>(option, text, range);
+  if (values.size() != 1 && values.size() != 3)
+  {
+    throw UsageError(option + " is '" + text +
+                     "'; give one value, or three with commas between (decimals take a point)");
+  }
+  values.resize(3, T{ values.front() });
+  return values;
+}
+
+template <typename TValue, typename TParser>
+void
+AddParsed(CLI::App &          app,
+          const std::string & name,
+          const std::string & shown,
+          Range               range,
+          TValue &            value,
+          const std::string & help,
+          TParser             parse)
+{
+  app
+    .add_option_function<std::string>(
+      name, [=, &value](const std::string & text) { value = parse(name, text, range); }, help)
+    ->type_name(shown);
+}
+
+int
+Fail(int status, std::string message)
+{
+  std::replace(message.begin(), message.end(), '\n', ' ');
+  std::cerr << "jdti: error: " << message << '\n';
+  return status;
+}
+
+} // namespace
+
+double
+ParseNumber(const std::string & option, const std::string & text, Range range)
+{
+  return Parse<double>(option, text, range);
+}
+
+void
+Usage::Footer(const std::string & text)
+{
+  m_App.footer(text);
+}
+
+void
+Usage::Argument(const std::string & name, std::string & value, const std::string & help, bool required)
+{
+  m_App.add_option(name, value, help)->required(required)->type_name("");
+}
+
+void
+Usage::Arguments(const std::string & name, std::vector<std::string> & values, const std::string & help)
+{
+  m_App.add_option(name, values, help)->required()->type_name("");
+}
+
+void
+Usage::Flag(const std::string & name, bool & value, const std::string & help)
+{
+  m_App.add_flag(name, value, help);
+}
+
+void
+Usage::Text(const std::string & name, const std::string & shown, std::string & value, const std::string & help)
+{
+  // An empty value is nearly always an unset shell variable, and must not pass for an option left out.
+  const auto notEmpty = [](const std::string & text) { return std::string(text.empty() ? "the value is empty" : ""); };
+  m_App.add_option(name, value, help)->type_name(shown)->check(notEmpty);
+}
+
+void
+Usage::Texts(const std::string &        name,
+             const std::string &        shown,
+             std::vector<std::string> & values,
+             const std::string &        help)
+{
+  m_App.add_option(name, values, help)->type_name(shown)->allow_extra_args(false);
+}
+
+void
+Usage::Choice(const std::string &              name,
+              const std::vector<std::string> & choices,
+              std::string &                    value,
+              const std::string &              help)
+{
+  m_App.add_option(name, value, help)->type_name("NAME")->transform(CLI::IsMember(choices, CLI::ignore_case));
+}
+
+void
+Usage::Number(const std::string &     name,
+              const std::string &     shown,
+              Range                   range,
+              std::optional<double> & value,
+              const std::string &     help)
+{
+  AddParsed(m_App, name, shown, range, value, help, Parse<double>);
+}
+
+void
+Usage::Integer(const std::string &           name,
+               const std::string &           shown,
+               Range                         range,
+               std::optional<std::int64_t> & value,
+               const std::string &           help)
+{
+  AddParsed(m_App, name, shown, range, value, help, Parse<std::int64_t>);
+}
+
+void
+Usage::Numbers(const std::string &   name,
+               const std::string &   shown,
+               Range                 range,
+               std::vector<double> & values,
+               const std::string &   help)
+{
+  AddParsed(m_App, name, shown, range, values, help, ParseList<double>);
+}
+
+void
+Usage::NumberPerAxis(const std::string &   name,
+                     const std::string &   shown,
+                     Range                 range,
+                     std::vector<double> & values,
+                     const std::string &   help)
+{
+  AddParsed(m_App, name, shown + "[," + shown + "," + shown + "]", range, values, help, ParsePerAxis<double>);
+}
+
+void
+Usage::IntegerPerAxis(const std::string &         name,
+                      const std::string &         shown,
+                      Range                       range,
+                      std::vector<std::int64_t> & values,
+                      const std::string &         help)
+{
+  AddParsed(m_App, name, shown + "[," + shown + "," + shown + "]", range, values, help, ParsePerAxis<std::int64_t>);
+}
+
+void
+Usage::Require(const std::string & name)
+{
+  m_App.get_option(name)->required();
+}
+
+void
+Usage::AtMostOneOf(const std::vector<std::string> & names)
+{
+  for (std::size_t i = 0; i < names.size(); ++i)
+  {
+    for (std::size_t j = 0; j < i; ++j)
+    {
+      m_App.get_option(names[i])->excludes(m_App.get_option(names[j]));
+    }
+  }
+}
+
+int
+RunProgram(int argc, char ** argv, const std::vector<std::unique_ptr<Command>> & commands)
+{
+  CLI::App app("Filters diffusion tensor volumes with Jeffreys centroids.", "jdti");
+  app.set_version_flag("--version", "jdti " JDTI_VERSION);
+  app.require_subcommand(0, 1);
+  try
+  {
+    for (const auto & command : commands)
+    {
+      Usage usage(*app.add_subcommand(command->name, command->summary));
+      command->Declare(usage);
+    }
+    app.parse(argc, argv);
+    const auto chosen = std::find_if(
+      commands.begin(), commands.end(), [&](const auto & command) { return app.got_subcommand(command->name); });
+    if (chosen == commands.end())
+    {
+      std::cerr << app.help();
+      return 2;
+    }
+    (*chosen)->Run();
+    return std::cout.flush() ? 0 : Fail(1, "cannot write to standard output");
+  }
+  catch (const CLI::Success & request)
+  {
+    return app.exit(request);
+  }
+  catch (const CLI::ParseError & error)
+  {
+    const auto given = app.get_subcommands();
+    return Fail(2,
+                error.what() + ("; see 'jdti " + (given.empty() ? "" : given.front()->get_name() + " ") + "--help'"));
+  }
+  catch (const UsageError & error)
+  {
+    return Fail(2, error.what());
+  }
+  catch (const std::bad_alloc &)
+  {
+    return Fail(1, "out of memory; give a smaller --max-memory where the command has it, or fewer --threads");
+  }
+  catch (const std::exception & error)
+  {
+    return Fail(1, error.what());
+  }
+}
+
+} // namespace jdti::cli

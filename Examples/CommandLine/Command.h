@@ -1,0 +1,141 @@
+#ifndef Command_h
+#define Command_h
+
+#include <cstdint>
+#include <limits>
+#include <memory>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+namespace CLI
+{
+class App;
+}
+
+namespace jdti::cli
+{
+
+/** A wrong call, which exits with status 2. Any other exception exits with 1. */
+class UsageError : public std::runtime_error
+{
+public:
+  using std::runtime_error::runtime_error;
+};
+
+/** The finite numbers that an option takes. */
+struct Range
+{
+  double lowest = std::numeric_limits<double>::lowest();
+  double highest = std::numeric_limits<double>::max();
+};
+
+constexpr Range NotNegative{ 0 };
+constexpr Range Positive{ std::numeric_limits<double>::min() };
+constexpr Range Fraction{ 0, 1 };
+
+/** Throws a UsageError that names the option. */
+double
+ParseNumber(const std::string & option, const std::string & text, Range range);
+
+/** Declares a subcommand's arguments. It keeps CLI11, which is slow to compile, in one source file.
+ *
+ * Values are left alone where the option is not given. `shown` stands for the value in the help. */
+class Usage
+{
+public:
+  explicit Usage(CLI::App & app)
+    : m_App(app)
+  {}
+
+  /** Text under the list of options. */
+  void
+  Footer(const std::string & text);
+
+  void
+  Argument(const std::string & name, std::string & value, const std::string & help, bool required = true);
+  void
+  Arguments(const std::string & name, std::vector<std::string> & values, const std::string & help);
+  void
+  Flag(const std::string & name, bool & value, const std::string & help);
+  void
+  Text(const std::string & name, const std::string & shown, std::string & value, const std::string & help);
+  /** An option that may be given several times. */
+  void
+  Texts(const std::string &        name,
+        const std::string &        shown,
+        std::vector<std::string> & values,
+        const std::string &        help);
+  void
+  Choice(const std::string &              name,
+         const std::vector<std::string> & choices,
+         std::string &                    value,
+         const std::string &              help);
+  void
+  Number(const std::string &     name,
+         const std::string &     shown,
+         Range                   range,
+         std::optional<double> & value,
+         const std::string &     help);
+  void
+  Integer(const std::string &           name,
+          const std::string &           shown,
+          Range                         range,
+          std::optional<std::int64_t> & value,
+          const std::string &           help);
+  /** Any count of numbers, with commas between. */
+  void
+  Numbers(const std::string &   name,
+          const std::string &   shown,
+          Range                 range,
+          std::vector<double> & values,
+          const std::string &   help);
+  /** One number or three; `values` gets three. */
+  void
+  NumberPerAxis(const std::string &   name,
+                const std::string &   shown,
+                Range                 range,
+                std::vector<double> & values,
+                const std::string &   help);
+  void
+  IntegerPerAxis(const std::string &         name,
+                 const std::string &         shown,
+                 Range                       range,
+                 std::vector<std::int64_t> & values,
+                 const std::string &         help);
+
+  void
+  Require(const std::string & name);
+  void
+  AtMostOneOf(const std::vector<std::string> & names);
+
+private:
+  CLI::App & m_App;
+};
+
+class Command
+{
+public:
+  Command(std::string commandName, std::string commandSummary)
+    : name(std::move(commandName))
+    , summary(std::move(commandSummary))
+  {}
+  virtual ~Command() = default;
+
+  virtual void
+  Declare(Usage & usage) = 0;
+  virtual void
+  Run() = 0;
+
+  const std::string name;
+  const std::string summary;
+};
+
+/** Parses the arguments, runs the subcommand, and turns any error into one line and an exit status. */
+int
+RunProgram(int argc, char ** argv, const std::vector<std::unique_ptr<Command>> & commands);
+
+} // namespace jdti::cli
+
+#endif

@@ -1,0 +1,34 @@
+#ifndef jdtiExecution_h
+#define jdtiExecution_h
+
+#include "jdtiBox.h"
+
+#include <functional>
+
+namespace jdti::core
+{
+
+/** How a kernel runs. Nothing here changes its result. */
+struct Execution
+{
+  /** 0 takes every core that the process may use. */
+  unsigned threads = 0;
+  /** Told the finished fraction, on the calling thread only. It stops the work by throwing. */
+  std::function<void(double)> progress;
+
+  unsigned
+  ThreadCount() const;
+
+  /** The same, for a step that takes the progress from one fraction to another. */
+  Execution
+  Part(double from, double to) const;
+};
+
+/** Runs task(i, worker) for each i in [0, count), with worker < ThreadCount(). The first exception stops the tasks not
+ * yet begun, and is thrown again here. */
+void
+ParallelFor(Index count, const Execution & execution, const std::function<void(Index, unsigned)> & task);
+
+} // namespace jdti::core
+
+#endif

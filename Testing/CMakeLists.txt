@@ -1,0 +1,21 @@
+find_package(GTest REQUIRED)
+
+add_library(jdtiTestSupport INTERFACE)
+target_include_directories(jdtiTestSupport INTERFACE Support)
+target_link_libraries(jdtiTestSupport INTERFACE JeffreysDTI::Kernels)
+
+# One GoogleTest program for a layer, from the sources of the current folder.
+function(jdti_add_tests layer)
+  file(GLOB sources CONFIGURE_DEPENDS *.cxx)
+  jdti_add_program(${layer}Tests ${sources})
+  target_link_libraries(${layer}Tests PRIVATE JeffreysDTI::${layer} jdtiTestSupport GTest::gtest_main)
+  # The code under test is in the libraries; optimising the tests harder only slows the build.
+  target_compile_options(${layer}Tests PRIVATE -O1)
+  add_test(NAME ${layer} COMMAND ${layer}Tests)
+endfunction()
+
+foreach(folder IN ITEMS Centroids Kernels Filtering IO Visualization Benchmarks)
+  if(EXISTS "${CMAKE_CURRENT_SOURCE_DIR}/${folder}/CMakeLists.txt" AND (JDTI_HAS_VTK OR NOT folder STREQUAL "Visualization"))
+    add_subdirectory(${folder})
+  endif()
+endforeach()

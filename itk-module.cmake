@@ -1,0 +1,23 @@
+set(DOCUMENTATION "Smooths, denoises, resamples and averages diffusion tensor images with Jeffreys centroids.")
+
+itk_module(JeffreysDTI
+  DEPENDS
+    ITKCommon
+    ITKEigen3
+    ITKImageFunction
+    ITKTransform
+    ITKIOImageBase
+    ITKNIFTI
+    ITKNrrdIO
+    ITKMetaIO
+  TEST_DEPENDS
+    ITKDenoising
+    ITKDisplacementField
+    ITKImageGrid
+    ITKIOMeta
+    ITKIONIFTI
+    ITKIONRRD
+    ITKSmoothing
+  DESCRIPTION "${DOCUMENTATION}"
+  EXCLUDE_FROM_DEFAULT
+)
