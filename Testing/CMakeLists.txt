@@ -1,8 +1,10 @@
 find_package(GTest REQUIRED)
 
-add_library(jdtiTestSupport INTERFACE)
-target_include_directories(jdtiTestSupport INTERFACE Support)
-target_link_libraries(jdtiTestSupport INTERFACE JeffreysDTI::Kernels)
+file(GLOB support_sources CONFIGURE_DEPENDS Support/*.cxx)
+add_library(jdtiTestSupport STATIC ${support_sources})
+target_include_directories(jdtiTestSupport PUBLIC Support)
+target_link_libraries(jdtiTestSupport PUBLIC JeffreysDTI::Kernels)
+jdti_warnings(jdtiTestSupport)
 
 # One GoogleTest program for a layer, from the sources of the current folder.
 function(jdti_add_tests layer)

@@ -1,0 +1,36 @@
+#ifndef jdtiInstructionSet_h
+#define jdtiInstructionSet_h
+
+#include <string>
+
+namespace jdti::core
+{
+
+/** The builds of the kernels, slowest first. Baseline is scalar on x86, and NEON on 64-bit Arm. */
+enum class InstructionSet
+{
+  Baseline,
+  SSE4,
+  AVX2,
+  AVX512
+};
+
+/** The best that this processor runs. */
+InstructionSet
+BestInstructionSet();
+
+/** The best, or a lower one named by the environment variable JDTI_SIMD or by LimitInstructionSet(). */
+InstructionSet
+ActiveInstructionSet();
+
+/** For tests and benchmarks; not to be called while a kernel runs. */
+void
+LimitInstructionSet(InstructionSet highest);
+
+/** baseline, sse4, avx2 or avx512. */
+std::string
+NameOf(InstructionSet set);
+
+} // namespace jdti::core
+
+#endif
