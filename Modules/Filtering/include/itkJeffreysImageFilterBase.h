@@ -1,0 +1,142 @@
+#ifndef itkJeffreysImageFilterBase_h
+#define itkJeffreysImageFilterBase_h
+
+#include "itkImageToImageFilter.h"
+#include "jdtiImageView.h"
+#include "jdtiRunTiles.h"
+#include "jdtiScreening.h"
+
+#include <mutex>
+
+namespace itk
+{
+
+/** \class JeffreysImageFilterBase
+ * \brief The mask, the floor and the counts that the filters of this module share.
+ *
+ * A voxel is background if it is all zero, has a non-finite component, or is zero in the mask. It has no weight.
+ * Eigenvalues under the floor are raised to it first. The automatic floor, which is the default, is a tenth of the
+ * median mean diffusivity, and so needs the whole input; a filter given a floor streams.
+ *
+ * Use the public members through the derived filters. The protected ones may change between releases.
+ *
+ * \ingroup JeffreysDTI
+ */
+template <typename TImage, typename TMaskImage>
+class ITK_TEMPLATE_EXPORT JeffreysImageFilterBase : public ImageToImageFilter<TImage, TImage>
+{
+public:
+  ITK_DISALLOW_COPY_AND_MOVE(JeffreysImageFilterBase);
+
+  using Self = JeffreysImageFilterBase;
+  using Superclass = ImageToImageFilter<TImage, TImage>;
+  using Pointer = SmartPointer<Self>;
+  using ConstPointer = SmartPointer<const Self>;
+  using ImageType = TImage;
+  using MaskImageType = TMaskImage;
+  using RegionType = typename TImage::RegionType;
+  static constexpr unsigned int ImageDimension = TImage::ImageDimension;
+
+  itkOverrideGetNameOfClassMacro(JeffreysImageFilterBase);
+
+  /** Optional: any scalar type, on the input's grid. */
+  itkSetInputMacro(MaskImage, MaskImageType);
+  itkGetInputMacro(MaskImage, MaskImageType);
+
+  /** In the image's unit; turns AutomaticFloor off. With 0, tensors that are not positive definite have no weight. */
+  void
+  SetFloor(double floor);
+  itkGetConstMacro(Floor, double);
+
+  itkSetMacro(AutomaticFloor, bool);
+  itkGetConstMacro(AutomaticFloor, bool);
+  itkBooleanMacro(AutomaticFloor);
+
+  /** The floor of the last update, whether given or found. */
+  itkGetConstMacro(AppliedFloor, double);
+
+  /** Counts over the region of the last update; under streaming, that is the last piece. */
+  SizeValueType
+  GetNumberOfNonFiniteVoxels() const
+  {
+    return static_cast<SizeValueType>(m_Counts.nonFinite);
+  }
+  SizeValueType
+  GetNumberOfRaisedVoxels() const
+  {
+    return static_cast<SizeValueType>(m_Counts.raised);
+  }
+
+protected:
+  JeffreysImageFilterBase();
+  ~JeffreysImageFilterBase() override = default;
+
+  /** The input voxels that some output voxels need. */
+  virtual jdti::core::Box
+  Reach(const jdti::core::Box & outputs) const = 0;
+
+  /** The pieces that threads take in turn. */
+  virtual std::vector<jdti::core::Box>
+  Tiles(const jdti::core::Box & outputs, unsigned threads) const = 0;
+
+  /** Called on several threads at once. */
+  virtual jdti::core::ScreenCounts
+  ComputeTile(const jdti::core::TensorInput & input, const jdti::core::Box & tile) = 0;
+
+  virtual bool
+  NeedsWholeInput() const
+  {
+    return m_AutomaticFloor;
+  }
+
+  virtual double
+  FindFloor(const jdti::core::TensorInput & input) const;
+
+  /** The input, the mask and the applied floor, during an update. */
+  const jdti::core::TensorInput &
+  ScreenedInput() const
+  {
+    return m_Input;
+  }
+  const jdti::core::ScreenCounts &
+  Counts() const
+  {
+    return m_Counts;
+  }
+
+  /** For a kernel that runs before the tiles: the filter's threads, and abort. */
+  jdti::core::Execution
+  KernelExecution() const;
+
+  void
+  VerifyPreconditions() const override;
+  void
+  VerifyInputInformation() const override;
+  void
+  GenerateInputRequestedRegion() override;
+  void
+  GenerateData() override;
+  void
+  DynamicThreadedGenerateData(const RegionType & region) override;
+  void
+  PrintSelf(std::ostream & os, Indent indent) const override;
+
+private:
+  void
+  UpdateAppliedFloor();
+
+  double m_Floor{ 0 };
+  bool   m_AutomaticFloor{ true };
+  double m_AppliedFloor{ 0 };
+
+  TimeStamp                m_FloorTime;
+  jdti::core::TensorInput  m_Input;
+  jdti::core::ScreenCounts m_Counts;
+  std::mutex               m_CountsMutex;
+};
+
+} // namespace itk
+
+#include "itkJeffreysImageFilterBase.hxx"
+
+#endif

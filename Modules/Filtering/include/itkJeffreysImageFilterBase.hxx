@@ -1,0 +1,152 @@
+#ifndef itkJeffreysImageFilterBase_hxx
+#define itkJeffreysImageFilterBase_hxx
+
+#include "itkJeffreysImageFilterBase.h"
+
+namespace itk
+{
+
+template <typename TImage, typename TMaskImage>
+JeffreysImageFilterBase<TImage, TMaskImage>::JeffreysImageFilterBase()
+{
+  this->AddOptionalInputName("MaskImage");
+  this->DynamicMultiThreadingOn();
+}
+
+template <typename TImage, typename TMaskImage>
+void
+JeffreysImageFilterBase<TImage, TMaskImage>::SetFloor(double floor)
+{
+  if (m_AutomaticFloor || Math::NotExactlyEquals(m_Floor, floor))
+  {
+    m_Floor = floor;
+    m_AutomaticFloor = false;
+    this->Modified();
+  }
+}
+
+template <typename TImage, typename TMaskImage>
+double
+JeffreysImageFilterBase<TImage, TMaskImage>::FindFloor(const jdti::core::TensorInput & input) const
+{
+  return jdti::core::AutomaticFloor(input.tensors, input.mask, this->KernelExecution());
+}
+
+template <typename TImage, typename TMaskImage>
+jdti::core::Execution
+JeffreysImageFilterBase<TImage, TMaskImage>::KernelExecution() const
+{
+  return { jdti::core::ThreadCountOf(*this), [this](double) { jdti::core::CheckAbort(*this); } };
+}
+
+template <typename TImage, typename TMaskImage>
+void
+JeffreysImageFilterBase<TImage, TMaskImage>::VerifyPreconditions() const
+{
+  Superclass::VerifyPreconditions();
+  if (!m_AutomaticFloor && !(m_Floor >= 0 && std::isfinite(m_Floor)))
+  {
+    itkExceptionMacro(<< "Floor is " << m_Floor << "; it must be finite and not negative");
+  }
+}
+
+template <typename TImage, typename TMaskImage>
+void
+JeffreysImageFilterBase<TImage, TMaskImage>::VerifyInputInformation() const
+{
+  // ITK's own check is tighter than the rounding of a file header, and leaves out the size.
+  const auto grid = jdti::core::GridOf(*this->GetInput());
+  for (const auto & name : this->GetInputNames())
+  {
+    const auto * image = dynamic_cast<const ImageBase<ImageDimension> *>(this->ProcessObject::GetInput(name));
+    if (image != nullptr && !jdti::core::SameGrid(grid, jdti::core::GridOf(*image)))
+    {
+      itkExceptionMacro(<< name << " is on another grid than the first input; resample it onto that grid");
+    }
+  }
+}
+
+template <typename TImage, typename TMaskImage>
+void
+JeffreysImageFilterBase<TImage, TMaskImage>::GenerateInputRequestedRegion()
+{
+  const TImage &  output = *this->GetOutput();
+  jdti::core::Box needed = jdti::core::WholeBox(jdti::core::GridOf(*this->GetInput()).size);
+  if (!this->NeedsWholeInput())
+  {
+    needed = this->Reach(jdti::core::BoxOf(output.GetRequestedRegion(), output));
+  }
+  for (const auto & input : this->GetInputs())
+  {
+    if (auto * image = dynamic_cast<ImageBase<ImageDimension> *>(input.GetPointer()))
+    {
+      image->SetRequestedRegion(jdti::core::RegionOf(needed, *image));
+    }
+  }
+}
+
+template <typename TImage, typename TMaskImage>
+void
+JeffreysImageFilterBase<TImage, TMaskImage>::UpdateAppliedFloor()
+{
+  // The pieces of a streamed update share one search.
+  const auto changed = [this](const DataObject * data) {
+    return data != nullptr && std::max(data->GetMTime(), data->GetUpdateMTime()) > m_FloorTime.GetMTime();
+  };
+  if (this->GetMTime() > m_FloorTime.GetMTime() || changed(this->GetInput()) || changed(this->GetMaskImage()))
+  {
+    m_AppliedFloor = m_AutomaticFloor ? this->FindFloor(m_Input) : m_Floor;
+    m_FloorTime.Modified();
+  }
+  m_Input.floor = m_AppliedFloor;
+}
+
+template <typename TImage, typename TMaskImage>
+void
+JeffreysImageFilterBase<TImage, TMaskImage>::GenerateData()
+{
+  using namespace jdti::core;
+  this->AllocateOutputs();
+  TImage & output = *this->GetOutput();
+  AdviseHugePages(
+    output.GetBufferPointer(),
+    static_cast<jdti::core::Index>(output.GetPixelContainer()->Size() * sizeof(*output.GetBufferPointer())));
+
+  m_Counts = {};
+  m_Input = { ViewOf(*this->GetInput()), MaskViewOf(this->GetMaskImage()) };
+  WithITKErrors(*this, [&] {
+    this->UpdateAppliedFloor();
+    this->BeforeThreadedGenerateData();
+    RunTiles(*this,
+             this->Tiles(BoxOf(output.GetRequestedRegion(), output), ThreadCountOf(*this)),
+             [&](const Box & tile) { this->DynamicThreadedGenerateData(RegionOf(tile, output)); });
+    this->AfterThreadedGenerateData();
+  });
+  m_Input = {};
+}
+
+template <typename TImage, typename TMaskImage>
+void
+JeffreysImageFilterBase<TImage, TMaskImage>::DynamicThreadedGenerateData(const RegionType & region)
+{
+  const auto            counts = this->ComputeTile(m_Input, jdti::core::BoxOf(region, *this->GetOutput()));
+  const std::lock_guard lock(m_CountsMutex);
+  m_Counts += counts;
+}
+
+template <typename TImage, typename TMaskImage>
+void
+JeffreysImageFilterBase<TImage, TMaskImage>::PrintSelf(std::ostream & os, Indent indent) const
+{
+  Superclass::PrintSelf(os, indent);
+  os << indent << "AutomaticFloor: " << (m_AutomaticFloor ? "On (needs the whole input; set a floor to stream)" : "Off")
+     << '\n';
+  os << indent << "Floor: " << m_Floor << '\n';
+  os << indent << "AppliedFloor: " << m_AppliedFloor << '\n';
+  os << indent << "NumberOfNonFiniteVoxels: " << m_Counts.nonFinite << '\n';
+  os << indent << "NumberOfRaisedVoxels: " << m_Counts.raised << '\n';
+}
+
+} // namespace itk
+
+#endif

@@ -1,0 +1,60 @@
+#ifndef itkJeffreysNeighborhoodImageFilterBase_h
+#define itkJeffreysNeighborhoodImageFilterBase_h
+
+#include "itkJeffreysImageFilterBase.h"
+#include "jdtiNeighborhoodCenters.h"
+
+namespace itk
+{
+
+/** \class JeffreysNeighborhoodImageFilterBase
+ * \brief Replaces each voxel by the centre of a neighbourhood with separable weights.
+ *
+ * With weights w, the Jeffreys centroid of tensors D is the X with X (sum w D^-1) X = sum w D: the geometric mean of
+ * their arithmetic and harmonic means (Moakher and Batchelor 2006; Nielsen 2024).
+ *
+ * \ingroup JeffreysDTI
+ */
+template <typename TImage, typename TMaskImage>
+class ITK_TEMPLATE_EXPORT JeffreysNeighborhoodImageFilterBase : public JeffreysImageFilterBase<TImage, TMaskImage>
+{
+public:
+  ITK_DISALLOW_COPY_AND_MOVE(JeffreysNeighborhoodImageFilterBase);
+
+  using Self = JeffreysNeighborhoodImageFilterBase;
+  using Superclass = JeffreysImageFilterBase<TImage, TMaskImage>;
+  using Pointer = SmartPointer<Self>;
+  using ConstPointer = SmartPointer<const Self>;
+
+  itkOverrideGetNameOfClassMacro(JeffreysNeighborhoodImageFilterBase);
+
+protected:
+  JeffreysNeighborhoodImageFilterBase() = default;
+  ~JeffreysNeighborhoodImageFilterBase() override = default;
+
+  /** The weights on the input's grid, for the region request and for the work alike. */
+  virtual jdti::core::Neighborhood
+  Weights() const = 0;
+
+  jdti::core::Box
+  Reach(const jdti::core::Box & outputs) const override
+  {
+    return this->Weights().Reach(outputs);
+  }
+
+  std::vector<jdti::core::Box>
+  Tiles(const jdti::core::Box & outputs, unsigned threads) const override
+  {
+    return this->Weights().Tiles(outputs, threads);
+  }
+
+  jdti::core::ScreenCounts
+  ComputeTile(const jdti::core::TensorInput & input, const jdti::core::Box & tile) override
+  {
+    return jdti::core::TensorCenters(input, this->Weights(), jdti::core::ViewOf(*this->GetOutput()), tile, { 1, {} });
+  }
+};
+
+} // namespace itk
+
+#endif

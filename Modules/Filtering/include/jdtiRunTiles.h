@@ -1,0 +1,32 @@
+#ifndef jdtiRunTiles_h
+#define jdtiRunTiles_h
+
+#include "itkProcessObject.h"
+#include "jdtiBox.h"
+
+#include <functional>
+#include <vector>
+
+namespace jdti::core
+{
+
+/** The threads that a filter's work units and its threader allow. */
+unsigned
+ThreadCountOf(const itk::ProcessObject & filter);
+
+/** Throws itk::ProcessAborted if the filter was told to abort. */
+void
+CheckAbort(const itk::ProcessObject & filter);
+
+/** Runs the tiles on the filter's threader, with progress and abort. ITK's own split, into thin slabs, would spend
+ * most of its time on halos. */
+void
+RunTiles(itk::ProcessObject & filter, const std::vector<Box> & tiles, const std::function<void(const Box &)> & run);
+
+/** Runs a kernel's code, and turns its std::invalid_argument into an ITK exception that names the filter. */
+void
+WithITKErrors(const itk::ProcessObject & filter, const std::function<void()> & run);
+
+} // namespace jdti::core
+
+#endif

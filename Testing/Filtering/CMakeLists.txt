@@ -1,0 +1,2 @@
+jdti_add_tests(Filtering)
+jdti_use_itk(FilteringTests PRIVATE ITKDisplacementField ITKImageGrid)
