@@ -1,0 +1,34 @@
+#ifndef NeighborhoodJob_h
+#define NeighborhoodJob_h
+
+#include "TensorSource.h"
+#include "jdtiNeighborhood.h"
+
+#include <functional>
+
+namespace jdti::cli
+{
+
+/** What smooth and downsample share: everything but the weights. */
+class NeighborhoodJob
+{
+public:
+  void
+  DeclareFiles(Usage & usage);
+  void
+  DeclareOptions(Usage & usage);
+
+  void
+  Run(const std::function<core::Neighborhood(const core::Grid &)> & weightsOn) const;
+
+private:
+  std::string                 m_Input;
+  std::string                 m_Output;
+  SourceOptions               m_Source;
+  RunOptions                  m_Run;
+  std::optional<std::int64_t> m_MaxMemory;
+};
+
+} // namespace jdti::cli
+
+#endif

@@ -1,0 +1,48 @@
+#include "Slabs.h"
+
+#include <unistd.h>
+
+namespace jdti::cli
+{
+
+using core::Index;
+
+Index
+MemoryBudget::ForSlabs() const
+{
+  // The rest is for the kernels' tiles, compression and the program itself.
+  return m_Bytes > 0 ? m_Bytes / 2 : Index{ sysconf(_SC_PHYS_PAGES) } * sysconf(_SC_PAGESIZE) / 4;
+}
+
+SlabPlan::SlabPlan(const core::Neighborhood & neighborhood, Index bytesPerVoxel, const MemoryBudget & budget)
+  : m_OutputSize(neighborhood.OutputSize())
+{
+  const core::AxisWeights & axis = neighborhood.axes[2];
+  const Index               halo = std::max<Index>(axis.Taps() - axis.stride, 0);
+  const Index               inputSlice = neighborhood.inputSize[0] * neighborhood.inputSize[1] * bytesPerVoxel;
+  const Index               outputSlice = m_OutputSize[0] * m_OutputSize[1] * bytesPerVoxel;
+  const Index               stride = std::min(axis.stride, neighborhood.inputSize[2]);
+
+  // Each slab lifts its halo again, so it should be several halos thick. One output slab is written while the next is
+  // filled.
+  constexpr Index worthwhileBytes = Index{ 16 } << 20;
+  const Index     wanted = std::max(4 * halo, worthwhileBytes / inputSlice) / stride;
+  const Index     affordable = (budget.ForSlabs() - halo * inputSlice) / (stride * inputSlice + 2 * outputSlice);
+  const Index     slices = std::clamp<Index>(std::min(wanted, affordable), 1, m_OutputSize[2]);
+  m_Slabs = (m_OutputSize[2] + slices - 1) / slices;
+  m_InputSlices = axis.Reach({ 0, slices }).Size();
+}
+
+void
+SlabPlan::ForEach(const core::Execution &                                                 execution,
+                  const std::function<void(const core::Box &, const core::Execution &)> & work) const
+{
+  const auto fraction = [&](Index slab) { return static_cast<double>(slab) / static_cast<double>(m_Slabs); };
+  for (Index slab = 0; slab < m_Slabs; ++slab)
+  {
+    const core::Span slices{ m_OutputSize[2] * slab / m_Slabs, m_OutputSize[2] * (slab + 1) / m_Slabs };
+    work(core::SlabBox(m_OutputSize, slices), execution.Part(fraction(slab), fraction(slab + 1)));
+  }
+}
+
+} // namespace jdti::cli
