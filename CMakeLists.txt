@@ -36,6 +36,10 @@ foreach(layer IN ITEMS Centroids Kernels Filtering IO Visualization)
   endif()
 endforeach()
 
+if(JDTI_PACKAGE_DIR)
+  include(CMake/Package.cmake)
+endif()
+
 if(JDTI_BUILD_PROGRAMS OR JDTI_BUILD_TESTS)
   add_subdirectory(Examples)
 endif()

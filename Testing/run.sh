@@ -1,0 +1,24 @@
+#!/usr/bin/env bash
+# Installs what is missing, builds, and runs every test. Usage: run.sh [--sanitize]
+# Tests on the public scans skip unless JDTI_TEST_DATA names their folder.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+preset="test"
+export JDTI_BUILD_DIR=$PWD/build
+if [[ ${1:-} == --sanitize ]]; then
+  preset=sanitize
+  JDTI_BUILD_DIR=$PWD/build-sanitize
+elif (($# > 0)); then
+  echo "usage: $0 [--sanitize]" >&2
+  exit 2
+fi
+if [[ -z ${JDTI_TEST_DATA:-} && -d ../shared/data ]]; then
+  export JDTI_TEST_DATA=$PWD/../shared/data
+fi
+python=${JDTI_VENV:-build/venv}/bin/python
+
+Utilities/bootstrap.sh test
+Utilities/build.sh "$preset"
+ctest --preset "$preset" --parallel 2
+"$python" -m pytest Testing

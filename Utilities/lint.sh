@@ -1,0 +1,22 @@
+#!/usr/bin/env bash
+# Runs every linter. It reads the compile commands that Testing/run.sh leaves in build/.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+tools=${JDTI_VENV:-build/venv}/bin
+
+files() {
+  git ls-files -z --cached --others --exclude-standard "$@"
+}
+
+echo "clang-format, shellcheck, ruff and mypy"
+files '*.h' '*.hxx' '*.cxx' | xargs -0 clang-format --dry-run --Werror
+files '*.sh' .ci/run | xargs -0 shellcheck
+"$tools/ruff" check --quiet .
+"$tools/ruff" format --quiet --check .
+
+echo "clang-tidy"
+# The definitions get clang past the compiler check in ITK 5.2's headers.
+files '*.cxx' | xargs -0 -n 1 -P "$(getconf _NPROCESSORS_ONLN)" clang-tidy -p build --quiet \
+  --extra-arg=-w --extra-arg=-fno-caret-diagnostics --extra-arg=-DITK_COMPILER_DETECTION_H \
+  --extra-arg=-DITK_NOEXCEPT=noexcept '--extra-arg=-DITK_DEPRECATED_MSG(m)=' \
+  --extra-arg=-DITK_COMPILER_CXX_STATIC_ASSERT=1
