@@ -1,0 +1,30 @@
+#ifndef jdtiPhantomAnatomy_h
+#define jdtiPhantomAnatomy_h
+
+#include "jdtiGrid.h"
+
+namespace jdti::core
+{
+
+/** Diffusivities in mm^2/s, and the unweighted signal relative to white matter's. All zero for background. */
+struct Tissue
+{
+  double along = 0;
+  double across = 0;
+  double signal = 0;
+};
+
+struct AnatomySample
+{
+  Tissue tissue;
+  /** Of any length but zero. */
+  Vector3 direction{ 1, 0, 0 };
+};
+
+/** The point's coordinates run from -1 to 1 over the volume, towards right, anterior and superior. */
+AnatomySample
+SampleAnatomy(const Vector3 & point);
+
+} // namespace jdti::core
+
+#endif
