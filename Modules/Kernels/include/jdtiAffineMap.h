@@ -1,0 +1,51 @@
+#ifndef jdtiAffineMap_h
+#define jdtiAffineMap_h
+
+#include "jdtiGrid.h"
+
+namespace jdti::core
+{
+
+/** x -> linear x + offset */
+struct AffineMap
+{
+  Matrix3 linear = Identity3;
+  Vector3 offset{};
+
+  Vector3
+  operator()(const Vector3 & x) const
+  {
+    Vector3 y{};
+    for (int row = 0; row < 3; ++row)
+    {
+      y[row] = linear[row][0] * x[0] + (linear[row][1] * x[1] + linear[row][2] * x[2] + offset[row]);
+    }
+    return y;
+  }
+
+  /** `first`, and then this. */
+  AffineMap
+  operator*(const AffineMap & first) const;
+
+  /** Whether all is finite, and the columns are further from one plane than rounding could put them. */
+  bool
+  IsInvertible() const;
+
+  /** Throws std::invalid_argument if there is none. */
+  AffineMap
+  Inverse() const;
+};
+
+/** From indices to RAS. */
+inline AffineMap
+WorldMapOf(const Grid & grid)
+{
+  return { grid.axes, grid.origin };
+}
+
+/** From RAS to LPS, and back. */
+constexpr AffineMap OtherWorld{ { { { -1, 0, 0 }, { 0, -1, 0 }, { 0, 0, 1 } } }, {} };
+
+} // namespace jdti::core
+
+#endif
