@@ -4,7 +4,7 @@
 #include <array>
 #include <cstdio>
 
-namespace jdti::test
+namespace jdti::testing
 {
 namespace
 {
@@ -120,4 +120,4 @@ TEST(Categorical, NamesWhatIsWrongWithItsInput)
 }
 
 } // namespace
-} // namespace jdti::test
+} // namespace jdti::testing

@@ -8,7 +8,7 @@
 #include <stdexcept>
 #include <string>
 
-namespace jdti::test
+namespace jdti::testing
 {
 
 inline double
@@ -18,7 +18,7 @@ RelativeError(const Eigen::MatrixXd & actual, const Eigen::MatrixXd & expected)
 }
 
 template <typename TCall>
-testing::AssertionResult
+::testing::AssertionResult
 Refuses(TCall call, const std::string & words)
 {
   try
@@ -27,11 +27,11 @@ Refuses(TCall call, const std::string & words)
   }
   catch (const std::invalid_argument & error)
   {
-    return testing::AssertionResult(std::string(error.what()).find(words) != std::string::npos) << error.what();
+    return ::testing::AssertionResult(std::string(error.what()).find(words) != std::string::npos) << error.what();
   }
-  return testing::AssertionFailure() << "nothing was thrown";
+  return ::testing::AssertionFailure() << "nothing was thrown";
 }
 
-} // namespace jdti::test
+} // namespace jdti::testing
 
 #endif

@@ -4,7 +4,7 @@
 
 #include <limits>
 
-namespace jdti::test
+namespace jdti::testing
 {
 namespace
 {
@@ -137,4 +137,4 @@ TEST(MatrixCentroid, NamesWhatIsWrongWithItsInput)
 }
 
 } // namespace
-} // namespace jdti::test
+} // namespace jdti::testing

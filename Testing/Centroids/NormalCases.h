@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-namespace jdti::test
+namespace jdti::testing
 {
 
 inline Normal
@@ -106,6 +106,6 @@ NormalCases()
   };
 }
 
-} // namespace jdti::test
+} // namespace jdti::testing
 
 #endif

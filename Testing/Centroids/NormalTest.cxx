@@ -6,7 +6,7 @@
 #include <array>
 #include <limits>
 
-namespace jdti::test
+namespace jdti::testing
 {
 namespace
 {
@@ -283,4 +283,4 @@ TEST(Normal, NamesWhatIsWrongWithItsInput)
 }
 
 } // namespace
-} // namespace jdti::test
+} // namespace jdti::testing

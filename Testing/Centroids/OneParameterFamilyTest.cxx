@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-namespace jdti::test
+namespace jdti::testing
 {
 namespace
 {
@@ -80,4 +80,4 @@ TEST(OneParameterFamily, ReportsBadMembersAndASequenceThatDoesNotMeet)
 }
 
 } // namespace
-} // namespace jdti::test
+} // namespace jdti::testing

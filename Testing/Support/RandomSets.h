@@ -8,7 +8,7 @@
 #include <random>
 #include <vector>
 
-namespace jdti::test
+namespace jdti::testing
 {
 
 /** Seeded draws of the things that centres are taken of. */
@@ -95,6 +95,6 @@ private:
   std::mt19937 m_Engine;
 };
 
-} // namespace jdti::test
+} // namespace jdti::testing
 
 #endif

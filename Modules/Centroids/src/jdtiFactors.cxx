@@ -77,12 +77,12 @@ FromFactor(const MatrixXd & factor)
 }
 
 MatrixXd
-Spectrum::FactorOfPower(double exponent) const
+FactorSpectrum::FactorOfPower(double exponent) const
 {
   return vectors * roots.array().pow(exponent).matrix().asDiagonal();
 }
 
-Spectrum
+FactorSpectrum
 SpectrumOfFactor(const MatrixXd & square)
 {
   const Eigen::JacobiSVD<MatrixXd, Eigen::NoQRPreconditioner> svd(square, Eigen::ComputeFullU);

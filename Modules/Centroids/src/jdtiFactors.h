@@ -33,7 +33,7 @@ Eigen::MatrixXd
 FromFactor(const Eigen::MatrixXd & factor);
 
 /** F F^T = vectors diag(roots^2) vectors^T. */
-struct Spectrum
+struct FactorSpectrum
 {
   Eigen::MatrixXd vectors;
   Eigen::VectorXd roots;
@@ -43,7 +43,7 @@ struct Spectrum
   FactorOfPower(double exponent) const;
 };
 
-Spectrum
+FactorSpectrum
 SpectrumOfFactor(const Eigen::MatrixXd & square);
 
 } // namespace jdti::core

@@ -117,7 +117,7 @@ StandardSidedCentroids(const std::vector<Normal> & normals, const std::vector<do
 
 StandardPair::StandardPair(const FactoredNormal & first, const FactoredNormal & second)
 {
-  const Spectrum spectrum = SpectrumOfFactor(SolveLower(first.factor, second.factor));
+  const FactorSpectrum spectrum = SpectrumOfFactor(SolveLower(first.factor, second.factor));
   mean = spectrum.vectors.transpose() * SolveLower(first.factor, second.mean - first.mean);
   deviations = spectrum.roots;
   frame = { first.mean, first.factor * spectrum.vectors };
@@ -172,7 +172,7 @@ JeffreysCentroid(const std::vector<Normal> & normals, const std::vector<double> 
   {
     // S = (S_b + (m - m_b)(m - m_b)^T)^(1/2), then m = (I + S)^-1 m_b.
     spread << MatrixXd(pair.deviations.asDiagonal()), center.mean - pair.mean;
-    const Spectrum s = SpectrumOfFactor(LowerFactor(spread));
+    const FactorSpectrum s = SpectrumOfFactor(LowerFactor(spread));
     const VectorXd mean = s.vectors * ((s.vectors.transpose() * pair.mean).array() / (1 + s.roots.array())).matrix();
     change = (s.FactorOfPower(-0.5).transpose() * (mean - center.mean)).norm();
     center = { mean, s.FactorOfPower(0.5) };

@@ -37,8 +37,8 @@ public:
   /** Q = (symmetric - skew) diag(scales). */
   Energy(const MatrixXd & symmetric, const MatrixXd & skew, const VectorXd & scales)
   {
-    const MatrixXd q = (symmetric - skew) * scales.asDiagonal();
-    const Spectrum spectrum = SpectrumOfFactor(q.transpose());
+    const MatrixXd       q = (symmetric - skew) * scales.asDiagonal();
+    const FactorSpectrum spectrum = SpectrumOfFactor(q.transpose());
     m_Left = q * spectrum.vectors;
     m_Right = scales.asDiagonal() * spectrum.vectors;
     m_Cosh = spectrum.roots.cwiseMax(1.0);
@@ -64,10 +64,10 @@ public:
   {
     // phi is concave. Without its curvature the Hessian is X -> X Z + Z X, which bounds the true one from above and is
     // diagonal in the eigenvectors of Z: the preconditioner.
-    const Spectrum z = SpectrumOfFactor(m_Right * m_Slopes.cwiseSqrt().asDiagonal());
-    const auto     size = z.roots.size();
-    const MatrixXd squares = z.roots.cwiseAbs2().replicate(1, size);
-    const auto     precondition = [&](const MatrixXd & x) -> MatrixXd {
+    const FactorSpectrum z = SpectrumOfFactor(m_Right * m_Slopes.cwiseSqrt().asDiagonal());
+    const auto           size = z.roots.size();
+    const MatrixXd       squares = z.roots.cwiseAbs2().replicate(1, size);
+    const auto           precondition = [&](const MatrixXd & x) -> MatrixXd {
       const MatrixXd turned = z.vectors.transpose() * x * z.vectors;
       const MatrixXd solved = (turned - turned.transpose()).cwiseQuotient(squares + squares.transpose());
       const MatrixXd result = z.vectors * solved * z.vectors.transpose();
