@@ -127,7 +127,9 @@ def test_mrtrix_reads_what_we_make_of_its_fit(run_jdti, run_peer, tmp_path):
     run_peer("tensor2metric", tmp_path / "out.nii.gz", "-adc", tmp_path / "md.nii", "-fa", tmp_path / "fa.nii")
 
     fit = nib.load(tmp_path / "fit.nii")
-    expected = reference.smooth(reference.load_matrices(fit.get_filename(), "diagonal"), 1.5 / np.float64(fit.header.get_zooms()[:3]))
+    expected = reference.smooth(
+        reference.load_matrices(fit.get_filename(), "diagonal"), 1.5 / np.float64(fit.header.get_zooms()[:3])
+    )
     values = np.linalg.eigvalsh(expected)
     anisotropy = np.sqrt(1.5 * values.var(-1) / (values**2).mean(-1))
     np.testing.assert_allclose(nib.load(tmp_path / "md.nii").get_fdata(), values.mean(-1), rtol=1e-4)

@@ -22,6 +22,12 @@ public:
     return LiftedChannels;
   }
 
+  ConstVolumeView
+  Source() const override
+  {
+    return m_Input.tensors;
+  }
+
   Span
   Lift(const RowRequest & request, Row<T> parts, T * foreground, ScreenCounts & counts) const override
   {

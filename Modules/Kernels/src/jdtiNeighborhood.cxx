@@ -77,7 +77,7 @@ Neighborhood::Tiles(const Box & outputs, unsigned threads, Index bytesPerVoxel) 
   Index3          pieces{ DivideUp(size[0], lengthOf(0, 256, 4)), 1, DivideUp(size[2], lengthOf(2, 256, 16)) };
 
   const Index rowBytes = (axes[0].Reach({ 0, DivideUp(size[0], pieces[0]) }).Size() + 48) * bytesPerVoxel;
-  const Index rowsThatFit = std::max<Index>(memory / (rowBytes * axes[2].Taps()), 1);
+  const Index rowsThatFit = std::max<Index>(memory / (rowBytes * (axes[2].Taps() + 1)), 1);
   pieces[1] = DivideUp(size[1], std::min(lengthOf(1, 32, 2), rowsThatFit));
 
   const Index workers = threads;

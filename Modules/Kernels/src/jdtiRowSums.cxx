@@ -13,43 +13,74 @@ namespace jdti::core::HWY_NAMESPACE
 /** As many weights and pointers as the registers hold. */
 constexpr int MaximumTaps = 9;
 
-template <typename T, int Taps, bool Continues>
-HWY_NOINLINE void
-AddTaps(const T * const * sources, const T * weights, Row<T> sum, int channels, Index count)
+struct RowShape
 {
-  const T * source[Taps];
-  Pack<T>   weight[Taps];
+  Index channels, pitch, count;
+};
+
+/** Sum j takes sources j to j + Taps - 1. */
+template <typename T, int Sums, int Taps, bool Continues>
+HWY_NOINLINE void
+AddTaps(const T * const * sources, const T * weights, std::array<T *, Sums> sums, const RowShape & shape)
+{
+  constexpr int Sources = Taps + Sums - 1;
+  const T *     source[Sources];
+  Pack<T>       weight[Taps];
+  std::copy_n(sources, Sources, source);
   for (int k = 0; k < Taps; ++k)
   {
-    source[k] = sources[k];
     weight[k] = weights[k];
   }
-  for (Index begin = 0; begin < channels * sum.pitch; begin += sum.pitch)
+  const auto [channels, pitch, count] = shape;
+  for (Index begin = 0; begin < channels * pitch; begin += pitch)
   {
     for (Index i = begin; i < begin + count; i += Pack<T>::Lanes)
     {
-      Pack<T> total = Continues ? Pack<T>::Load(sum.data + i) : Pack<T>(0);
-      HWY_UNROLL(9)
-      for (int k = 0; k < Taps; ++k)
+      Pack<T> total[Sums];
+      for (int j = 0; j < Sums; ++j)
       {
-        total = MulAdd(Pack<T>::Load(source[k] + i), weight[k], total);
+        total[j] = Continues ? Pack<T>::Load(sums[j] + i) : Pack<T>(0);
       }
-      total.Store(sum.data + i);
+      HWY_UNROLL(10)
+      for (int k = 0; k < Sources; ++k)
+      {
+        const auto value = Pack<T>::Load(source[k] + i);
+        for (int j = 0; j < Sums; ++j)
+        {
+          total[j] = j <= k && k - j < Taps ? MulAdd(value, weight[k - j], total[j]) : total[j];
+        }
+      }
+      for (int j = 0; j < Sums; ++j)
+      {
+        total[j].Store(sums[j] + i);
+      }
     }
   }
 }
 
-template <typename T, bool Continues, int Taps = MaximumTaps>
+template <typename T, int Sums, int Taps = MaximumTaps>
 HWY_INLINE void
-AddSomeTaps(const T * const * sources, const T * weights, int taps, Row<T> sum, int channels, Index count)
+AddFirstTaps(const T * const * sources, const T * weights, int taps, std::array<T *, Sums> sums, const RowShape & shape)
 {
   if (taps == Taps)
   {
-    AddTaps<T, Taps, Continues>(sources, weights, sum, channels, count);
+    AddTaps<T, Sums, Taps, false>(sources, weights, sums, shape);
   }
-  else if constexpr (Taps > (Continues ? MaximumTaps : 1))
+  else if constexpr (Taps > 1)
   {
-    AddSomeTaps<T, Continues, Taps - 1>(sources, weights, taps, sum, channels, count);
+    AddFirstTaps<T, Sums, Taps - 1>(sources, weights, taps, sums, shape);
+  }
+}
+
+template <typename T, int Sums>
+HWY_INLINE void
+AddAllTaps(const T * const * sources, const T * weights, int taps, std::array<T *, Sums> sums, const RowShape & shape)
+{
+  const int first = (taps - 1) % MaximumTaps + 1;
+  AddFirstTaps<T, Sums>(sources, weights, first, sums, shape);
+  for (int k = first; k < taps; k += MaximumTaps)
+  {
+    AddTaps<T, Sums, MaximumTaps, true>(sources + k, weights + k, sums, shape);
   }
 }
 
@@ -57,12 +88,14 @@ template <typename T>
 void
 Sum(const T * const * sources, const T * weights, int taps, Row<T> sum, int channels, Index count)
 {
-  const int first = (taps - 1) % MaximumTaps + 1;
-  AddSomeTaps<T, false>(sources, weights, first, sum, channels, count);
-  for (int k = first; k < taps; k += MaximumTaps)
-  {
-    AddSomeTaps<T, true>(sources + k, weights + k, MaximumTaps, sum, channels, count);
-  }
+  AddAllTaps<T, 1>(sources, weights, taps, { sum.data }, { channels, sum.pitch, count });
+}
+
+template <typename T>
+void
+SumTwice(const T * const * sources, const T * weights, int taps, Row<T> first, Row<T> second, int channels, Index count)
+{
+  AddAllTaps<T, 2>(sources, weights, taps, { first.data, second.data }, { channels, first.pitch, count });
 }
 
 template <typename T>
@@ -87,6 +120,19 @@ SumRows(const T * const * sources, const T * weights, int taps, Row<T> sum, int 
 }
 
 template <typename T>
+void
+SumRowsTwice(const T * const * sources,
+             const T *         weights,
+             int               taps,
+             Row<T>            first,
+             Row<T>            second,
+             int               channels,
+             Index             count)
+{
+  JDTI_DISPATCH_FOR(T, SumTwice<T>)(sources, weights, taps, first, second, channels, count);
+}
+
+template <typename T>
 Index
 LaneCount()
 {
@@ -95,6 +141,7 @@ LaneCount()
 
 #  define JDTI_INSTANTIATE(T)                                                                                          \
     template void  SumRows(const T * const *, const T *, int, Row<T>, int, Index);                                     \
+    template void  SumRowsTwice(const T * const *, const T *, int, Row<T>, Row<T>, int, Index);                        \
     template Index LaneCount<T>()
 JDTI_INSTANTIATE(float);
 JDTI_INSTANTIATE(double);

@@ -112,6 +112,17 @@ template <typename T>
 void
 SumRows(const T * const * sources, const T * weights, int taps, Row<T> sum, int channels, Index count);
 
+/** Two of those sums at once, to the same bits: `second` takes sources 1 to `taps`. Each source is read once. */
+template <typename T>
+void
+SumRowsTwice(const T * const * sources,
+             const T *         weights,
+             int               taps,
+             Row<T>            first,
+             Row<T>            second,
+             int               channels,
+             Index             count);
+
 /** The lanes in a pack of the active instruction set. */
 template <typename T>
 Index

@@ -1,5 +1,6 @@
 #include "jdtiSweep.h"
 
+#include "jdtiPrefetcher.h"
 #include "jdtiSeparableSum.h"
 
 #include <mutex>
@@ -93,40 +94,64 @@ public:
     , m_Left(left)
     , m_Parts(family.Channels(), neighborhood.axes, neighborhood, tile)
     , m_Coverage(1, BlockWeights(neighborhood), neighborhood, tile)
+    , m_InputAhead(family.Source(), m_Reach)
+    , m_OutputAhead(targets.front().view, tile)
   {}
 
   void
   Run()
   {
-    const auto & axes = m_Neighborhood.axes;
-    Span         ready{ m_Tile[2].begin, m_Tile[2].begin };
+    Span ready{ m_Tile[2].begin, m_Tile[2].begin };
     for (Index z = m_Reach[2].begin; z < m_Reach[2].end; ++z)
     {
-      // The output planes whose last input plane this is.
+      // The groups of output planes whose last input plane this is.
       ready.begin = ready.end;
-      while (ready.end < m_Tile[2].end &&
-             std::min(axes[2].Reach({ ready.end, ready.end + 1 }).end, m_Reach[2].end) <= z + 1)
+      while (ready.end < m_Tile[2].end && InputEnd(2, Group(2, ready.end)) <= z + 1)
       {
-        ++ready.end;
+        ready.end = Group(2, ready.end).end;
       }
-      Index nextRow = m_Reach[1].begin;
-      for (Index y = m_Tile[1].begin; y < m_Tile[1].end; ++y)
+      RunPlane(z, ready);
+    }
+  }
+
+private:
+  Span
+  Group(int axis, Index first) const
+  {
+    return { first, std::min(first + GroupSize(m_Neighborhood.axes[axis]), m_Tile[axis].end) };
+  }
+
+  Index
+  InputEnd(int axis, Span outputs) const
+  {
+    return std::min(m_Neighborhood.axes[axis].Reach(outputs).end, m_Reach[axis].end);
+  }
+
+  void
+  RunPlane(Index z, Span ready)
+  {
+    Index nextRow = m_Reach[1].begin;
+    for (Span rows = Group(1, m_Tile[1].begin); !rows.Empty(); rows = Group(1, rows.end))
+    {
+      const Index end = InputEnd(1, rows);
+      m_InputAhead.Expect({ end, end + rows.Size() * m_Neighborhood.axes[1].stride }, z);
+      for (; nextRow < end; ++nextRow)
       {
-        for (const Index end = std::min(axes[1].Reach({ y, y + 1 }).end, m_Reach[1].end); nextRow < end; ++nextRow)
+        LiftRow(nextRow, z);
+      }
+      m_Parts.SumAlongY(rows, z);
+      m_InputAhead.Step();
+      m_Coverage.SumAlongY(rows, z);
+      for (Index y = rows.begin; y < rows.end; ++y)
+      {
+        for (Index plane = ready.begin; plane < ready.end; plane = Group(2, plane).end)
         {
-          LiftRow(nextRow, z);
-        }
-        m_Parts.SumAlongY(y, z);
-        m_Coverage.SumAlongY(y, z);
-        for (Index plane = ready.begin; plane < ready.end; ++plane)
-        {
-          FinishRow(y, plane);
+          FinishRows(y, Group(2, plane));
         }
       }
     }
   }
 
-private:
   /** The input voxels that some outputs own. */
   Span
   Owned(int axis, Span outputs) const
@@ -145,6 +170,7 @@ private:
     const Span       span = m_Family.Lift(request, m_Parts.Input(y), m_Coverage.Input(y).data, m_Counts);
     m_Parts.Written(y, span);
     m_Coverage.Written(y, span);
+    m_InputAhead.Step();
   }
 
   /** Turns counts of foreground, from voxel `start` on, into a positive number for each output that is wanted. */
@@ -169,22 +195,42 @@ private:
   }
 
   void
-  FinishRow(Index y, Index z)
+  FinishRows(Index y, Span planes)
   {
-    Span         span = m_Coverage.Support(y, z);
+    const Span spans[] = { m_Coverage.Support(y, planes.begin), m_Coverage.Support(y, planes.end - 1) };
+    if (const Span wanted = Hull(spans[0], spans[1]); !wanted.Empty())
+    {
+      m_Coverage.SumAlongZ(y, planes, wanted);
+      m_Parts.SumAlongZ(y, planes, wanted);
+    }
+    for (Index member = 0; member < planes.Size(); ++member)
+    {
+      FinishRow(member, spans[member], y, planes.begin + member);
+    }
+  }
+
+  void
+  FinishRow(Index member, Span span, Index y, Index z)
+  {
+    m_OutputAhead.Expect({ y, y + 1 }, z);
+    m_OutputAhead.Step();
     const Index3 start{ m_Tile[0].begin + span.begin, y, z };
+    T * const    keep = span.Empty() ? nullptr : m_Coverage.SumAlongX(member, span).data;
+    if (keep != nullptr)
+    {
+      ChooseOutputs(keep, start, span.Size());
+    }
+    while (!span.Empty() && keep[span.Size() - 1] == 0)
+    {
+      --span.end;
+    }
     if (!span.Empty())
     {
-      T * const keep = m_Coverage.SumAlongZAndX(y, z, span).data;
-      ChooseOutputs(keep, start, span.Size());
-      while (!span.Empty() && keep[span.Size() - 1] == 0)
-      {
-        --span.end;
-      }
-      if (!span.Empty())
-      {
-        Reduce(m_Parts.SumAlongZAndX(y, z, span), keep, start, span.Size());
-      }
+      m_OutputAhead.Step();
+      const Row<T> sums = m_Parts.SumAlongX(member, span);
+      m_OutputAhead.Step();
+      m_InputAhead.Step();
+      Reduce(sums, keep, start, span.Size());
     }
     if (m_Only == nullptr)
     {
@@ -235,6 +281,8 @@ private:
   Leftovers &                 m_Left;
   SeparableSum<T>             m_Parts;
   SeparableSum<T>             m_Coverage;
+  Prefetcher                  m_InputAhead;
+  Prefetcher                  m_OutputAhead;
 };
 
 template <typename T>

@@ -17,6 +17,13 @@ public:
   virtual int
   Channels() const = 0;
 
+  /** The volume that Lift reads most of, so that it can be fetched ahead. */
+  virtual ConstVolumeView
+  Source() const
+  {
+    return {};
+  }
+
   /** As LiftTensorRow. A family that needs the total weight gives it a channel. */
   virtual Span
   Lift(const RowRequest & request, Row<T> parts, T * foreground, ScreenCounts & counts) const = 0;
