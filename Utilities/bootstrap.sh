@@ -14,7 +14,8 @@ if [[ ! $level =~ ^(build|test|lint)$ ]]; then
   exit 2
 fi
 if [[ $level != build ]]; then
-  packages+=(git libgtest-dev libbenchmark-dev libeigen3-dev python3-dev python3-venv mrtrix3 teem-apps nifti-bin xdotool)
+  packages+=(git libgtest-dev libbenchmark-dev libeigen3-dev python3-dev python3-venv mrtrix3 teem-apps nifti-bin
+    xdotool time)
   needs+=".
 For the tests: git, GoogleTest, Google Benchmark, Eigen 3.3, and Python 3.10 with venv and headers; some skip without
 MRtrix, Teem and xdotool"
