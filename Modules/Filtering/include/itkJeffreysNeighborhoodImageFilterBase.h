@@ -28,6 +28,18 @@ public:
 
   itkOverrideGetNameOfClassMacro(JeffreysNeighborhoodImageFilterBase);
 
+  /** The default is the Jeffreys centroid. Between tensors, JeffreysFisherRao, GaussBregman and CalvoOller equal it,
+   * and take its path; LogEuclidean and Euclidean are there for comparison. */
+  itkSetMacro(Center, jdti::Center);
+  itkGetConstMacro(Center, jdti::Center);
+
+  /** Outputs of the last update whose iteration failed. ITK warns of any; tensors have none. */
+  SizeValueType
+  GetNumberOfUnconvergedVoxels() const
+  {
+    return static_cast<SizeValueType>(this->Counts().unconverged);
+  }
+
 protected:
   JeffreysNeighborhoodImageFilterBase() = default;
   ~JeffreysNeighborhoodImageFilterBase() override = default;
@@ -51,8 +63,29 @@ protected:
   jdti::core::ScreenCounts
   ComputeTile(const jdti::core::TensorInput & input, const jdti::core::Box & tile) override
   {
-    return jdti::core::TensorCenters(input, this->Weights(), jdti::core::ViewOf(*this->GetOutput()), tile, { 1, {} });
+    return jdti::core::TensorCenters(
+      input, this->Weights(), jdti::core::ViewOf(*this->GetOutput()), tile, { 1, {} }, m_Center);
   }
+
+  void
+  AfterThreadedGenerateData() override
+  {
+    if (const SizeValueType count = this->GetNumberOfUnconvergedVoxels(); count > 0)
+    {
+      itkWarningMacro(<< "the " << m_Center << " center did not converge in " << count << " voxels");
+    }
+  }
+
+  void
+  PrintSelf(std::ostream & os, Indent indent) const override
+  {
+    Superclass::PrintSelf(os, indent);
+    os << indent << "Center: " << m_Center << '\n';
+    os << indent << "NumberOfUnconvergedVoxels: " << this->GetNumberOfUnconvergedVoxels() << '\n';
+  }
+
+private:
+  jdti::Center m_Center{ jdti::Center::Jeffreys };
 };
 
 } // namespace itk
