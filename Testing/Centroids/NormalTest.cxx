@@ -237,7 +237,7 @@ TEST(Normal, FisherRaoMidpointsConvergeOnTenThousandDistantPairs)
     // Solved from the other end, it is another problem in other coordinates.
     worst = std::max(worst, Gap(FisherRaoGeodesic(a, b, 0.5, soon), FisherRaoGeodesic(b, a, 0.5, soon)));
   }
-  EXPECT_LT(worst, 1e-7);
+  EXPECT_LT(worst, 1e-8);
 }
 
 TEST(Normal, FisherRaoMidpointHalvesTheDistanceInManyDimensions)

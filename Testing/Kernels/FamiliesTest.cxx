@@ -206,6 +206,7 @@ TEST(NormalCenters, MatchTheReferenceOnDirtyMaskedVolumes)
 TEST(NormalCenters, MatchTheReferenceForDistantBadlyConditionedAndShiftedNormals)
 {
   ExpectReference(RandomNormals(ScalarType::Float64, 1e4, 30, 0), 1e-8);
+  ExpectReference(RandomNormals(ScalarType::Float64, 10, 1e4, 0), 1e-6);
   ExpectReference(RandomNormals(ScalarType::Float64, 10, 1, 1e3), 1e-8);
   ExpectReference(RandomNormals(ScalarType::Float64, 10, 1, 1e5), 1e-6);
   ExpectReference(RandomNormals(ScalarType::Float64, 1, 0, 0), 1e-11);

@@ -46,10 +46,28 @@ public:
       m_Cosh.unaryExpr([](double c) { return c == 1 ? 1 : std::acosh(c) / (c * std::sqrt((c - 1) * (c + 1))); });
   }
 
+  VectorXd
+  Angles() const
+  {
+    return m_Cosh.unaryExpr([](double c) { return std::acosh(c); });
+  }
+
+  MatrixXd
+  LeftVectors() const
+  {
+    return m_Left * m_Cosh.cwiseInverse().asDiagonal();
+  }
+
+  const MatrixXd &
+  ScaledRightVectors() const
+  {
+    return m_Right;
+  }
+
   double
   Value() const
   {
-    return m_Cosh.unaryExpr([](double c) { return std::acosh(c); }).squaredNorm();
+    return Angles().squaredNorm();
   }
 
   MatrixXd
@@ -171,21 +189,25 @@ StandardGeodesic::StandardGeodesic(const StandardPair & pair, const Stopping & s
     energy = trial;
   }
   m_Corner = skew - outer;
+  m_Angles = energy.Angles();
+  m_Start = energy.LeftVectors();
+  m_End = 2 * energy.ScaledRightVectors();
 }
 
 FactoredNormal
 StandardGeodesic::At(double t) const
 {
+  // G^t begins with [[S^-1, S^-1 m], [m^T S^-1, .]]. Those rows have a factor that runs from one at t = 0 to one at t =
+  // 1 along hyperbolas, so that G^t itself, which is badly conditioned, is never formed.
+  const auto share = [this](double part) -> VectorXd {
+    return m_Angles.unaryExpr([part](double h) { return h == 0 ? part : std::sinh(part * h) / std::sinh(h); });
+  };
   const auto size = m_Mean.size();
-  MatrixXd   factor = MatrixXd::Identity(2 * size + 1, 2 * size + 1);
-  factor.row(size).head(size) = m_Mean;
-  factor.col(size).tail(size) = -m_Mean;
-  factor.bottomLeftCorner(size, size) = m_Corner;
-  factor.leftCols(size) *= m_Deviations.cwiseInverse().asDiagonal();
-  factor.rightCols(size) *= m_Deviations.asDiagonal();
+  MatrixXd   factor = MatrixXd::Zero(size + 1, size + 1);
+  factor.topLeftCorner(size, size) = m_Start * share(1 - t).asDiagonal() + m_End * share(t).asDiagonal();
+  factor.row(size).head(size) = (m_End.transpose() * m_Mean).cwiseProduct(share(t));
 
-  // G^t begins with [[S^-1, S^-1 m], [m^T S^-1, .]].
-  const MatrixXd lower = LowerFactor(SpectrumOfFactor(factor).FactorOfPower(t).topRows(size + 1));
+  const MatrixXd lower = LowerFactor(factor);
   const MatrixXd root = InvertLower(lower.topLeftCorner(size, size)).transpose();
   return { root * lower.row(size).head(size).transpose(), root };
 }

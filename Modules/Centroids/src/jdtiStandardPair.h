@@ -47,6 +47,10 @@ private:
   Eigen::VectorXd m_Deviations;
   /** K - m m^T / 2. */
   Eigen::MatrixXd m_Corner;
+  /** Factors of the precision at t = 0 and t = 1, and the hyperbolic angle between each pair of their columns. */
+  Eigen::MatrixXd m_Start;
+  Eigen::MatrixXd m_End;
+  Eigen::VectorXd m_Angles;
 };
 
 } // namespace jdti::core

@@ -72,6 +72,10 @@ struct ProbabilityCounts : ScreenCounts
 void
 CheckProbabilityCenter(Center center);
 
+/** Throws std::invalid_argument unless there are two or more classes, and the floor suits that many. */
+void
+CheckClasses(int classes, double floor);
+
 /** Every foreground output sums to one. An unconverged one holds its last iterate. */
 ProbabilityCounts
 ProbabilityCenters(const ProbabilityInput & input,

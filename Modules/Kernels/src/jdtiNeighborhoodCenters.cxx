@@ -98,6 +98,20 @@ CheckProbabilityCenter(Center center)
   CheckCenter(center, Center::GaussBregman, "probabilities");
 }
 
+void
+CheckClasses(int classes, double floor)
+{
+  if (classes < 2)
+  {
+    throw std::invalid_argument("a probability map needs two or more classes; for a single one, add its complement");
+  }
+  if (!(floor >= 0 && floor * classes < 1))
+  {
+    throw std::invalid_argument("the floor of " + std::to_string(classes) + " classes must be at least 0 and under 1/" +
+                                std::to_string(classes));
+  }
+}
+
 ProbabilityCounts
 ProbabilityCenters(const ProbabilityInput & input,
                    const Neighborhood &     neighborhood,
@@ -108,16 +122,8 @@ ProbabilityCenters(const ProbabilityInput & input,
 {
   CheckProbabilityCenter(center);
   const int classes = input.probabilities.Components();
-  if (classes < 2)
-  {
-    throw std::invalid_argument("a probability map needs two or more classes; for a single one, add its complement");
-  }
+  CheckClasses(classes, input.floor);
   CheckComponents(output, classes, "the output");
-  if (!(input.floor >= 0 && input.floor * classes < 1))
-  {
-    throw std::invalid_argument("the floor of " + std::to_string(classes) + " classes must be at least 0 and under 1/" +
-                                std::to_string(classes));
-  }
   if (input.mask && (input.mask.type != ScalarType::UInt8 || input.mask.Components() != 1))
   {
     throw std::invalid_argument("a mask has one byte a voxel");

@@ -289,6 +289,8 @@ HWY_INLINE NormalPack<T>
   const Lower<T>     whitening = Lower<T>::CholeskyOf(b.covariance).Inverse();
   // Rounding hides a smaller gain than this, and a step that promises so little is safe.
   constexpr T visibleGain = 1e-6;
+  // Between distant normals the last step gains less than its usual square, so the error before it must be small too.
+  const Pack<T> enough = Max(tolerance * tolerance, Pack<T>(T(1e-12)));
 
   Vector<T>                         twist = StandardNormal<T>().mean;
   typename GeodesicLift<T>::Descent last{ std::numeric_limits<T>::infinity(), twist, T(0) };
@@ -301,7 +303,7 @@ HWY_INLINE NormalPack<T>
     last = { Select(overshot, last.energy, here.energy),
              Select(overshot, halved, here.step),
              Select(overshot, last.gain * T(0.5), here.gain) };
-    pending = pending & (overshot | !(here.gain < tolerance));
+    pending = pending & (overshot | !(here.gain < enough));
   }
   return GeodesicLift<T>(symmetric, whitening, twist).Midpoint(b.mean);
 }
