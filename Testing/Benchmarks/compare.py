@@ -54,7 +54,8 @@ def make_inputs(jdti: Path) -> float:
         masked = np.concatenate([upper.any(axis=-1, keepdims=True), upper], axis=-1, dtype="<f4")
         spacing = float(phantom.header.get_zooms()[0])
         header = (
-            f"NRRD0005\ntype: float\ndimension: 4\nspace: right-anterior-superior\nsizes: 7 {' '.join(map(str, SIZE))}\n"
+            "NRRD0005\ntype: float\ndimension: 4\nspace: right-anterior-superior\n"
+            f"sizes: 7 {' '.join(map(str, SIZE))}\n"
             f"space directions: none ({spacing},0,0) (0,{spacing},0) (0,0,{spacing})\nspace origin: (0,0,0)\n"
             "kinds: 3D-masked-symmetric-matrix space space space\ncenterings: ??? cell cell cell\n"
             "endian: little\nencoding: raw\n\n"
