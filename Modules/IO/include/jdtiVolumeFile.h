@@ -2,7 +2,9 @@
 #define jdtiVolumeFile_h
 
 #include "jdtiConventions.h"
+#include "jdtiFileConvention.h"
 #include "jdtiGrid.h"
+#include "jdtiOrder.h"
 #include "jdtiVolumeView.h"
 
 #include <memory>
@@ -15,7 +17,7 @@ namespace jdti::core
 /** What a caller takes a file to hold, and so what the views of it have. */
 enum class Content
 {
-  /** 6 or 9 components, in the file's own frame. Voxels that the file marks as background are zero. */
+  /** 6 components, in the file's own frame, however many it stores. Voxels that it marks as background are zero. */
   Tensor,
   /** 3 components. */
   Vector,
@@ -42,6 +44,45 @@ struct VolumeHeader
   std::shared_ptr<const NativeHeader> native;
 };
 
+/** The header on another grid. Where the file's frame follows the voxel axes, componentsToRAS follows the new ones.
+ *
+ * A writer is right for any componentsToRAS that is true of the values it gets; with this one it need not turn them. */
+VolumeHeader
+OnGrid(const VolumeHeader & header, const Grid & grid);
+
+/** How the order or the frame of a file is known. */
+enum class Basis
+{
+  Given,
+  Stated,
+  Detected,
+  Assumed
+};
+
+/** given, stated, detected or assumed. */
+std::string
+NameOf(Basis basis);
+
+/** What a reader found. */
+struct FileDescription
+{
+  std::string format;
+  std::string storedType;
+  int         storedComponents = 0;
+  bool        compressed = false;
+
+  Order         order = Order::Upper;
+  Basis         orderBasis = Basis::Assumed;
+  OrderEvidence evidence;
+  /** Nothing for a measurement frame that has no name. */
+  std::optional<Frame> frame;
+  Basis                frameBasis = Basis::Assumed;
+};
+
+/** The machine's memory, or the lower limit that is set for this process or its control group. */
+Index
+UsableMemory();
+
 struct ReadOptions
 {
   Content              content = Content::Tensor;
@@ -66,6 +107,9 @@ public:
   std::string
   Summary() const;
 
+  const FileDescription &
+  Description() const;
+
   /** Any slices, in any order. Plain files are mapped, not copied, and the pages go when the view does. */
   ConstVolumeView
   Read(Span slices);
@@ -83,12 +127,17 @@ struct WriteOptions
 {
   bool     overwrite = false;
   unsigned threads = 0;
+  /** For tensors, in place of the layout of header.native. */
+  std::optional<FileConvention> convention;
+  /** Multiplies tensors and vectors. */
+  double scale = 1;
 };
 
 /** Writes a file slab by slab under a temporary name; without Commit(), nothing is left and an old file stays whole.
  *
  * The extension chooses the format. Where it is that of header.native, the layout and header fields are kept, with
- * the geometry of header.grid. Tensors are turned where the format cannot state their frame. */
+ * the geometry of header.grid. Where the file cannot state header.componentsToRAS, tensors are turned to the frame
+ * that its layout implies. A convention that the format cannot hold is std::invalid_argument. */
 class VolumeWriter
 {
 public:
@@ -99,7 +148,8 @@ public:
   VolumeView
   Buffer(Span slices);
 
-  /** Takes the filled buffer, and compresses and writes it while the caller goes on. Slabs come in order. */
+  /** Takes the filled buffer, and compresses and writes it while the caller goes on. Slabs come in order. Any other
+   * view of whole slices is copied first. */
   void
   Write(const VolumeView & buffer);
 

@@ -1,0 +1,12 @@
+jdti_add_layer(IO)
+
+find_package(Threads REQUIRED)
+find_path(ISAL_INCLUDE_DIR isa-l/igzip_lib.h REQUIRED)
+find_library(ISAL_LIBRARY isal REQUIRED)
+mark_as_advanced(ISAL_INCLUDE_DIR ISAL_LIBRARY)
+
+target_include_directories(JeffreysDTIIO SYSTEM PRIVATE "${ISAL_INCLUDE_DIR}")
+target_compile_definitions(JeffreysDTIIO PRIVATE _FILE_OFFSET_BITS=64)
+target_link_libraries(JeffreysDTIIO PUBLIC JeffreysDTIKernels PRIVATE Threads::Threads "${ISAL_LIBRARY}")
+# Only the reader and writer templates use ITK, so a program that does without them loads none of it.
+jdti_use_itk(JeffreysDTIIO INTERFACE ITKCommon)

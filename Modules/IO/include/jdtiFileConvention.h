@@ -1,0 +1,24 @@
+#ifndef jdtiFileConvention_h
+#define jdtiFileConvention_h
+
+namespace jdti
+{
+
+/** The way in which a package stores tensors. */
+enum class FileConvention
+{
+  /** NIfTI of 6 volumes, upper order, FSL's frame. */
+  FSL,
+  /** NIfTI of 6 volumes, diagonal order, RAS. */
+  MRtrix,
+  /** The voxel frame, in a 5D NIfTI of lower order, or in NRRD or MetaImage of 6 components. */
+  ANTs,
+  /** NRRD of 7 components, along the axes of its space. */
+  Teem,
+  /** NRRD of 9 components, along the axes of its space. */
+  Slicer
+};
+
+} // namespace jdti
+
+#endif

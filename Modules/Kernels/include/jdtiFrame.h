@@ -1,0 +1,59 @@
+#ifndef jdtiFrame_h
+#define jdtiFrame_h
+
+#include "jdtiConventions.h"
+#include "jdtiExecution.h"
+#include "jdtiGrid.h"
+#include "jdtiVolumeView.h"
+
+#include <optional>
+#include <string>
+
+namespace jdti::core
+{
+
+/** Turns RAS to LPS, and back. */
+constexpr Matrix3 LPSToRAS{ { { -1, 0, 0 }, { 0, -1, 0 }, { 0, 0, 1 } } };
+
+Matrix3
+MatrixProduct(const Matrix3 & a, const Matrix3 & b);
+
+Vector3
+MatrixProduct(const Matrix3 & a, const Vector3 & v);
+
+Matrix3
+MatrixTranspose(const Matrix3 & a);
+
+Matrix3
+MatrixInverse(const Matrix3 & a);
+
+double
+MatrixDeterminant(const Matrix3 & a);
+
+/** Whether no entry differs by more than the rounding of a header's 32-bit numbers explains. */
+bool
+SameFrame(const Matrix3 & a, const Matrix3 & b);
+
+/** The orthogonal matrix nearest to the directions of some independent axes, which are its columns. */
+Matrix3
+NearestOrthogonal(const Matrix3 & axes);
+
+/** The orthogonal R that takes components in a frame to RAS: D becomes R D R^T, and v becomes R v. */
+Matrix3
+FrameToRAS(Frame frame, const Grid & grid);
+
+/** The first of RAS, LPS, voxel and FSL that the matrix is on this grid. */
+std::optional<Frame>
+NamedFrame(const Matrix3 & toRAS, const Grid & grid);
+
+/** voxel, fsl, ras or lps. */
+std::string
+NameOf(Frame frame);
+
+/** Replaces each tensor by scale R D R^T, or each vector, in a view of 3 components, by scale R v. */
+void
+TurnComponents(const VolumeView & view, const Matrix3 & turn, double scale, const Execution & execution);
+
+} // namespace jdti::core
+
+#endif

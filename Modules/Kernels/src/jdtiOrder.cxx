@@ -1,0 +1,163 @@
+#include "jdtiOrder.h"
+
+#include <cmath>
+#include <numeric>
+#include <stdexcept>
+
+namespace jdti::core
+{
+namespace
+{
+
+using Six = std::array<double, 6>;
+
+constexpr int Places[3][6] = { { 0, 1, 2, 3, 4, 5 }, { 0, 1, 3, 2, 4, 5 }, { 0, 3, 4, 1, 5, 2 } };
+
+/** By the leading minors. They are strict, since a wrong order puts a zero on the diagonal of an aligned tensor. */
+bool
+PositiveDefinite(const Six & stored, const int (&at)[6])
+{
+  const double xx = stored[at[0]], xy = stored[at[1]], xz = stored[at[2]];
+  const double yy = stored[at[3]], yz = stored[at[4]], zz = stored[at[5]];
+  const double minor = xx * yy - xy * xy;
+  return xx > 0 && minor > 0 && zz * minor - xx * yz * yz + 2 * xy * xz * yz - yy * xz * xz > 0;
+}
+
+void
+AddVoxel(Six stored, OrderEvidence & evidence)
+{
+  double size = 0;
+  for (const double value : stored)
+  {
+    size += std::abs(value);
+  }
+  if (size == 0 || !std::isfinite(size))
+  {
+    return;
+  }
+  for (double & value : stored)
+  {
+    value /= size;
+  }
+  ++evidence.voxels;
+  for (int order = 0; order < 3; ++order)
+  {
+    evidence.positiveDefinite[order] += PositiveDefinite(stored, Places[order]) ? 1 : 0;
+  }
+}
+
+} // namespace
+
+std::string
+NameOf(Order order)
+{
+  constexpr const char * names[] = { "upper", "lower", "diagonal" };
+  return names[static_cast<int>(order)];
+}
+
+std::vector<int>
+ComponentPlaces(Order order)
+{
+  const int * places = Places[static_cast<int>(order)];
+  return { places, places + 6 };
+}
+
+void
+OrderEvidence::Add(const ConstVolumeView & stored, Index wanted)
+{
+  if (stored.Components() != 6 || stored.type == ScalarType::UInt8)
+  {
+    throw std::invalid_argument("only six real components have an order");
+  }
+  const Index3 size = SizeOf(stored.box);
+  const Index  count = VoxelCount(stored.box);
+  Index        step = std::max<Index>(count / wanted, 1);
+  // A step that shared a factor with the row would visit only some columns.
+  while (count > 0 && std::gcd(step, size[0] * size[1]) != 1)
+  {
+    ++step;
+  }
+  for (Index i = 0; i < count; i += step)
+  {
+    const Index3 index{ stored.box[0].begin + i % size[0],
+                        stored.box[1].begin + i / size[0] % size[1],
+                        stored.box[2].begin + i / size[0] / size[1] };
+    Six          voxel{};
+    for (int c = 0; c < 6; ++c)
+    {
+      const Index offset = stored.componentOffset[c];
+      voxel[c] =
+        stored.type == ScalarType::Float32 ? stored.At<float>(index)[offset] : stored.At<double>(index)[offset];
+    }
+    AddVoxel(voxel, *this);
+  }
+}
+
+double
+OrderEvidence::Fraction(Order order) const
+{
+  return voxels == 0 ? 0 : static_cast<double>(positiveDefinite[static_cast<int>(order)]) / static_cast<double>(voxels);
+}
+
+std::optional<Order>
+OrderEvidence::Winner(double margin) const
+{
+  std::array<Order, 3> ranked = AllOrders;
+  std::sort(ranked.begin(), ranked.end(), [this](Order a, Order b) { return Fraction(a) > Fraction(b); });
+  const double best = Fraction(ranked[0]) / margin;
+  return best > 0.5 && best >= 3 * Fraction(ranked[1]) ? std::optional(ranked[0]) : std::nullopt;
+}
+
+std::string
+OrderEvidence::Describe() const
+{
+  std::string text;
+  for (const Order order : AllOrders)
+  {
+    const long permille = std::lround(1000 * Fraction(order));
+    text += (text.empty() ? "" : ", ") + NameOf(order) + " " + std::to_string(permille / 10) + "." +
+            std::to_string(permille % 10) + "%";
+  }
+  return text + " of " + std::to_string(voxels) + (voxels == 1 ? " voxel" : " voxels");
+}
+
+OrderEvidence
+SampleOrders(Span slices, const std::function<ConstVolumeView(Span)> & read, bool thorough)
+{
+  const auto sample = [&](Index count, Index voxelsPerSlice) {
+    OrderEvidence evidence;
+    for (Index k = 0; k < count; ++k)
+    {
+      const Index z = slices.begin + (2 * k + 1) * slices.Size() / (2 * count);
+      evidence.Add(read({ z, z + 1 }), voxelsPerSlice);
+    }
+    return evidence;
+  };
+  constexpr Index enough = 500;
+  constexpr Index perSlice = 1024;
+
+  OrderEvidence evidence = sample(std::min<Index>(slices.Size(), 7), perSlice);
+  if (thorough && (evidence.voxels < enough || !evidence.Winner(1.1)))
+  {
+    evidence = sample(slices.Size(), 4 * perSlice);
+  }
+  if (thorough && evidence.voxels < enough)
+  {
+    evidence = sample(slices.Size(), PTRDIFF_MAX);
+  }
+  return evidence;
+}
+
+OrderEvidence
+SampleOrders(const ConstVolumeView & stored)
+{
+  return SampleOrders(stored.box[2], [&](Span slices) {
+    ConstVolumeView slab = stored;
+    const Index     skipped = (slices.begin - stored.box[2].begin) * stored.stride[2] * ByteCount(stored.type);
+    slab.data = static_cast<const char *>(stored.data) + skipped;
+    slab.box[2] = slices;
+    return slab;
+  });
+}
+
+} // namespace jdti::core
