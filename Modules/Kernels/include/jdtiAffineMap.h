@@ -25,7 +25,26 @@ struct AffineMap
 
   /** `first`, and then this. */
   AffineMap
-  operator*(const AffineMap & first) const;
+  operator*(const AffineMap & first) const
+  {
+    AffineMap both{ {}, (*this)(first.offset) };
+    for (int row = 0; row < 3; ++row)
+    {
+      for (int column = 0; column < 3; ++column)
+      {
+        both.linear[row][column] = linear[row][0] * first.linear[0][column] + linear[row][1] * first.linear[1][column] +
+                                   linear[row][2] * first.linear[2][column];
+      }
+    }
+    return both;
+  }
+
+  double
+  Determinant() const;
+
+  /** The inverse of the linear part, times its determinant. */
+  Matrix3
+  Adjugate() const;
 
   /** Whether all is finite, and the columns are further from one plane than rounding could put them. */
   bool

@@ -5,48 +5,29 @@
 
 namespace jdti::core
 {
-namespace
-{
 
 double
-Cofactor(const Matrix3 & m, int row, int column)
+AffineMap::Determinant() const
 {
-  const Vector3 & next = m[(row + 1) % 3];
-  const Vector3 & last = m[(row + 2) % 3];
-  return next[(column + 1) % 3] * last[(column + 2) % 3] - next[(column + 2) % 3] * last[(column + 1) % 3];
+  const Matrix3 adjugate = Adjugate();
+  return linear[0][0] * adjugate[0][0] + linear[0][1] * adjugate[1][0] + linear[0][2] * adjugate[2][0];
 }
 
-double
-SignedVolume(const Matrix3 & m)
+Matrix3
+AffineMap::Adjugate() const
 {
-  return m[0][0] * Cofactor(m, 0, 0) + m[0][1] * Cofactor(m, 0, 1) + m[0][2] * Cofactor(m, 0, 2);
-}
-
-} // namespace
-
-AffineMap
-AffineMap::operator*(const AffineMap & first) const
-{
-  AffineMap both{ {}, (*this)(first.offset) };
-  for (int row = 0; row < 3; ++row)
-  {
-    for (int column = 0; column < 3; ++column)
-    {
-      for (int k = 0; k < 3; ++k)
-      {
-        both.linear[row][column] += linear[row][k] * first.linear[k][column];
-      }
-    }
-  }
-  return both;
+  const auto & [a, b, c] = linear;
+  return { { { b[1] * c[2] - b[2] * c[1], c[1] * a[2] - c[2] * a[1], a[1] * b[2] - a[2] * b[1] },
+             { b[2] * c[0] - b[0] * c[2], c[2] * a[0] - c[0] * a[2], a[2] * b[0] - a[0] * b[2] },
+             { b[0] * c[1] - b[1] * c[0], c[0] * a[1] - c[1] * a[0], a[0] * b[1] - a[1] * b[0] } } };
 }
 
 bool
 AffineMap::IsInvertible() const
 {
   const Vector3 lengths = Grid{ {}, linear, {} }.Spacing();
-  return std::abs(SignedVolume(linear)) > 1e-9 * lengths[0] * lengths[1] * lengths[2] &&
-         std::isfinite(SignedVolume(linear) + offset[0] + offset[1] + offset[2]);
+  return std::abs(Determinant()) > 1e-9 * lengths[0] * lengths[1] * lengths[2] &&
+         std::isfinite(Determinant() + offset[0] + offset[1] + offset[2]);
 }
 
 AffineMap
@@ -56,14 +37,11 @@ AffineMap::Inverse() const
   {
     throw std::invalid_argument("the matrix of a grid, frame or transform is singular or not finite");
   }
-  const double volume = SignedVolume(linear);
-  AffineMap    inverse;
-  for (int row = 0; row < 3; ++row)
+  const double determinant = Determinant();
+  AffineMap    inverse{ Adjugate(), {} };
+  for (Vector3 & row : inverse.linear)
   {
-    for (int column = 0; column < 3; ++column)
-    {
-      inverse.linear[column][row] = Cofactor(linear, row, column) / volume;
-    }
+    row = { row[0] / determinant, row[1] / determinant, row[2] / determinant };
   }
   inverse.offset = inverse({ -offset[0], -offset[1], -offset[2] });
   return inverse;

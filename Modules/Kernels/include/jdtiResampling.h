@@ -1,0 +1,57 @@
+#ifndef jdtiResampling_h
+#define jdtiResampling_h
+
+#include "jdtiReorientation.h"
+#include "jdtiScreening.h"
+#include "jdtiTransformChain.h"
+
+namespace jdti::core
+{
+
+/** Each output voxel is the centroid of the input about the point that the transforms take it to, under linear weights,
+ * and is then reoriented. It is foreground where that point lies within the input's voxels, and at least half of the
+ * weight that falls on the image falls on foreground. */
+struct Resampling
+{
+  Grid           input;
+  Grid           output;
+  TransformChain transforms;
+  /** These turn components to RAS. */
+  Matrix3       inputFrame = Identity3;
+  Matrix3       outputFrame = Identity3;
+  Reorientation reorientation = Reorientation::PrincipalDirections;
+  /** Along each input axis where an output voxel spans more than one voxel, the weights widen to that span. */
+  bool antialias = true;
+
+  /** The input voxels that some output voxels may need: all of them, under a warp. It can be empty. */
+  Box
+  Reach(const Box & outputs) const;
+};
+
+/** The same axes and first corner, and enough voxels to cover the grid. An axis left with one voxel keeps its centre.
+ */
+Grid
+GridWithSpacing(const Grid & grid, const Vector3 & spacing);
+
+/** Computes a region of the output. The input must hold resampling.Reach(region). Returns how many of its voxels are
+ * foreground. */
+Index
+ResampleTensors(const TensorInput & input,
+                const Resampling &  resampling,
+                const VolumeView &  output,
+                const Box &         region,
+                const Execution &   execution);
+
+/** What screening meets in a box. Resampling visits some voxels twice and others never, and so leaves counting to this.
+ */
+ScreenCounts
+CountScreened(const TensorInput & input, const Box & box, const Execution & execution);
+
+/** The same centroid at one continuous index, with the input's box as the image, and not reoriented. It stays positive
+ * definite when rounded to the input's type. The input must have passed CheckInput. */
+std::array<double, 6>
+InterpolateTensor(const TensorInput & input, const Vector3 & index);
+
+} // namespace jdti::core
+
+#endif

@@ -1,0 +1,75 @@
+#ifndef jdtiSampling_h
+#define jdtiSampling_h
+
+#include "jdtiInterpolation.h"
+#include "jdtiResampling.h"
+
+#include <optional>
+
+namespace jdti::core
+{
+
+/** The geometry of a resampling: where each output voxel falls, and how the tissue there moves. */
+class Sampling
+{
+public:
+  /** Throws std::invalid_argument for a singular grid, frame or transform. */
+  explicit Sampling(const Resampling & resampling);
+
+  bool
+  IsAffine() const
+  {
+    return m_Chain.IsAffine();
+  }
+
+  /** Where it is affine. */
+  Sample
+  At(const Index3 & voxel) const
+  {
+    return { m_IndexMap(Continuous(voxel)), m_Radius };
+  }
+
+  /** Where it is not. `motion` gets what Motion() gives for an affine one. */
+  Sample
+  At(const Index3 & voxel, Matrix3 & motion) const;
+
+  /** Takes directions in the input to directions in the output, in RAS, up to a factor; for ReorientTensorRow. */
+  const Matrix3 &
+  Motion() const
+  {
+    return m_Motion;
+  }
+
+  /** The one matrix that takes every tensor to the output's frame, if there is one, to the precision of a type. */
+  std::optional<Matrix3>
+  CommonTurn(ScalarType type) const;
+
+  Box
+  Reach(const Box & outputs) const;
+
+private:
+  static Vector3
+  Continuous(const Index3 & voxel)
+  {
+    return { static_cast<double>(voxel[0]), static_cast<double>(voxel[1]), static_cast<double>(voxel[2]) };
+  }
+
+  Vector3
+  RadiusUnder(const Matrix3 & indexJacobian) const;
+
+  Matrix3
+  MotionUnder(const Matrix3 & indexJacobian) const;
+
+  const Resampling & m_Resampling;
+  /** From output indices to input indices. */
+  TransformChain m_Chain;
+  AffineMap      m_IndexMap;
+  AffineMap      m_FromOutputWorld;
+  Vector3        m_WidestRadius{};
+  Vector3        m_Radius{};
+  Matrix3        m_Motion = Identity3;
+};
+
+} // namespace jdti::core
+
+#endif

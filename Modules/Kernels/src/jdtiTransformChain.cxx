@@ -1,0 +1,50 @@
+#include "jdtiTransformChain.h"
+
+namespace jdti::core
+{
+
+void
+TransformChain::Append(const AffineMap & map)
+{
+  AffineMap & last = m_Steps.empty() ? m_First : m_Steps.back().then;
+  last = map * last;
+}
+
+void
+TransformChain::Append(std::shared_ptr<const Warp> warp)
+{
+  m_Steps.push_back({ std::move(warp), {} });
+}
+
+void
+TransformChain::Append(const TransformChain & chain)
+{
+  Append(chain.m_First);
+  m_Steps.insert(m_Steps.end(), chain.m_Steps.begin(), chain.m_Steps.end());
+}
+
+AffineMap
+TransformChain::AffinePart() const
+{
+  AffineMap map = m_First;
+  for (const Step & step : m_Steps)
+  {
+    map = step.then * map;
+  }
+  return map;
+}
+
+MappedPoint
+TransformChain::Map(const Vector3 & point) const
+{
+  MappedPoint mapped{ m_First(point), m_First.linear };
+  for (const Step & step : m_Steps)
+  {
+    const MappedPoint warped = step.warp->Map(mapped.point);
+    mapped = { step.then(warped.point),
+               (step.then * AffineMap{ warped.jacobian, {} } * AffineMap{ mapped.jacobian, {} }).linear };
+  }
+  return mapped;
+}
+
+} // namespace jdti::core
