@@ -190,15 +190,13 @@ TEST(NormalCenters, MatchTheReferenceOnDirtyMaskedVolumes)
 {
   for (const ScalarType type : { ScalarType::Float32, ScalarType::Float64 })
   {
-    RandomTensors     random(2);
-    const NormalInput input{ { MakeField(Size, type, [&](const Index3 &) { return random.Dirty(); }),
-                               RandomMask(random),
-                               5e-5 },
-                             MakeChannels(Size, type, 3, [&](const Index3 &) -> Vector3d {
-                               const Indexkind = random.Integer(0, 9);
-                               return kind == 0 ? Vector3d(0, INFINITY, 0)
-                                                : Vector3d((kind - 1) * 0.02 * random.Rotation().col(0));
-                             }) };
+    RandomTensors random(2);
+    const auto    dirtyMean = [&](const Index3 &) -> Vector3d {
+      const auto kind = static_cast<double>(random.Integer(-1, 8));
+      return kind < 0 ? Vector3d(0, INFINITY, 0) : Vector3d(kind * 0.02 * random.Rotation().col(0));
+    };
+    const VolumeView  covariances = MakeField(Size, type, [&](const Index3 &) { return random.Dirty(); });
+    const NormalInput input{ { covariances, RandomMask(random), 5e-5 }, MakeChannels(Size, type, 3, dirtyMean) };
     ExpectReference(input, type == ScalarType::Float32 ? 1e-5 : 1e-10);
   }
 }
