@@ -1,4 +1,4 @@
-foreach(example IN ITEMS CommandLine Pipeline Glyphs)
+foreach(example IN ITEMS CommandLine Centres Pipeline Glyphs)
   if(EXISTS "${CMAKE_CURRENT_SOURCE_DIR}/${example}/CMakeLists.txt" AND (JDTI_HAS_VTK OR NOT example STREQUAL "Glyphs"))
     add_subdirectory(${example})
   endif()

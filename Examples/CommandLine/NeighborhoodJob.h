@@ -22,8 +22,22 @@ public:
   Run(const std::function<core::Neighborhood(const core::Grid &)> & weightsOn) const;
 
 private:
+  /** Throws a UsageError for options that do not go together. */
+  Center
+  CheckedCenter() const;
+
+  bool
+  HasProbabilities() const
+  {
+    return m_Kind == "probability";
+  }
+
   std::string                 m_Input;
   std::string                 m_Output;
+  std::string                 m_MeanInput;
+  std::string                 m_MeanOutput;
+  std::string                 m_Kind = "tensor";
+  std::string                 m_Center = CenterNames().front();
   SourceOptions               m_Source;
   RunOptions                  m_Run;
   std::optional<std::int64_t> m_MaxMemory;
