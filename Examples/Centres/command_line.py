@@ -25,14 +25,17 @@ class Workspace:
         folder.mkdir(parents=True, exist_ok=True)
 
     def save(self, name: str, volume: Volume) -> None:
-        nib.save(nib.Nifti1Image(volume.astype(np.float32), np.eye(4)), self.folder / name)
+        image = nib.Nifti1Image(volume.astype(np.float32), np.eye(4))  # type: ignore[no-untyped-call]
+        image.to_filename(self.folder / name)
 
     def smooth(self, arguments: str) -> None:
         print("$ jdti smooth", arguments, flush=True)
         subprocess.run([self.program, "smooth", *arguments.split(), "--force", "--quiet"], cwd=self.folder, check=True)
 
     def compare(self, before: str, after: str, truth: Volume) -> None:
-        errors = [np.std(nib.Nifti1Image.load(self.folder / name).get_fdata() - truth) for name in (before, after)]
+        errors = [
+            np.std(nib.Nifti1Image.from_filename(self.folder / name).get_fdata() - truth) for name in (before, after)
+        ]
         print(f"  error {errors[0]:.3g} -> {errors[1]:.3g}")
 
 

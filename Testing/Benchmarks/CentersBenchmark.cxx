@@ -4,7 +4,9 @@
 #include "VoxelValues.h"
 #include "jdtiNeighborhoodCenters.h"
 
+#include <atomic>
 #include <cstdio>
+#include <cstdlib>
 #include <ctime>
 #include <functional>
 #include <map>
@@ -14,6 +16,8 @@ namespace
 using namespace jdti;
 using namespace jdti::core;
 using namespace jdti::testing;
+
+std::atomic<long long> allocations{ 0 };
 
 /** The least processor time of three runs. */
 double
@@ -219,7 +223,8 @@ PrintImages()
   const double baseline = Seconds([&] { TensorCenters(tensors, weights, output.covariances, box, oneThread); });
   std::printf(
     "Smoothing 100 x 100 x 100 float voxels, sigma 1 voxel, one thread, %s; tensors under the Jeffreys centroid "
-    "take %.1f ms\n\n| Voxels | Centre | ms | Times the tensor filter | Unconverged |\n|---|---|---|---|---|\n",
+    "take %.1f ms\n\n| Voxels | Centre | ms | Times the tensor filter | Unconverged | Allocations "
+    "|\n|---|---|---|---|---|---|\n",
     NameOf(ActiveInstructionSet()).c_str(),
     1e3 * baseline);
   const auto rows =
@@ -227,13 +232,17 @@ PrintImages()
       for (int i = static_cast<int>(first); i <= static_cast<int>(last); ++i)
       {
         ScreenCounts counts;
-        const double seconds = Seconds([&] { counts = run(static_cast<Center>(i)); });
-        std::printf("| %s | %s | %.0f | %.1f | %lld |\n",
+        const double seconds = Seconds([&] {
+          allocations = 0;
+          counts = run(static_cast<Center>(i));
+        });
+        std::printf("| %s | %s | %.0f | %.1f | %lld | %lld |\n",
                     kind.c_str(),
                     CenterNames()[i].c_str(),
                     1e3 * seconds,
                     seconds / baseline,
-                    static_cast<long long>(counts.unconverged));
+                    static_cast<long long>(counts.unconverged),
+                    allocations.load());
       }
     };
   rows("tensors", Center::LogEuclidean, Center::Euclidean, [&](Center center) {
@@ -260,6 +269,27 @@ PrintImages()
 }
 
 } // namespace
+
+// Counts allocations. Inlined, the pair would look mismatched to GCC.
+[[gnu::noinline]] void *
+operator new(std::size_t bytes)
+{
+  ++allocations;
+  void * memory = std::malloc(std::max<std::size_t>(bytes, 1));
+  return memory != nullptr ? memory : throw std::bad_alloc();
+}
+
+[[gnu::noinline]] void
+operator delete(void * memory) noexcept
+{
+  std::free(memory);
+}
+
+[[gnu::noinline]] void
+operator delete(void * memory, std::size_t) noexcept
+{
+  std::free(memory);
+}
 
 int
 main(int argc, char ** argv)
