@@ -9,4 +9,5 @@ target_include_directories(JeffreysDTIIO SYSTEM PRIVATE "${ISAL_INCLUDE_DIR}")
 target_compile_definitions(JeffreysDTIIO PRIVATE _FILE_OFFSET_BITS=64)
 target_link_libraries(JeffreysDTIIO PUBLIC JeffreysDTIKernels PRIVATE Threads::Threads "${ISAL_LIBRARY}")
 # Only the reader and writer templates use ITK, so a program that does without them loads none of it.
-jdti_use_itk(JeffreysDTIIO INTERFACE ITKCommon)
+# They share Filtering's views of ITK images.
+target_link_libraries(JeffreysDTIIO INTERFACE JeffreysDTIFiltering)

@@ -156,6 +156,10 @@ public:
   void
   Commit();
 
+  /** One line on the layout that is written. */
+  std::string
+  Summary() const;
+
 private:
   struct Implementation;
   std::unique_ptr<Implementation> m_Implementation;

@@ -176,6 +176,18 @@ CustomaryFrame(const NiftiHeader * nifti, Content content, int storedComponents,
   return order == Order::Upper && !nifti->OnFifthAxis() ? Frame::FSL : Frame::Voxel;
 }
 
+bool
+Unchanged(const Grid & a, const Grid & b)
+{
+  const Vector3 spacing = a.Spacing();
+  bool          same = a.size == b.size;
+  for (int i = 0; i < 9; ++i)
+  {
+    same = same && std::abs(a.axes[i / 3][i % 3] - b.axes[i / 3][i % 3]) <= 1e-14 * spacing[i % 3];
+  }
+  return same && a.origin == b.origin;
+}
+
 void
 CheckGeometry(const std::string & path, const Grid & grid, Index components)
 {

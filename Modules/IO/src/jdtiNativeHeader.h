@@ -60,11 +60,13 @@ struct NativeHeader
   /** NRRD's comments and key-value pairs, as whole lines. */
   std::vector<std::string> notes;
   Matrix3                  spaceToRAS = Identity3;
+  double                   millimetresPerUnit = 1;
 
   // What the reader took the file for.
   Content              content = Content::Tensor;
   Order                order = Order::Upper;
   std::optional<Frame> frame;
+  Matrix3              componentsToRAS = Identity3;
   /** The numbers of a Camino file, whose ln S0 goes on to the output. */
   std::shared_ptr<StoredArray> camino;
 };
@@ -76,6 +78,10 @@ ReadNativeHeader(const std::string & path);
 /** The frame that a layout implies where none is stated. `nifti` is null for the other formats. */
 Frame
 CustomaryFrame(const NiftiHeader * nifti, Content content, int storedComponents, Order order);
+
+/** Whether two grids differ only by the rounding of a trip through ITK's spacing and direction. */
+bool
+Unchanged(const Grid & a, const Grid & b);
 
 /** Throws FileError unless the sizes are within our limits and the axes are finite and independent. */
 void

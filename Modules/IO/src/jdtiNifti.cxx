@@ -188,7 +188,10 @@ RenderNifti(const OutputPlan & plan, const WrittenData & written)
 {
   NiftiHeader header = plan.kept ? plan.kept->nifti : NiftiHeader{};
   header.paired = plan.Detached();
-  header.SetGrid(plan.grid);
+  if (!plan.keepsGrid)
+  {
+    header.SetGrid(plan.grid);
+  }
   if (!plan.keepsLayout)
   {
     SetLayout(header, plan);

@@ -108,13 +108,7 @@ NiftiHeader::GetGrid() const
 void
 NiftiHeader::SetGrid(const Grid & gridInMillimetres)
 {
-  const Grid current = GetGrid();
-  if (current.size == gridInMillimetres.size && current.axes == gridInMillimetres.axes &&
-      current.origin == gridInMillimetres.origin)
-  {
-    return;
-  }
-  const Grid old = Scaled(current, 1 / MillimetresPerUnit(*this));
+  const Grid old = Scaled(GetGrid(), 1 / MillimetresPerUnit(*this));
   const Grid grid = Scaled(gridInMillimetres, 1 / MillimetresPerUnit(*this));
 
   // The qform may lead to another space than the sform. Where the grid is only cut differently, it stays in its own.

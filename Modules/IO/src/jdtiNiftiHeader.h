@@ -101,7 +101,7 @@ struct NiftiHeader
   Grid
   GetGrid() const;
 
-  /** Moves both forms. A grid that has not changed leaves every field as it is. */
+  /** Moves both forms. */
   void
   SetGrid(const Grid & grid);
 };

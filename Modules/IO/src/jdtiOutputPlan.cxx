@@ -48,9 +48,11 @@ OutputPlan::OutputPlan(const std::string & path, const VolumeHeader & header, co
 
   fromTensors = native != nullptr && native->content == Content::Tensor;
   kept = native != nullptr && native->format == format ? header.native : nullptr;
+  keepsGrid = kept && Unchanged(kept->grid, grid);
   keepsLayout =
     kept && kept->content == content && (tensor ? !options.convention : kept->storage.components == storedComponents);
-  const bool planar = format == Format::Nifti || (keepsLayout && kept->storage.componentAxis == 3);
+  const bool planar =
+    format == Format::Nifti || (format == Format::Nrrd && keepsLayout && kept->storage.componentAxis == 3);
   packing = planar ? Packing::Planar : Packing::Interleaved;
 
   if (keepsLayout)
@@ -72,7 +74,7 @@ OutputPlan::OutputPlan(const std::string & path, const VolumeHeader & header, co
     storedComponents = tensor && !keepsLayout ? 7 : storedComponents;
     ChooseFrame(header);
   }
-  storedToRAS = frame ? FrameToRAS(*frame, grid) : header.componentsToRAS;
+  storedToRAS = frame ? FrameToRAS(*frame, grid) : (keepsLayout ? kept->componentsToRAS : header.componentsToRAS);
 }
 
 void
@@ -154,7 +156,7 @@ OutputPlan::FollowConvention(FileConvention convention)
 void
 OutputPlan::ChooseFrame(const VolumeHeader & header)
 {
-  if (format == Format::Nrrd)
+  if (format == Format::Nrrd && !keepsLayout)
   {
     return;
   }

@@ -23,6 +23,7 @@ struct OutputPlan
 
   /** The input's header, if it is of this format. */
   std::shared_ptr<const NativeHeader> kept;
+  bool                                keepsGrid = false;
   /** Whether the components are stored as in that file, and mean the same. */
   bool keepsLayout = false;
   /** Whether the input held tensors. */

@@ -8,14 +8,15 @@ namespace
 {
 
 void
-CheckContent(const std::string & path, const NativeHeader & native, Content content)
+CheckContent(const std::string & path, const NativeHeader & native, const ReadOptions & options)
 {
+  const Content     content = options.content;
   const int         count = native.storage.components;
   const std::string has = count == 1 ? "is a scalar image" : "has " + std::to_string(count) + " values a voxel";
   if (content == Content::Tensor)
   {
     const bool nifti = native.format == Format::Nifti;
-    if (count > 9 || (native.statesDiffusionWeighted && !native.statesTensor) || (count == 7 && nifti))
+    if (count > 9 || (native.statesDiffusionWeighted && !native.statedOrder && !options.order) || (count == 7 && nifti))
     {
       throw FileError(path,
                       has + ", and tensors have 6, 8 or 9, or 7 in NRRD; if it is a diffusion-weighted scan, fit "
@@ -177,7 +178,7 @@ VolumeReader::VolumeReader(const std::string & path, const ReadOptions & options
   Implementation & self = *m_Implementation;
   const auto       native = std::make_shared<NativeHeader>(ReadNativeHeader(path));
   const Storage &  storage = native->storage;
-  CheckContent(path, *native, options.content);
+  CheckContent(path, *native, options);
 
   self.path = path;
   self.execution.threads = options.threads;
@@ -206,6 +207,7 @@ VolumeReader::VolumeReader(const std::string & path, const ReadOptions & options
   native->content = options.content;
   native->order = self.description.order;
   native->frame = self.description.frame;
+  native->componentsToRAS = self.header.componentsToRAS;
   self.header.native = native;
 }
 

@@ -197,4 +197,21 @@ VolumeWriter::Commit()
   }
 }
 
+std::string
+VolumeWriter::Summary() const
+{
+  const OutputPlan & plan = m_Implementation->plan;
+  std::string        line = plan.headerPath + ": " + std::to_string(plan.storedComponents) + " components of " +
+                     NamesOf(StoredTypeOf(plan.type)).name;
+  if (plan.content == Content::Tensor)
+  {
+    line += plan.storedComponents == 9 ? ", whole matrices" : ", " + NameOf(plan.order) + " order";
+  }
+  if (plan.content == Content::Tensor || plan.content == Content::Vector)
+  {
+    line += ", " + (plan.frame ? NameOf(*plan.frame) : "measurement") + " frame";
+  }
+  return line;
+}
+
 } // namespace jdti::core

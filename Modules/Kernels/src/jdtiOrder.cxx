@@ -1,5 +1,7 @@
 #include "jdtiOrder.h"
 
+#include "jdtiCensus.h"
+
 #include <cmath>
 #include <numeric>
 #include <stdexcept>
@@ -13,36 +15,19 @@ using Six = std::array<double, 6>;
 
 constexpr int Places[3][6] = { { 0, 1, 2, 3, 4, 5 }, { 0, 1, 3, 2, 4, 5 }, { 0, 3, 4, 1, 5, 2 } };
 
-/** By the leading minors. They are strict, since a wrong order puts a zero on the diagonal of an aligned tensor. */
-bool
-PositiveDefinite(const Six & stored, const int (&at)[6])
-{
-  const double xx = stored[at[0]], xy = stored[at[1]], xz = stored[at[2]];
-  const double yy = stored[at[3]], yz = stored[at[4]], zz = stored[at[5]];
-  const double minor = xx * yy - xy * xy;
-  return xx > 0 && minor > 0 && zz * minor - xx * yz * yz + 2 * xy * xz * yz - yy * xz * xz > 0;
-}
-
 void
-AddVoxel(Six stored, OrderEvidence & evidence)
+AddVoxel(const Six & stored, OrderEvidence & evidence)
 {
-  double size = 0;
-  for (const double value : stored)
-  {
-    size += std::abs(value);
-  }
-  if (size == 0 || !std::isfinite(size))
+  if (stored == Six{} || !std::all_of(stored.begin(), stored.end(), [](double value) { return std::isfinite(value); }))
   {
     return;
-  }
-  for (double & value : stored)
-  {
-    value /= size;
   }
   ++evidence.voxels;
   for (int order = 0; order < 3; ++order)
   {
-    evidence.positiveDefinite[order] += PositiveDefinite(stored, Places[order]) ? 1 : 0;
+    Six tensor{};
+    std::transform(Places[order], Places[order] + 6, tensor.begin(), [&](int place) { return stored[place]; });
+    evidence.positiveDefinite[order] += IsPositiveDefinite(tensor) ? 1 : 0;
   }
 }
 

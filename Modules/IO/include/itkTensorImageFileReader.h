@@ -1,0 +1,178 @@
+#ifndef itkTensorImageFileReader_h
+#define itkTensorImageFileReader_h
+
+#include "itkImageSource.h"
+#include "jdtiCopyVolume.h"
+#include "jdtiFrame.h"
+#include "jdtiImageView.h"
+#include "jdtiPipelineHeader.h"
+
+namespace itk
+{
+
+/** \class TensorImageFileReader
+ * \brief Reads diffusion tensors from NIfTI, NRRD and MetaImage files, whatever their order and frame.
+ *
+ * The pixels are DiffusionTensor3D or SymmetricSecondRankTensor of float or double. Their components are along the axes
+ * of ITK's physical space, LPS, as ITK's transforms expect, unless SetOutputFrame() asks for others. Voxels that the
+ * file marks as background are zero; non-finite values are kept.
+ *
+ * The reader streams. A compressed file is unpacked once, when the output information is read. The file's header
+ * travels in the image's dictionary, where TensorImageFileWriter finds it.
+ *
+ * \ingroup JeffreysDTI
+ */
+template <typename TImage>
+class ITK_TEMPLATE_EXPORT TensorImageFileReader : public ImageSource<TImage>
+{
+public:
+  ITK_DISALLOW_COPY_AND_MOVE(TensorImageFileReader);
+
+  using Self = TensorImageFileReader;
+  using Superclass = ImageSource<TImage>;
+  using Pointer = SmartPointer<Self>;
+  using ConstPointer = SmartPointer<const Self>;
+  using ImageType = TImage;
+  static_assert(TImage::ImageDimension == 3 && TImage::PixelType::Length == 6, "the output is a volume of 3x3 tensors");
+
+  itkNewMacro(Self);
+  itkOverrideGetNameOfClassMacro(TensorImageFileReader);
+
+  itkSetStringMacro(FileName);
+  itkGetStringMacro(FileName);
+
+  /** What the file holds, in place of detection; std::nullopt goes back to that. */
+  void
+  SetFileOrder(std::optional<jdti::Order> order)
+  {
+    this->Change(m_Options.order, order);
+  }
+  void
+  SetFileFrame(std::optional<jdti::Frame> frame)
+  {
+    this->Change(m_Options.frame, frame);
+  }
+
+  void
+  SetOutputFrame(jdti::Frame frame)
+  {
+    this->Change(m_OutputFrame, frame);
+  }
+  jdti::Frame
+  GetOutputFrame() const
+  {
+    return m_OutputFrame;
+  }
+
+  /** Bytes. A compressed file that unpacks to more goes to a temporary file. 0, the default, is a quarter of memory. */
+  void
+  SetMemoryLimit(std::uint64_t bytes)
+  {
+    this->Change(m_Options.memoryLimit, static_cast<jdti::core::Index>(std::min<std::uint64_t>(bytes, PTRDIFF_MAX)));
+  }
+
+  /** One line on the format, order and frame, and how each is known. Empty before UpdateOutputInformation(). */
+  std::string
+  GetSummary() const
+  {
+    return m_File ? m_File->Summary() : std::string();
+  }
+
+protected:
+  TensorImageFileReader() = default;
+  ~TensorImageFileReader() override = default;
+
+  void
+  VerifyPreconditions() const override
+  {
+    Superclass::VerifyPreconditions();
+    if (m_FileName.empty())
+    {
+      itkExceptionMacro(<< "FileName is not set");
+    }
+  }
+
+  void
+  GenerateOutputInformation() override
+  {
+    using namespace jdti::core;
+    m_File.reset();
+    m_Options.threads = this->Threads().threads;
+    WithFileErrors(*this, [this] { m_File = std::make_unique<VolumeReader>(m_FileName, m_Options); });
+    SetGrid(*this->GetOutput(), m_File->Header().grid);
+    EncapsulateMetaData(this->GetOutput()->GetMetaDataDictionary(),
+                        PipelineHeader::Key,
+                        std::make_shared<const PipelineHeader>(PipelineHeader{ m_File->Header(), m_OutputFrame }));
+  }
+
+  void
+  GenerateData() override
+  {
+    using namespace jdti::core;
+    this->AllocateOutputs();
+    VolumeView           slab = ViewOf(*this->GetOutput());
+    const Span           slices = slab.box[2];
+    const VolumeHeader & header = m_File->Header();
+    const Matrix3        outputToRAS = FrameToRAS(m_OutputFrame, header.grid);
+    const auto           sliceBytes = slab.stride[2] * ByteCount(slab.type);
+    const auto           thickness = 1 + SlabBytes / (header.grid.size[0] * header.grid.size[1] * 24);
+    AdviseHugePages(slab.data, slices.Size() * sliceBytes);
+
+    for (auto z = slices.begin; z < slices.end; z += thickness)
+    {
+      if (this->GetAbortGenerateData())
+      {
+        throw ProcessAborted(__FILE__, __LINE__);
+      }
+      slab.box[2] = { z, std::min(z + thickness, slices.end) };
+      WithFileErrors(*this, [&] { CopyVolume(m_File->Read(slab.box[2]), slab, this->Threads()); });
+      if (!SameFrame(outputToRAS, header.componentsToRAS))
+      {
+        TurnComponents(slab, MatrixProduct(MatrixTranspose(outputToRAS), header.componentsToRAS), 1, this->Threads());
+      }
+      slab.data = static_cast<char *>(slab.data) + slab.box[2].Size() * sliceBytes;
+      this->UpdateProgress(static_cast<float>(slab.box[2].end - slices.begin) / static_cast<float>(slices.Size()));
+    }
+  }
+
+  void
+  PrintSelf(std::ostream & os, Indent indent) const override
+  {
+    using jdti::core::NameOf;
+    Superclass::PrintSelf(os, indent);
+    os << indent << "FileName: " << m_FileName << '\n';
+    os << indent << "FileOrder: " << (m_Options.order ? NameOf(*m_Options.order) : "from the file") << '\n';
+    os << indent << "FileFrame: " << (m_Options.frame ? NameOf(*m_Options.frame) : "from the file") << '\n';
+    os << indent << "OutputFrame: " << NameOf(m_OutputFrame) << '\n';
+    os << indent << "MemoryLimit: " << m_Options.memoryLimit << '\n';
+  }
+
+private:
+  static constexpr jdti::core::Index SlabBytes = 8 << 20;
+
+  template <typename T>
+  void
+  Change(T & member, const T & value)
+  {
+    if (member != value)
+    {
+      member = value;
+      this->Modified();
+    }
+  }
+
+  jdti::core::Execution
+  Threads() const
+  {
+    return { std::min(this->GetNumberOfWorkUnits(), this->GetMultiThreader()->GetMaximumNumberOfThreads()), {} };
+  }
+
+  std::string                               m_FileName;
+  jdti::core::ReadOptions                   m_Options;
+  jdti::Frame                               m_OutputFrame = jdti::Frame::LPS;
+  std::unique_ptr<jdti::core::VolumeReader> m_File;
+};
+
+} // namespace itk
+
+#endif

@@ -1,0 +1,21 @@
+#ifndef jdtiNrrdTerms_h
+#define jdtiNrrdTerms_h
+
+#include <string>
+#include <string_view>
+
+namespace jdti::core
+{
+
+/** The key under which we state an order that the kind does not. */
+constexpr std::string_view OrderKey = "jdti_order:=";
+
+inline std::string
+TensorKind(int components)
+{
+  return components == 9 ? "3D-matrix" : (components == 7 ? "3D-masked-symmetric-matrix" : "3D-symmetric-matrix");
+}
+
+} // namespace jdti::core
+
+#endif

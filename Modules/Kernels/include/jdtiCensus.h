@@ -1,0 +1,41 @@
+#ifndef jdtiCensus_h
+#define jdtiCensus_h
+
+#include "jdtiScreening.h"
+
+#include <string>
+
+namespace jdti::core
+{
+
+/** What a volume of tensors holds. Each voxel is foreground, background or non-finite. */
+struct TensorCensus
+{
+  std::int64_t foreground = 0;
+  /** All zero, or outside the mask. */
+  std::int64_t background = 0;
+  std::int64_t nonFinite = 0;
+  /** Of the foreground. */
+  std::int64_t notPositiveDefinite = 0;
+  std::int64_t underFloor = 0;
+  double       largestMagnitude = 0;
+
+  TensorCensus &
+  operator+=(const TensorCensus & other);
+};
+
+/** Counts the voxels of a view of six components. Where `copy` is given, that gets the foreground, and zeros. */
+TensorCensus
+TakeCensus(const TensorInput & input, const Execution & execution, const VolumeView & copy = {});
+
+/** By the leading minors of xx xy xz yy yz zz, at any scale. */
+bool
+IsPositiveDefinite(std::array<double, 6> tensor);
+
+/** mm^2/s, m^2/s, um^2/ms or um^2/s, whichever puts a median mean diffusivity near that of tissue; or nothing. */
+std::string
+LikelyUnit(double meanDiffusivity);
+
+} // namespace jdti::core
+
+#endif

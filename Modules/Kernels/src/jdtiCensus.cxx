@@ -1,0 +1,136 @@
+#include "jdtiCensus.h"
+
+#include <cmath>
+#include <stdexcept>
+
+namespace jdti::core
+{
+namespace
+{
+
+using Six = std::array<double, 6>;
+
+/** Returns whether the voxel is foreground. */
+bool
+Count(const Six & tensor, double floor, TensorCensus & census)
+{
+  double largest = 0;
+  bool   finite = true;
+  for (const double value : tensor)
+  {
+    largest = std::max(largest, std::abs(value));
+    finite = finite && std::isfinite(value);
+  }
+  if (!finite || largest == 0)
+  {
+    ++(finite ? census.background : census.nonFinite);
+    return false;
+  }
+  ++census.foreground;
+  census.largestMagnitude = std::max(census.largestMagnitude, largest);
+  if (!IsPositiveDefinite({ tensor[0] - floor, tensor[1], tensor[2], tensor[3] - floor, tensor[4], tensor[5] - floor }))
+  {
+    census.underFloor += floor > 0 ? 1 : 0;
+    census.notPositiveDefinite += IsPositiveDefinite(tensor) ? 0 : 1;
+  }
+  return true;
+}
+
+template <typename TIn, typename TOut>
+TensorCensus
+CountSlice(const TensorInput & input, Index z, const VolumeView & copy)
+{
+  const ConstVolumeView & view = input.tensors;
+  TensorCensus            census;
+  for (Index y = view.box[1].begin; y < view.box[1].end; ++y)
+  {
+    for (Index x = view.box[0].begin; x < view.box[0].end; ++x)
+    {
+      const bool  inside = !input.mask || input.mask.At<std::uint8_t>({ x, y, z })[input.mask.componentOffset[0]] != 0;
+      const TIn * in = view.At<TIn>({ x, y, z });
+      Six         tensor{};
+      for (int c = 0; c < 6 && inside; ++c)
+      {
+        tensor[c] = in[view.componentOffset[c]];
+      }
+      const bool foreground = Count(tensor, input.floor, census);
+      TOut *     out = copy ? copy.At<TOut>({ x, y, z }) : nullptr;
+      for (int c = 0; c < 6 && out != nullptr; ++c)
+      {
+        out[copy.componentOffset[c]] = foreground ? static_cast<TOut>(tensor[c]) : 0;
+      }
+    }
+  }
+  return census;
+}
+
+} // namespace
+
+TensorCensus &
+TensorCensus::operator+=(const TensorCensus & other)
+{
+  foreground += other.foreground;
+  background += other.background;
+  nonFinite += other.nonFinite;
+  notPositiveDefinite += other.notPositiveDefinite;
+  underFloor += other.underFloor;
+  largestMagnitude = std::max(largestMagnitude, other.largestMagnitude);
+  return *this;
+}
+
+TensorCensus
+TakeCensus(const TensorInput & input, const Execution & execution, const VolumeView & copy)
+{
+  const Box & box = input.tensors.box;
+  CheckInput(input, box);
+  if (input.tensors.Components() != 6 ||
+      (copy && (copy.Components() != 6 || copy.type == ScalarType::UInt8 || !Contains(copy.box, box))))
+  {
+    throw std::invalid_argument("a census needs six real components a voxel, and room for their copy");
+  }
+  const bool toFloat = copy.type == ScalarType::Float32;
+  const auto countSlice = input.tensors.type == ScalarType::Float32
+                            ? (toFloat ? CountSlice<float, float> : CountSlice<float, double>)
+                            : (toFloat ? CountSlice<double, float> : CountSlice<double, double>);
+
+  std::vector<TensorCensus> parts(execution.ThreadCount());
+  ParallelFor(box[2].Size(), execution, [&](Index slice, unsigned worker) {
+    parts[worker] += countSlice(input, box[2].begin + slice, copy);
+  });
+  TensorCensus census;
+  for (const TensorCensus & part : parts)
+  {
+    census += part;
+  }
+  return census;
+}
+
+bool
+IsPositiveDefinite(Six tensor)
+{
+  const double scale = 1 / (tensor[0] + tensor[3] + tensor[5]);
+  for (double & value : tensor)
+  {
+    value *= scale;
+  }
+  const auto [xx, xy, xz, yy, yz, zz] = tensor;
+  const double minor = xx * yy - xy * xy;
+  return scale > 0 && xx > 0 && minor > 0 && zz * minor - xx * yz * yz + 2 * xy * xz * yz - yy * xz * xz > 0;
+}
+
+std::string
+LikelyUnit(double meanDiffusivity)
+{
+  // Fixed tissue is near 0.1 um^2/ms and free water at 3; the units are a thousand times apart.
+  for (const auto & [name, tissue] :
+       { std::pair{ "m^2/s", 1e-9 }, { "mm^2/s", 1e-3 }, { "um^2/ms", 1.0 }, { "um^2/s", 1e3 } })
+  {
+    if (meanDiffusivity >= 0.02 * tissue && meanDiffusivity < 10 * tissue)
+    {
+      return name;
+    }
+  }
+  return "";
+}
+
+} // namespace jdti::core
