@@ -3,6 +3,7 @@ set(DOCUMENTATION "Smooths, denoises, resamples and averages diffusion tensor im
 itk_module(JeffreysDTI
   DEPENDS
     ITKCommon
+    ITKDisplacementField
     ITKEigen3
     ITKImageFunction
     ITKTransform
@@ -12,7 +13,6 @@ itk_module(JeffreysDTI
     ITKMetaIO
   TEST_DEPENDS
     ITKDenoising
-    ITKDisplacementField
     ITKImageGrid
     ITKIOMeta
     ITKIONIFTI

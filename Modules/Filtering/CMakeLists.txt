@@ -1,4 +1,4 @@
 jdti_add_layer(Filtering)
 
 target_link_libraries(JeffreysDTIFiltering PUBLIC JeffreysDTIKernels)
-jdti_use_itk(JeffreysDTIFiltering PUBLIC ITKCommon ITKImageFunction ITKTransform)
+jdti_use_itk(JeffreysDTIFiltering PUBLIC ITKCommon ITKDisplacementField ITKImageFunction ITKTransform)

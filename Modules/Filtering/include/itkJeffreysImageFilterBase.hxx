@@ -93,7 +93,8 @@ JeffreysImageFilterBase<TImage, TMaskImage>::UpdateAppliedFloor()
   const auto changed = [this](const DataObject * data) {
     return data != nullptr && std::max(data->GetMTime(), data->GetUpdateMTime()) > m_FloorTime.GetMTime();
   };
-  if (this->GetMTime() > m_FloorTime.GetMTime() || changed(this->GetInput()) || changed(this->GetMaskImage()))
+  const auto inputs = this->GetInputs();
+  if (this->GetMTime() > m_FloorTime.GetMTime() || std::any_of(inputs.begin(), inputs.end(), changed))
   {
     m_AppliedFloor = m_AutomaticFloor ? this->FindFloor(m_Input) : m_Floor;
     m_FloorTime.Modified();

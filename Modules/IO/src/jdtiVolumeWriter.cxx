@@ -102,7 +102,7 @@ VolumeWriter::Implementation::Store(const VolumeView & stored)
   if (tensor)
   {
     CompleteTensors(stored, execution);
-    if (plan.storedComponents == 8)
+    if (plan.storedComponents == 8 && plan.kept->camino)
     {
       CarryLogSignal(*plan.kept->camino, plan.kept->grid, stored, plan.grid);
     }

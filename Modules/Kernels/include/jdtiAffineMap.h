@@ -1,12 +1,12 @@
 #ifndef jdtiAffineMap_h
 #define jdtiAffineMap_h
 
-#include "jdtiGrid.h"
+#include "jdtiFrame.h"
 
 namespace jdti::core
 {
 
-/** x -> linear x + offset */
+/** x -> linear x + offset. The products are inline, since a warp takes several for each voxel. */
 struct AffineMap
 {
   Matrix3 linear = Identity3;
@@ -39,13 +39,6 @@ struct AffineMap
     return both;
   }
 
-  double
-  Determinant() const;
-
-  /** The inverse of the linear part, times its determinant. */
-  Matrix3
-  Adjugate() const;
-
   /** Whether all is finite, and the columns are further from one plane than rounding could put them. */
   bool
   IsInvertible() const;
@@ -63,7 +56,7 @@ WorldMapOf(const Grid & grid)
 }
 
 /** From RAS to LPS, and back. */
-constexpr AffineMap OtherWorld{ { { { -1, 0, 0 }, { 0, -1, 0 }, { 0, 0, 1 } } }, {} };
+constexpr AffineMap OtherWorld{ LPSToRAS, {} };
 
 } // namespace jdti::core
 

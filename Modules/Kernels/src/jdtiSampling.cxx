@@ -14,6 +14,15 @@ DotOf(const Vector3 & a, const Vector3 & b)
   return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 }
 
+Matrix3
+AdjugateOf(const Matrix3 & m)
+{
+  const auto & [a, b, c] = m;
+  return { { { b[1] * c[2] - b[2] * c[1], c[1] * a[2] - c[2] * a[1], a[1] * b[2] - a[2] * b[1] },
+             { b[2] * c[0] - b[0] * c[2], c[2] * a[0] - c[0] * a[2], a[2] * b[0] - a[0] * b[2] },
+             { b[0] * c[1] - b[1] * c[0], c[0] * a[1] - c[1] * a[0], a[0] * b[1] - a[1] * b[0] } } };
+}
+
 /** Headers hold floats, so two copies of one grid differ a little. A map that takes every voxel to within a thousandth
  * of a voxel's centre is made to take it there exactly. */
 AffineMap
@@ -90,7 +99,7 @@ Sampling::MotionUnder(const Matrix3 & indexJacobian) const
   const AffineMap jacobian =
     AffineMap{ m_Resampling.input.axes, {} } * AffineMap{ indexJacobian, {} } * m_FromOutputWorld;
   const auto & j = jacobian.linear;
-  Matrix3      motion = jacobian.Adjugate();
+  Matrix3      motion = AdjugateOf(j);
   const double square = DotOf(motion[0], motion[0]) + DotOf(motion[1], motion[1]) + DotOf(motion[2], motion[2]);
   const double determinant = j[0][0] * motion[0][0] + j[0][1] * motion[1][0] + j[0][2] * motion[2][0];
   // Where a warp flattens space, with a condition number over 1e4, it gives no direction to follow.

@@ -1,0 +1,218 @@
+#ifndef itkJeffreysResampleImageFilter_h
+#define itkJeffreysResampleImageFilter_h
+
+#include "itkDataObjectDecorator.h"
+#include "itkImage.h"
+#include "itkJeffreysImageFilterBase.h"
+#include "jdtiChainOfTransform.h"
+#include "jdtiResampling.h"
+
+namespace itk
+{
+
+/** \class JeffreysResampleImageFilter
+ * \brief Moves tensors to another grid through a transform, and turns them with the tissue.
+ *
+ * Each output voxel is the Jeffreys centroid, under linear weights, of the input about the point that the transform
+ * takes it to. The weights widen where the output is the coarser. A voxel is foreground where at least half of its
+ * weight is. The centroid is then reoriented (Alexander, Pierpaoli, Basser and Gee 2001), and given in the output's
+ * frame.
+ *
+ * The output has the grid of the reference image, or else the input's; OutputSpacing then cuts that grid anew. It
+ * starts at index 0. Given a floor and a linear transform, the filter asks only for the input that it needs.
+ *
+ * \sa JeffreysImageFilterBase for the mask, which is on the input's grid, and the floor.
+ * \ingroup JeffreysDTI
+ */
+template <typename TImage, typename TMaskImage = Image<unsigned char, TImage::ImageDimension>>
+class ITK_TEMPLATE_EXPORT JeffreysResampleImageFilter : public JeffreysImageFilterBase<TImage, TMaskImage>
+{
+public:
+  ITK_DISALLOW_COPY_AND_MOVE(JeffreysResampleImageFilter);
+
+  using Self = JeffreysResampleImageFilter;
+  using Superclass = JeffreysImageFilterBase<TImage, TMaskImage>;
+  using Pointer = SmartPointer<Self>;
+  using ConstPointer = SmartPointer<const Self>;
+  static constexpr unsigned int ImageDimension = TImage::ImageDimension;
+  using TransformType = Transform<double, ImageDimension, ImageDimension>;
+  using ReferenceImageType = ImageBase<ImageDimension>;
+  using SpacingType = typename TImage::SpacingType;
+
+  itkNewMacro(Self);
+  itkOverrideGetNameOfClassMacro(JeffreysResampleImageFilter);
+
+  /** Takes points of the output to points of the input, as for ResampleImageFilter. The default is the identity. A
+   * DisplacementFieldTransform is interpolated linearly, whatever its own interpolator. */
+  itkSetGetDecoratedObjectInputMacro(Transform, TransformType);
+
+  /** Any image; only its grid is used. */
+  itkSetInputMacro(ReferenceImage, ReferenceImageType);
+  itkGetInputMacro(ReferenceImage, ReferenceImageType);
+
+  /** The grid keeps its axes and its first corner, and has enough voxels to cover what it did. The default, all zero,
+   * leaves it alone. */
+  itkSetMacro(OutputSpacing, SpacingType);
+  itkGetConstReferenceMacro(OutputSpacing, SpacingType);
+
+  /** The axes of the components, in the input and in the output alike. The default is Voxel: each image's own axes, as
+   * in ANTs' files. */
+  itkSetEnumMacro(Frame, jdti::Frame);
+  itkGetEnumMacro(Frame, jdti::Frame);
+
+  /** The default is PrincipalDirections. */
+  itkSetEnumMacro(Reorientation, jdti::Reorientation);
+  itkGetEnumMacro(Reorientation, jdti::Reorientation);
+
+  /** On by default. Off keeps plain linear weights at any spacing. */
+  itkSetMacro(Antialias, bool);
+  itkGetConstMacro(Antialias, bool);
+  itkBooleanMacro(Antialias);
+
+protected:
+  JeffreysResampleImageFilter()
+  {
+    m_OutputSpacing.Fill(0);
+    this->AddOptionalInputName("Transform");
+    this->AddOptionalInputName("ReferenceImage");
+  }
+  ~JeffreysResampleImageFilter() override = default;
+
+  jdti::core::Box
+  Reach(const jdti::core::Box & outputs) const override
+  {
+    jdti::core::Box reach;
+    jdti::core::WithITKErrors(*this, [&] { reach = this->CurrentResampling().Reach(outputs); });
+    // Not every source can give an empty region.
+    return VoxelCount(reach) > 0 ? reach : jdti::core::WholeBox({ 1, 1, 1 });
+  }
+
+  std::vector<jdti::core::Box>
+  Tiles(const jdti::core::Box & outputs, unsigned) const override
+  {
+    constexpr jdti::core::Index  rows = 48;
+    constexpr jdti::core::Index  slices = 16;
+    std::vector<jdti::core::Box> tiles;
+    for (auto z = outputs[2].begin; z < outputs[2].end; z += slices)
+    {
+      for (auto y = outputs[1].begin; y < outputs[1].end; y += rows)
+      {
+        tiles.push_back(Intersection(outputs, { outputs[0], { y, y + rows }, { z, z + slices } }));
+      }
+    }
+    return tiles;
+  }
+
+  void
+  BeforeThreadedGenerateData() override
+  {
+    m_Resampling = this->CurrentResampling();
+  }
+
+  jdti::core::ScreenCounts
+  ComputeTile(const jdti::core::TensorInput & input, const jdti::core::Box & tile) override
+  {
+    using namespace jdti::core;
+    TImage & output = *this->GetOutput();
+    ResampleTensors(input, m_Resampling, ViewOf(output), tile, { 1, {} });
+    // The reaches of tiles overlap, so the first counts for all.
+    const Box all = BoxOf(output.GetRequestedRegion(), output);
+    return tile[1].begin == all[1].begin && tile[2].begin == all[2].begin
+             ? CountScreened(input, m_Resampling.Reach(all), { 1, {} })
+             : ScreenCounts{};
+  }
+
+  void
+  AfterThreadedGenerateData() override
+  {
+    m_Resampling = {};
+  }
+
+  void
+  VerifyPreconditions() const override
+  {
+    Superclass::VerifyPreconditions();
+    const auto valid = [](double spacing) { return spacing > 0 && std::isfinite(spacing); };
+    if (this->HasOutputSpacing() && !std::all_of(m_OutputSpacing.Begin(), m_OutputSpacing.End(), valid))
+    {
+      itkExceptionMacro(<< "OutputSpacing is " << m_OutputSpacing << "; it must be finite and above 0");
+    }
+  }
+
+  /** The reference may lie anywhere. */
+  void
+  VerifyInputInformation() const override
+  {
+    using namespace jdti::core;
+    if (this->GetMaskImage() != nullptr && !SameGrid(GridOf(*this->GetInput()), GridOf(*this->GetMaskImage())))
+    {
+      itkExceptionMacro(<< "MaskImage is on another grid than the input; resample it onto that grid");
+    }
+  }
+
+  void
+  GenerateOutputInformation() override
+  {
+    using namespace jdti::core;
+    Superclass::GenerateOutputInformation();
+    Grid grid = this->GetReferenceImage() != nullptr ? GridOf(*this->GetReferenceImage()) : GridOf(*this->GetInput());
+    if (this->HasOutputSpacing())
+    {
+      WithITKErrors(*this, [&] { grid = GridWithSpacing(grid, PerAxis<double, ImageDimension>(m_OutputSpacing, 1)); });
+    }
+    SetGrid(*this->GetOutput(), grid);
+  }
+
+  void
+  GenerateInputRequestedRegion() override
+  {
+    Superclass::GenerateInputRequestedRegion();
+    auto * reference = const_cast<ReferenceImageType *>(this->GetReferenceImage());
+    if (reference != nullptr && reference != this->GetInput() && reference != this->GetMaskImage())
+    {
+      reference->SetRequestedRegion(jdti::core::RegionOf(jdti::core::WholeBox({ 1, 1, 1 }), *reference));
+    }
+  }
+
+  void
+  PrintSelf(std::ostream & os, Indent indent) const override
+  {
+    Superclass::PrintSelf(os, indent);
+    os << indent << "OutputSpacing: " << m_OutputSpacing << '\n';
+    os << indent << "Frame: " << jdti::core::NameOf(m_Frame) << '\n';
+    os << indent << "Reorientation: " << jdti::core::NameOf(m_Reorientation) << '\n';
+    os << indent << "Antialias: " << (m_Antialias ? "On" : "Off") << '\n';
+  }
+
+private:
+  bool
+  HasOutputSpacing() const
+  {
+    return std::any_of(m_OutputSpacing.Begin(), m_OutputSpacing.End(), [](double spacing) { return spacing != 0; });
+  }
+
+  jdti::core::Resampling
+  CurrentResampling() const
+  {
+    using namespace jdti::core;
+    const Grid input = GridOf(*this->GetInput());
+    const Grid output = GridOf(*this->GetOutput());
+    return { input,
+             output,
+             ChainOf(this->GetTransform()),
+             FrameToRAS(m_Frame, input),
+             FrameToRAS(m_Frame, output),
+             m_Reorientation,
+             m_Antialias };
+  }
+
+  SpacingType            m_OutputSpacing;
+  jdti::Frame            m_Frame{ jdti::Frame::Voxel };
+  jdti::Reorientation    m_Reorientation{ jdti::Reorientation::PrincipalDirections };
+  bool                   m_Antialias{ true };
+  jdti::core::Resampling m_Resampling;
+};
+
+} // namespace itk
+
+#endif

@@ -1,0 +1,21 @@
+#ifndef jdtiResampledHeader_h
+#define jdtiResampledHeader_h
+
+#include "jdtiVolumeFile.h"
+
+namespace jdti::core
+{
+
+/** As OnGrid, for the grid of any image file. From NIfTI to NIfTI it takes the reference's qform and sform with their
+ * codes, so that every program puts the two files in one space, whichever form it prefers. */
+VolumeHeader
+OnGridOfFile(const VolumeHeader & header, const std::string & reference);
+
+/** For voxels that a transform has moved: what the header would carry over voxel by voxel, Camino's ln S0, is dropped.
+ */
+VolumeHeader
+WithoutVoxelExtras(VolumeHeader header);
+
+} // namespace jdti::core
+
+#endif
