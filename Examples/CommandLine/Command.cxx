@@ -231,10 +231,17 @@ RunProgram(int argc, char ** argv, const std::vector<std::unique_ptr<Command>> &
   app.require_subcommand(0, 1);
   try
   {
+    std::string names;
     for (const auto & command : commands)
     {
+      names += " " + command->name + ",";
       Usage usage(*app.add_subcommand(command->name, command->summary));
       command->Declare(usage);
+    }
+    if (argc > 1 && argv[1][0] != '-' && names.find(std::string(" ") + argv[1] + ",") == std::string::npos)
+    {
+      throw UsageError(std::string("there is no command '") + argv[1] + "'; choose among" + names +
+                       " or see 'jdti --help'");
     }
     app.parse(argc, argv);
     const auto chosen = std::find_if(
