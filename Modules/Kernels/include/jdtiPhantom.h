@@ -14,6 +14,8 @@ namespace jdti::core
  * zeros. The anatomy is stretched to fill the size; one slice is the middle one. */
 struct Phantom
 {
+  static constexpr double LowestSNR = 1e-3;
+
   Index3 size{ 60, 72, 60 };
   /** White matter's unweighted signal over the noise, in a scan of 30 directions at b = 1000 s/mm^2 and 3 unweighted
    * volumes, with Rician noise and a least-squares fit. 0 gives the truth. */

@@ -192,7 +192,7 @@ CheckParameters(const Phantom & phantom)
       throw std::invalid_argument("a phantom has 1 to 32767 voxels along each axis");
     }
   }
-  if (!(phantom.snr == 0 || phantom.snr >= 1e-3))
+  if (!(phantom.snr == 0 || phantom.snr >= Phantom::LowestSNR))
   {
     throw std::invalid_argument("the signal-to-noise ratio must be at least 0.001, or 0 for no noise");
   }
