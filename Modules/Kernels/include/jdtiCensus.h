@@ -28,10 +28,6 @@ struct TensorCensus
 TensorCensus
 TakeCensus(const TensorInput & input, const Execution & execution, const VolumeView & copy = {});
 
-/** By the leading minors of xx xy xz yy yz zz, at any scale. */
-bool
-IsPositiveDefinite(std::array<double, 6> tensor);
-
 /** mm^2/s, m^2/s, um^2/ms or um^2/s, whichever puts a median mean diffusivity near that of tissue; or nothing. */
 std::string
 LikelyUnit(double meanDiffusivity);

@@ -21,6 +21,10 @@ NameOf(Order order);
 std::vector<int>
 ComponentPlaces(Order order);
 
+/** By the leading minors of xx xy xz yy yz zz, at any scale. */
+bool
+IsPositiveDefinite(std::array<double, 6> tensor);
+
 /** How many foreground voxels of a sample are positive definite in each order. */
 struct OrderEvidence
 {

@@ -1,5 +1,7 @@
 #include "jdtiCensus.h"
 
+#include "jdtiOrder.h"
+
 #include <cmath>
 #include <stdexcept>
 
@@ -103,19 +105,6 @@ TakeCensus(const TensorInput & input, const Execution & execution, const VolumeV
     census += part;
   }
   return census;
-}
-
-bool
-IsPositiveDefinite(Six tensor)
-{
-  const double scale = 1 / (tensor[0] + tensor[3] + tensor[5]);
-  for (double & value : tensor)
-  {
-    value *= scale;
-  }
-  const auto [xx, xy, xz, yy, yz, zz] = tensor;
-  const double minor = xx * yy - xy * xy;
-  return scale > 0 && xx > 0 && minor > 0 && zz * minor - xx * yz * yz + 2 * xy * xz * yz - yy * xz * xz > 0;
 }
 
 std::string

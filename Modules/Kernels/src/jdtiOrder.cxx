@@ -1,7 +1,5 @@
 #include "jdtiOrder.h"
 
-#include "jdtiCensus.h"
-
 #include <cmath>
 #include <numeric>
 #include <stdexcept>
@@ -32,6 +30,19 @@ AddVoxel(const Six & stored, OrderEvidence & evidence)
 }
 
 } // namespace
+
+bool
+IsPositiveDefinite(Six tensor)
+{
+  const double scale = 1 / (tensor[0] + tensor[3] + tensor[5]);
+  for (double & value : tensor)
+  {
+    value *= scale;
+  }
+  const auto [xx, xy, xz, yy, yz, zz] = tensor;
+  const double minor = xx * yy - xy * xy;
+  return scale > 0 && xx > 0 && minor > 0 && zz * minor - xx * yz * yz + 2 * xy * xz * yz - yy * xz * xz > 0;
+}
 
 std::string
 NameOf(Order order)
