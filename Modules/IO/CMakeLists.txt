@@ -7,7 +7,7 @@ mark_as_advanced(ISAL_INCLUDE_DIR ISAL_LIBRARY)
 
 target_include_directories(JeffreysDTIIO SYSTEM PRIVATE "${ISAL_INCLUDE_DIR}")
 target_compile_definitions(JeffreysDTIIO PRIVATE _FILE_OFFSET_BITS=64)
-target_link_libraries(JeffreysDTIIO PUBLIC JeffreysDTIKernels PRIVATE Threads::Threads "${ISAL_LIBRARY}")
+target_link_libraries(JeffreysDTIIO PUBLIC JeffreysDTIKernels PRIVATE Threads::Threads ${CMAKE_DL_LIBS} "${ISAL_LIBRARY}")
 # Only the reader and writer templates use ITK, so a program that does without them loads none of it.
 # They share Filtering's views of ITK images.
 target_link_libraries(JeffreysDTIIO INTERFACE JeffreysDTIFiltering)

@@ -1,6 +1,7 @@
 #include "Slabs.h"
 #include "TensorSource.h"
 #include "jdtiAffineMap.h"
+#include "jdtiResampledHeader.h"
 #include "jdtiSubjectMean.h"
 #include "jdtiWeights.h"
 
@@ -52,7 +53,7 @@ public:
     CheckCall();
     m_Reading = m_Source.layout.Reading(m_Run);
     m_Reading.memoryLimit = MemoryBudget(m_MaxMemory).ForFiles();
-    m_Header = core::VolumeReader(m_Inputs.front(), m_Reading).Header();
+    m_Header = core::WithoutVoxelExtras(core::VolumeReader(m_Inputs.front(), m_Reading).Header());
     const core::Index3 size = m_Header.grid.size;
     if (!m_Source.mask.empty())
     {
@@ -116,6 +117,12 @@ private:
     if (!m_Dispersion.empty() && resolved(m_Dispersion) == resolved(m_Output))
     {
       throw UsageError("--dispersion and -o both name " + m_Output + "; give each a file of its own");
+    }
+    // On a second run, *.nii takes in the result of the first.
+    if (std::any_of(
+          m_Inputs.begin(), m_Inputs.end(), [&](const auto & input) { return resolved(input) == resolved(m_Output); }))
+    {
+      m_Notes.push_back("warning: the old " + m_Output + " was one of the inputs");
     }
   }
 
@@ -192,7 +199,7 @@ private:
       }
       if (slab.begin == 0)
       {
-        m_Summaries.push_back(reader.Summary());
+        m_Notes.push_back(reader.Summary());
       }
     });
     m_Cohort.CheckUnits();
@@ -223,9 +230,9 @@ private:
   void
   Report() const
   {
-    for (const std::string & summary : m_Summaries)
+    for (const std::string & note : m_Notes)
     {
-      m_Run.Note(summary);
+      m_Run.Note(note);
     }
     m_Run.Note(DescribeScreening(m_Floor, !m_Source.floor.Value(), m_Counts));
   }
@@ -245,7 +252,7 @@ private:
   core::Cohort                        m_Cohort;
   double                              m_Floor = 0;
   core::ScreenCounts                  m_Counts;
-  std::vector<std::string>            m_Summaries;
+  std::vector<std::string>            m_Notes;
 };
 
 } // namespace

@@ -4,6 +4,8 @@
 #include "jdtiResampling.h"
 #include "jdtiTransformFile.h"
 
+#include <set>
+
 namespace jdti::cli
 {
 namespace
@@ -63,6 +65,13 @@ public:
     const core::VolumeHeader header = OutputHeader(source.Header());
     core::VolumeWriter       writer(m_Output, header, m_Run.Writing());
     const core::Resampling   resampling = ResamplingBetween(source.Header(), header);
+    for (const std::string & path : std::set{ m_Input, m_Reference })
+    {
+      if (!m_Transforms.empty() && !path.empty() && core::HasDoubtfulPosition(path))
+      {
+        m_Doubtful.push_back(path);
+      }
+    }
 
     // An input that fits is read once. Otherwise each slab of the output reads the slices that it reaches.
     const core::Index3 inputSize = resampling.input.size;
@@ -101,6 +110,19 @@ public:
     }
     writer.Commit();
     source.Report(counts);
+    Warn(foreground);
+  }
+
+private:
+  void
+  Warn(Index foreground) const
+  {
+    for (const std::string & path : m_Doubtful)
+    {
+      m_Run.Note("warning: " + path +
+                 " has a qform and an sform that disagree, or neither, so the program that made the "
+                 "transforms may have placed it otherwise; check the result");
+    }
     if (foreground == 0)
     {
       m_Run.Note("warning: " + m_Output +
@@ -108,7 +130,6 @@ public:
     }
   }
 
-private:
   static Index
   SliceBytes(const core::VolumeHeader & header)
   {
@@ -160,6 +181,8 @@ private:
   std::optional<std::int64_t> m_MaxMemory;
   SourceOptions               m_Source;
   RunOptions                  m_Run;
+
+  std::vector<std::string> m_Doubtful;
 };
 
 } // namespace

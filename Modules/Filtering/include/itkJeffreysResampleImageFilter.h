@@ -55,8 +55,8 @@ public:
   itkSetMacro(OutputSpacing, SpacingType);
   itkGetConstReferenceMacro(OutputSpacing, SpacingType);
 
-  /** The axes of the components, in the input and in the output alike. The default is Voxel: each image's own axes, as
-   * in ANTs' files. */
+  /** The axes of the components, in the input and in the output alike. The default is LPS, which TensorImageFileReader
+   * gives. An ANTs file read with the stock ImageFileReader is in the Voxel frame. */
   itkSetEnumMacro(Frame, jdti::Frame);
   itkGetEnumMacro(Frame, jdti::Frame);
 
@@ -207,7 +207,7 @@ private:
   }
 
   SpacingType            m_OutputSpacing;
-  jdti::Frame            m_Frame{ jdti::Frame::Voxel };
+  jdti::Frame            m_Frame{ jdti::Frame::LPS };
   jdti::Reorientation    m_Reorientation{ jdti::Reorientation::PrincipalDirections };
   bool                   m_Antialias{ true };
   jdti::core::Resampling m_Resampling;

@@ -11,10 +11,15 @@ namespace jdti::core
 VolumeHeader
 OnGridOfFile(const VolumeHeader & header, const std::string & reference);
 
-/** For voxels that a transform has moved: what the header would carry over voxel by voxel, Camino's ln S0, is dropped.
+/** For voxels that are moved or mixed: what the header would carry over voxel by voxel, Camino's ln S0, is dropped.
  */
 VolumeHeader
 WithoutVoxelExtras(VolumeHeader header);
+
+/** Whether ITK, and so a registration by ANTs, may have put an image elsewhere than ReadGrid does: a NIfTI file whose
+ * qform and sform disagree, or that has neither. */
+bool
+HasDoubtfulPosition(const std::string & path);
 
 } // namespace jdti::core
 

@@ -45,4 +45,24 @@ WithoutVoxelExtras(VolumeHeader header)
   return header;
 }
 
+bool
+HasDoubtfulPosition(const std::string & path)
+{
+  const NativeHeader native = ReadNativeHeader(path);
+  if (native.format != Format::Nifti || native.nifti.qformCode <= 0)
+  {
+    return native.format == Format::Nifti && native.nifti.sformCode <= 0;
+  }
+  NiftiHeader onlyQForm = native.nifti;
+  onlyQForm.sformCode = 0;
+  // A quaternion of floats is coarse near a half turn, so only the first few voxels are compared.
+  Grid byQForm = onlyQForm.GetGrid();
+  Grid bySForm = native.grid;
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    byQForm.size[axis] = bySForm.size[axis] = std::min<Index>(native.grid.size[axis], 4);
+  }
+  return !SameGrid(bySForm, byQForm);
+}
+
 } // namespace jdti::core

@@ -14,6 +14,19 @@ HWY_BEFORE_NAMESPACE();
 namespace jdti::core::HWY_NAMESPACE
 {
 
+/** The voxel at or below an index, and the weight of the next. */
+HWY_INLINE std::pair<Index, double>
+           Between(double index, Span available)
+{
+  // A neighbour gets no weight from the rounding of an index alone.
+  constexpr double rounding = 1e-12;
+  const double     clamped =
+    std::min(std::max(index, static_cast<double>(available.begin)), static_cast<double>(available.end - 1));
+  const auto   below = static_cast<Index>(clamped + rounding);
+  const double beyond = clamped - static_cast<double>(below);
+  return { below, beyond > rounding ? beyond : 0 };
+}
+
 /** Writes the weights, which sum to one, of the voxels returned. A tent whose radius is not whole is off centre by up
  * to 0.09 voxel; a slight tilt puts it back. */
 template <typename T>
@@ -22,13 +35,7 @@ TentWeights(double centre, double radius, Span available, T * weights)
 {
   if (radius == 1)
   {
-    const double clamped =
-      std::clamp(centre, static_cast<double>(available.begin), static_cast<double>(available.end - 1));
-    // A neighbour gets no weight from the rounding of an index alone.
-    constexpr double rounding = 1e-12;
-    const auto       below = static_cast<Index>(clamped + rounding);
-    const double     beyond = clamped - static_cast<double>(below);
-    const double     fraction = beyond > rounding ? beyond : 0;
+    const auto [below, fraction] = Between(centre, available);
     weights[0] = static_cast<T>(1 - fraction);
     weights[1] = static_cast<T>(fraction);
     return { below, below + (fraction > 0 ? 2 : 1) };
@@ -92,15 +99,47 @@ struct Voxel
   }
 };
 
+/** The usual case, with no loop whose length varies. The weights sum to one. */
 template <typename T>
-bool
-SumAbout(typename LiftedBlock<T>::State & block, const Sample & sample, Row<T> sums)
+HWY_INLINE Voxel<T>
+           SumOfEight(const typename LiftedBlock<T>::State & block, const Vector3 & index)
+{
+  const T * corner = block.voxels;
+  Index     stride = LiftedBlock<T>::VoxelSize;
+  Index     steps[3];
+  T         weights[3][2];
+  HWY_UNROLL(3)
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    const auto [below, fraction] = Between(index[axis], block.box[axis]);
+    corner += (below - block.box[axis].begin) * stride;
+    steps[axis] = fraction > 0 ? stride : 0;
+    stride *= block.box[axis].end - block.box[axis].begin;
+    weights[axis][0] = static_cast<T>(1 - fraction);
+    weights[axis][1] = static_cast<T>(fraction);
+  }
+  Voxel<T> sum;
+  HWY_UNROLL(4)
+  for (int row = 0; row < 4; ++row)
+  {
+    const T * voxels = corner + row % 2 * steps[1] + row / 2 * steps[2];
+    Voxel<T>  line;
+    line.Add(voxels, weights[0][0]);
+    line.Add(voxels + steps[0], weights[0][1]);
+    sum.Add(line, weights[1][row % 2] * weights[2][row / 2]);
+  }
+  return sum;
+}
+
+/** `total` is multiplied by the weight that falls within the block. */
+template <typename T>
+HWY_INLINE Voxel<T>
+           SumUnderTent(typename LiftedBlock<T>::State & block, const Sample & sample, T & total)
 {
   constexpr Index voxelSize = LiftedBlock<T>::VoxelSize;
   const Index3    size = SizeOf(block.box);
   Box             taps;
   const T *       weights[3];
-  T               total = 1;
   for (int axis = 0; axis < 3; ++axis)
   {
     weights[axis] = block.weights[axis].data();
@@ -126,8 +165,18 @@ SumAbout(typename LiftedBlock<T>::State & block, const Sample & sample, Row<T> s
     }
     volume.Add(plane, weights[2][z - taps[2].begin]);
   }
+  return volume;
+}
 
-  HWY_ALIGN T values[voxelSize];
+template <typename T>
+bool
+SumAbout(typename LiftedBlock<T>::State & block, const Sample & sample, Row<T> sums)
+{
+  T              total = 1;
+  const bool     plain = sample.radius[0] + sample.radius[1] + sample.radius[2] == 3;
+  const Voxel<T> volume = plain ? SumOfEight<T>(block, sample.index) : SumUnderTent<T>(block, sample, total);
+
+  HWY_ALIGN T values[LiftedBlock<T>::VoxelSize];
   for (Index p = 0; p < Voxel<T>::Packs; ++p)
   {
     volume.packs[p].Store(values + p * Pack<T>::Lanes);

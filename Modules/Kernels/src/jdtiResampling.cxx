@@ -16,7 +16,7 @@ struct SampleSet
 {
   std::vector<Sample> samples;
   /** One for each sample, under a warp. */
-  std::vector<Matrix3> motions;
+  std::vector<Matrix3> jacobians;
   /** The samples that have no centroid yet. */
   std::vector<Index> pending;
   /** Six channels, zero until a sample is served. */
@@ -41,7 +41,7 @@ struct Turning
   std::optional<Matrix3> common = Identity3;
   Reorientation          reorientation = Reorientation::None;
   Matrix3                toRAS = Identity3;
-  Matrix3                motion = Identity3;
+  const Sampling *       sampling = nullptr;
   Matrix3                fromRAS = Identity3;
 };
 
@@ -110,7 +110,8 @@ private:
     }
     for (Index k = 0; k < m_Count; ++k)
     {
-      const Matrix3 & motion = set.motions.empty() ? turning.motion : set.motions[m_Batch[k]];
+      const Matrix3 motion =
+        set.jacobians.empty() ? turning.sampling->Motion() : turning.sampling->MotionUnder(set.jacobians[m_Batch[k]]);
       for (int c = 0; c < 9; ++c)
       {
         motions[c][k] = static_cast<T>(motion[c / 3][c % 3]);
@@ -239,7 +240,7 @@ private:
   {
     const bool affine = m_Sampling.IsAffine();
     m_Set.samples.resize(static_cast<std::size_t>(VoxelCount(tile)));
-    m_Set.motions.resize(affine ? 0 : m_Set.samples.size());
+    m_Set.jacobians.resize(affine ? 0 : m_Set.samples.size());
     m_Set.pending.clear();
     Index i = 0;
     for (Index z = tile[2].begin; z < tile[2].end; ++z)
@@ -248,7 +249,7 @@ private:
       {
         for (Index x = tile[0].begin; x < tile[0].end; ++x, ++i)
         {
-          m_Set.samples[i] = affine ? m_Sampling.At({ x, y, z }) : m_Sampling.At({ x, y, z }, m_Set.motions[i]);
+          m_Set.samples[i] = affine ? m_Sampling.At({ x, y, z }) : m_Sampling.At({ x, y, z }, m_Set.jacobians[i]);
           if (m_Set.samples[i].IsInside(m_Image))
           {
             m_Set.pending.push_back(i);
@@ -329,7 +330,7 @@ ResampleTensors(const TensorInput & input,
   const Turning turning{ sampling.CommonTurn(output.type),
                          resampling.reorientation,
                          resampling.inputFrame,
-                         sampling.Motion(),
+                         &sampling,
                          AffineMap{ resampling.outputFrame, {} }.Inverse().linear };
 
   Index3 tiles{};

@@ -116,10 +116,10 @@ Sampling::MotionUnder(const Matrix3 & indexJacobian) const
 }
 
 Sample
-Sampling::At(const Index3 & voxel, Matrix3 & motion) const
+Sampling::At(const Index3 & voxel, Matrix3 & jacobian) const
 {
   const MappedPoint mapped = m_Chain.Map(Continuous(voxel));
-  motion = MotionUnder(mapped.jacobian);
+  jacobian = mapped.jacobian;
   return { mapped.point, RadiusUnder(mapped.jacobian) };
 }
 

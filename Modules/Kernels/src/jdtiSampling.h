@@ -29,9 +29,9 @@ public:
     return { m_IndexMap(Continuous(voxel)), m_Radius };
   }
 
-  /** Where it is not. `motion` gets what Motion() gives for an affine one. */
+  /** Where it is not. `jacobian` gets the derivative of input indices by output indices. */
   Sample
-  At(const Index3 & voxel, Matrix3 & motion) const;
+  At(const Index3 & voxel, Matrix3 & jacobian) const;
 
   /** Takes directions in the input to directions in the output, in RAS, up to a factor; for ReorientTensorRow. */
   const Matrix3 &
@@ -39,6 +39,10 @@ public:
   {
     return m_Motion;
   }
+
+  /** The same at one voxel, where it is not affine. */
+  Matrix3
+  MotionUnder(const Matrix3 & indexJacobian) const;
 
   /** The one matrix that takes every tensor to the output's frame, if there is one, to the precision of a type. */
   std::optional<Matrix3>
@@ -56,9 +60,6 @@ private:
 
   Vector3
   RadiusUnder(const Matrix3 & indexJacobian) const;
-
-  Matrix3
-  MotionUnder(const Matrix3 & indexJacobian) const;
 
   const Resampling & m_Resampling;
   /** From output indices to input indices. */

@@ -9,65 +9,8 @@ namespace jdti::core
 namespace
 {
 
-/** Some neighbouring nodes of one axis, with their weights in a value and in its derivative along that axis. */
-struct Stencil
-{
-  Index                 first = 0;
-  Index                 count = 0;
-  std::array<double, 4> value{};
-  std::array<double, 4> slope{};
-};
-
-/** Linear interpolation of the nodes and of their differences; nothing outside the grid. */
-Stencil
-LinearStencil(double index, Index size)
-{
-  if (!(index >= -0.5 && index < static_cast<double>(size) - 0.5))
-  {
-    return {};
-  }
-  index = std::clamp(index, 0.0, static_cast<double>(size - 1));
-  // Most fields lie on the output's grid, give or take the rounding of a header, and then one node is enough.
-  constexpr double onNode = 1e-5;
-  const auto       below = static_cast<Index>(index + onNode);
-  const double     fraction = index - static_cast<double>(below) > onNode ? index - static_cast<double>(below) : 0;
-
-  Stencil stencil;
-  stencil.first = std::max<Index>(below - 1, 0);
-  for (Index node = below; node <= below + (fraction > 0 ? 1 : 0); ++node)
-  {
-    const double weight = node == below ? 1 - fraction : fraction;
-    const Index  low = std::max<Index>(node - 1, 0);
-    const Index  high = std::min(node + 1, size - 1);
-    const double share = high - low == 2 ? weight / 2 : weight;
-    stencil.value[node - stencil.first] = weight;
-    stencil.slope[low - stencil.first] -= share;
-    stencil.slope[high - stencil.first] += share;
-    stencil.count = high - stencil.first + 1;
-  }
-  return stencil;
-}
-
-/** Nothing where the spline lacks one of its four control points. */
-Stencil
-CubicStencil(double index, Index size)
-{
-  constexpr double rounding = 1e-12;
-  if (!(index >= 1 - rounding && index <= static_cast<double>(size - 2) + rounding))
-  {
-    return {};
-  }
-  const Index  first = std::clamp<Index>(static_cast<Index>(index) - 1, 0, size - 4);
-  const double t = index - static_cast<double>(first + 1);
-  const double s = 1 - t;
-  return { first,
-           4,
-           { s * s * s / 6, t * t * (t / 2 - 1) + 2.0 / 3, s * s * (s / 2 - 1) + 2.0 / 3, t * t * t / 6 },
-           { -s * s / 2, t * (1.5 * t - 2), s * (2 - 1.5 * s), t * t / 2 } };
-}
-
-/** Adds to a point a separable sum of the vectors on a grid. */
-template <typename T, Stencil (*StencilAt)(double, Index)>
+/** Adds to a point a vector that comes from those on a grid. */
+template <typename T>
 class GridWarp : public Warp
 {
 public:
@@ -82,75 +25,156 @@ public:
       m_Vectors.componentOffset.push_back(vectors.componentOffset[0]);
       m_ToLPS = m_ToLPS * AffineMap{ { { { 1, 0, 0 }, { 0, 1, 0 }, { 0, 0, 0 } } }, {} };
     }
+    m_Turns = m_ToLPS.linear != Identity3;
   }
 
   MappedPoint
-  Map(const Vector3 & point) const override
+  Map(const Vector3 & point) const final
   {
-    const Vector3 index = m_ToIndex(point);
-    const Stencil x = StencilAt(index[0], m_Size[0]);
-    const Stencil y = StencilAt(index[1], m_Size[1]);
-    const Stencil z = StencilAt(index[2], m_Size[2]);
-
-    // The displacement as the offset, and its derivative by index as the linear part.
-    AffineMap local{ {}, {} };
-    for (Index k = 0; k < z.count; ++k)
+    MappedPoint shift = ShiftAt(m_ToIndex(point));
+    if (m_Turns)
     {
-      for (Index j = 0; j < y.count; ++j)
-      {
-        if (y.value[j] != 0 || z.value[k] != 0)
-        {
-          AddRow(x,
-                 { x.first, y.first + j, z.first + k },
-                 y.value[j] * z.value[k],
-                 y.slope[j] * z.value[k],
-                 y.value[j] * z.slope[k],
-                 local);
-        }
-      }
+      shift = { m_ToLPS(shift.point), MatrixProduct(m_ToLPS.linear, shift.jacobian) };
     }
-    const AffineMap change = m_ToLPS * local * AffineMap{ m_ToIndex.linear, {} };
-    MappedPoint     mapped{ point, change.linear };
+    MappedPoint mapped{ point, (AffineMap{ shift.jacobian, {} } * m_ToIndex).linear };
     for (int axis = 0; axis < 3; ++axis)
     {
-      mapped.point[axis] += change.offset[axis];
+      mapped.point[axis] += shift.point[axis];
       mapped.jacobian[axis][axis] += 1;
     }
     return mapped;
   }
 
-private:
-  void
-  AddRow(const Stencil & x, const Index3 & start, double weight, double slopeY, double slopeZ, AffineMap & local) const
-  {
-    const T * nodes = m_Vectors.At<T>(start);
-    Vector3   value{};
-    Vector3   slope{};
-    for (Index i = 0; i < x.count; ++i)
-    {
-      for (int c = 0; c < 3; ++c)
-      {
-        const double component = nodes[i * m_Vectors.stride[0] + m_Vectors.componentOffset[c]];
-        value[c] += x.value[i] * component;
-        slope[c] += x.slope[i] * component;
-      }
-    }
-    for (int c = 0; c < 3; ++c)
-    {
-      local.offset[c] += weight * value[c];
-      local.linear[c][0] += weight * slope[c];
-      local.linear[c][1] += slopeY * value[c];
-      local.linear[c][2] += slopeZ * value[c];
-    }
-  }
+protected:
+  /** The vector, and its derivative by index; zeros where the warp leaves points alone. */
+  virtual MappedPoint
+  ShiftAt(const Vector3 & index) const = 0;
 
   ConstVolumeView m_Vectors;
   Index3          m_Size;
-  AffineMap       m_ToIndex;
-  AffineMap       m_ToLPS;
+
+private:
+  AffineMap m_ToIndex;
+  AffineMap m_ToLPS;
+  bool      m_Turns = false;
 };
 
-template <Stencil (*StencilAt)(double, Index)>
+template <typename T>
+class DisplacementField : public GridWarp<T>
+{
+public:
+  using GridWarp<T>::GridWarp;
+
+private:
+  MappedPoint
+  ShiftAt(const Vector3 & index) const override
+  {
+    MappedPoint shift{ {}, {} };
+    Index3      below{};
+    Vector3     fraction{};
+    for (int axis = 0; axis < 3; ++axis)
+    {
+      const auto last = static_cast<double>(this->m_Size[axis] - 1);
+      if (!(index[axis] >= -0.5 && index[axis] < last + 0.5))
+      {
+        return shift;
+      }
+      // Most fields lie on the output's grid, give or take the rounding of a header, and then one node is enough.
+      constexpr double onNode = 1e-5;
+      const double     clamped = std::clamp(index[axis], 0.0, last);
+      below[axis] = static_cast<Index>(clamped + onNode);
+      const double beyond = clamped - static_cast<double>(below[axis]);
+      fraction[axis] = beyond > onNode ? beyond : 0;
+    }
+    const auto weight = [&](int axis, Index step) { return step == 0 ? 1 - fraction[axis] : fraction[axis]; };
+    for (Index k = 0; k <= (fraction[2] > 0 ? 1 : 0); ++k)
+    {
+      for (Index j = 0; j <= (fraction[1] > 0 ? 1 : 0); ++j)
+      {
+        for (Index i = 0; i <= (fraction[0] > 0 ? 1 : 0); ++i)
+        {
+          AddNode({ below[0] + i, below[1] + j, below[2] + k }, weight(0, i) * weight(1, j) * weight(2, k), shift);
+        }
+      }
+    }
+    return shift;
+  }
+
+  void
+  AddNode(const Index3 & node, double weight, MappedPoint & shift) const
+  {
+    const ConstVolumeView & vectors = this->m_Vectors;
+    const T *               at = vectors.At<T>(node);
+    for (int axis = 0; axis < 3; ++axis)
+    {
+      const Index  back = node[axis] > 0 ? -vectors.stride[axis] : 0;
+      const Index  forth = node[axis] + 1 < this->m_Size[axis] ? vectors.stride[axis] : 0;
+      const double share = back != 0 && forth != 0 ? weight / 2 : weight;
+      for (int c = 0; c < 3; ++c)
+      {
+        const T * component = at + vectors.componentOffset[c];
+        shift.jacobian[c][axis] += share * (double{ component[forth] } - component[back]);
+      }
+      shift.point[axis] += weight * at[vectors.componentOffset[axis]];
+    }
+  }
+};
+
+template <typename T>
+class BSpline : public GridWarp<T>
+{
+public:
+  using GridWarp<T>::GridWarp;
+
+private:
+  MappedPoint
+  ShiftAt(const Vector3 & index) const override
+  {
+    MappedPoint           shift{ {}, {} };
+    Index3                first{};
+    std::array<double, 4> value[3];
+    std::array<double, 4> slope[3];
+    for (int axis = 0; axis < 3; ++axis)
+    {
+      // The spline ends where it would lack one of its four control points.
+      constexpr double rounding = 1e-12;
+      if (!(index[axis] >= 1 - rounding && index[axis] <= static_cast<double>(this->m_Size[axis] - 2) + rounding))
+      {
+        return shift;
+      }
+      first[axis] = std::clamp<Index>(static_cast<Index>(index[axis]) - 1, 0, this->m_Size[axis] - 4);
+      const double t = index[axis] - static_cast<double>(first[axis] + 1);
+      const double s = 1 - t;
+      value[axis] = { s * s * s / 6, t * t * (t / 2 - 1) + 2.0 / 3, s * s * (s / 2 - 1) + 2.0 / 3, t * t * t / 6 };
+      slope[axis] = { -s * s / 2, t * (1.5 * t - 2), s * (2 - 1.5 * s), t * t / 2 };
+    }
+    const ConstVolumeView & coefficients = this->m_Vectors;
+    for (Index row = 0; row < 16; ++row)
+    {
+      const Index j = row % 4;
+      const Index k = row / 4;
+      const T *   nodes = coefficients.At<T>({ first[0], first[1] + j, first[2] + k });
+      for (int c = 0; c < 3; ++c)
+      {
+        double sum = 0;
+        double change = 0;
+        for (Index i = 0; i < 4; ++i)
+        {
+          const double coefficient = nodes[i * coefficients.stride[0] + coefficients.componentOffset[c]];
+          sum += value[0][i] * coefficient;
+          change += slope[0][i] * coefficient;
+        }
+        shift.point[c] += sum * value[1][j] * value[2][k];
+        shift.jacobian[c][0] += change * value[1][j] * value[2][k];
+        shift.jacobian[c][1] += sum * slope[1][j] * value[2][k];
+        shift.jacobian[c][2] += sum * value[1][j] * slope[2][k];
+      }
+    }
+    return shift;
+  }
+};
+
+template <template <typename> class TWarp>
 std::shared_ptr<const Warp>
 MakeGridWarp(const ConstVolumeView & vectors, const Grid & grid, const Matrix3 & toLPS)
 {
@@ -161,9 +185,9 @@ MakeGridWarp(const ConstVolumeView & vectors, const Grid & grid, const Matrix3 &
   }
   if (vectors.type == ScalarType::Float32)
   {
-    return std::make_shared<GridWarp<float, StencilAt>>(vectors, grid, toLPS);
+    return std::make_shared<TWarp<float>>(vectors, grid, toLPS);
   }
-  return std::make_shared<GridWarp<double, StencilAt>>(vectors, grid, toLPS);
+  return std::make_shared<TWarp<double>>(vectors, grid, toLPS);
 }
 
 } // namespace
@@ -171,7 +195,7 @@ MakeGridWarp(const ConstVolumeView & vectors, const Grid & grid, const Matrix3 &
 std::shared_ptr<const Warp>
 MakeDisplacementField(const ConstVolumeView & vectors, const Grid & grid, const Matrix3 & toLPS)
 {
-  return MakeGridWarp<LinearStencil>(vectors, grid, toLPS);
+  return MakeGridWarp<DisplacementField>(vectors, grid, toLPS);
 }
 
 std::shared_ptr<const Warp>
@@ -181,7 +205,7 @@ MakeBSpline(const ConstVolumeView & coefficients, const Grid & grid)
   {
     throw std::invalid_argument("a cubic B-spline needs four control points along each axis");
   }
-  return MakeGridWarp<CubicStencil>(coefficients, grid, Identity3);
+  return MakeGridWarp<BSpline>(coefficients, grid, Identity3);
 }
 
 } // namespace jdti::core
