@@ -43,6 +43,12 @@ public:
     return m_Reader.Header();
   }
 
+  std::string
+  Summary() const
+  {
+    return m_Reader.Summary();
+  }
+
   /** Finds the automatic floor, if that was asked for, reading so many slices at a time. */
   void
   FindFloor(core::Index slicesAtOnce);

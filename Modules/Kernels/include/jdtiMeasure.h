@@ -1,6 +1,8 @@
 #ifndef jdtiMeasure_h
 #define jdtiMeasure_h
 
+#include <iosfwd>
+
 namespace jdti
 {
 
@@ -27,6 +29,10 @@ enum class Measure
   /** Red for left-right, green for front-back and blue for up-down, times FA; each is from 0 to 1. */
   ColorFA
 };
+
+/** The name of its option in `jdti metrics`. */
+std::ostream &
+operator<<(std::ostream & stream, Measure measure);
 
 } // namespace jdti
 

@@ -1,0 +1,161 @@
+#ifndef itkTensorMetricsImageFilter_h
+#define itkTensorMetricsImageFilter_h
+
+#include "itkImage.h"
+#include "itkImageToImageFilter.h"
+#include "jdtiFrame.h"
+#include "jdtiImageView.h"
+#include "jdtiMeasureMaps.h"
+#include "jdtiRunTiles.h"
+
+namespace itk
+{
+
+/** \class TensorMetricsImageFilter
+ * \brief Maps FA, a diffusivity, a measure of shape, the eigenvalues, the principal direction or colour FA.
+ *
+ * Input pixels are DiffusionTensor3D or SymmetricSecondRankTensor of 3x3 floats or doubles, in 2D or 3D. Output pixels
+ * are float or double, or for the measures of three components a Vector or RGBPixel of those.
+ *
+ * Tensors are measured as they are, negative eigenvalues included, unless a floor is set. Voxels that are all zero,
+ * have a non-finite component, or are zero in the mask give zero. The filter streams.
+ *
+ * \sa jdti::Measure for the definitions.
+ * \ingroup JeffreysDTI
+ */
+template <typename TInputImage,
+          typename TOutputImage = Image<float, TInputImage::ImageDimension>,
+          typename TMaskImage = Image<unsigned char, TInputImage::ImageDimension>>
+class ITK_TEMPLATE_EXPORT TensorMetricsImageFilter : public ImageToImageFilter<TInputImage, TOutputImage>
+{
+public:
+  ITK_DISALLOW_COPY_AND_MOVE(TensorMetricsImageFilter);
+
+  using Self = TensorMetricsImageFilter;
+  using Superclass = ImageToImageFilter<TInputImage, TOutputImage>;
+  using Pointer = SmartPointer<Self>;
+  using ConstPointer = SmartPointer<const Self>;
+  using MaskImageType = TMaskImage;
+  using RegionType = typename TOutputImage::RegionType;
+
+  itkNewMacro(Self);
+  itkOverrideGetNameOfClassMacro(TensorMetricsImageFilter);
+
+  /** The default is FA. */
+  itkSetEnumMacro(Measure, jdti::Measure);
+  itkGetEnumMacro(Measure, jdti::Measure);
+
+  /** The axes of the components, which only ColorFA needs. The default is LPS, as TensorImageFileReader gives them. */
+  itkSetEnumMacro(Frame, jdti::Frame);
+  itkGetEnumMacro(Frame, jdti::Frame);
+
+  /** If positive, eigenvalues under it are raised to it. The default is 0. */
+  itkSetMacro(Floor, double);
+  itkGetConstMacro(Floor, double);
+
+  /** Optional: any scalar type, on the input's grid. */
+  itkSetInputMacro(MaskImage, MaskImageType);
+  itkGetInputMacro(MaskImage, MaskImageType);
+
+protected:
+  TensorMetricsImageFilter()
+  {
+    this->AddOptionalInputName("MaskImage");
+    this->DynamicMultiThreadingOn();
+  }
+  ~TensorMetricsImageFilter() override = default;
+
+  void
+  VerifyPreconditions() const override
+  {
+    Superclass::VerifyPreconditions();
+    if (!(m_Floor >= 0 && std::isfinite(m_Floor)))
+    {
+      itkExceptionMacro(<< "Floor is " << m_Floor << "; it must be finite and not negative");
+    }
+    const auto needed = static_cast<unsigned>(jdti::core::InfoOf(m_Measure).components);
+    if (needed != NumericTraits<typename TOutputImage::PixelType>::GetLength())
+    {
+      itkExceptionMacro(<< "Measure is " << m_Measure << ", which needs output pixels of length " << needed);
+    }
+  }
+
+  void
+  VerifyInputInformation() const override
+  {
+    using namespace jdti::core;
+    if (this->GetMaskImage() != nullptr && !SameGrid(GridOf(*this->GetInput()), GridOf(*this->GetMaskImage())))
+    {
+      itkExceptionMacro(<< "MaskImage is on another grid than the input; resample it onto that grid");
+    }
+  }
+
+  void
+  GenerateInputRequestedRegion() override
+  {
+    using namespace jdti::core;
+    Superclass::GenerateInputRequestedRegion();
+    // The mask's start index may be another.
+    if (auto * mask = const_cast<MaskImageType *>(this->GetMaskImage()))
+    {
+      mask->SetRequestedRegion(RegionOf(this->RequestedBox(), *mask));
+    }
+  }
+
+  void
+  GenerateData() override
+  {
+    using namespace jdti::core;
+    this->AllocateOutputs();
+    m_Input = { ViewOf(*this->GetInput()), MaskViewOf(this->GetMaskImage()), m_Floor };
+    const Box        requested = this->RequestedBox();
+    std::vector<Box> slices;
+    for (auto z = requested[2].begin; z < requested[2].end; ++z)
+    {
+      slices.push_back({ requested[0], requested[1], { z, z + 1 } });
+    }
+    WithITKErrors(*this, [&] {
+      RunTiles(*this, slices, [this](const Box & slice) {
+        this->DynamicThreadedGenerateData(RegionOf(slice, *this->GetOutput()));
+      });
+    });
+    m_Input = {};
+  }
+
+  void
+  DynamicThreadedGenerateData(const RegionType & region) override
+  {
+    using namespace jdti::core;
+    TOutputImage & output = *this->GetOutput();
+    ComputeMeasures(m_Input,
+                    FrameToRAS(m_Frame, GridOf(output)),
+                    { { m_Measure, ViewOf(output) } },
+                    BoxOf(region, output),
+                    { 1, {} });
+  }
+
+  void
+  PrintSelf(std::ostream & os, Indent indent) const override
+  {
+    Superclass::PrintSelf(os, indent);
+    os << indent << "Measure: " << m_Measure << '\n';
+    os << indent << "Frame: " << jdti::core::NameOf(m_Frame) << '\n';
+    os << indent << "Floor: " << m_Floor << '\n';
+  }
+
+private:
+  jdti::core::Box
+  RequestedBox() const
+  {
+    return jdti::core::BoxOf(this->GetOutput()->GetRequestedRegion(), *this->GetOutput());
+  }
+
+  jdti::Measure           m_Measure{ jdti::Measure::FA };
+  jdti::Frame             m_Frame{ jdti::Frame::LPS };
+  double                  m_Floor{ 0 };
+  jdti::core::TensorInput m_Input;
+};
+
+} // namespace itk
+
+#endif
