@@ -251,6 +251,7 @@ RunProgram(int argc, char ** argv, const std::vector<std::unique_ptr<Command>> &
       std::cerr << app.help();
       return 2;
     }
+    (*chosen)->arguments = argv;
     (*chosen)->Run();
     return std::cout.flush() ? 0 : Fail(1, "cannot write to standard output");
   }

@@ -130,6 +130,8 @@ public:
 
   const std::string name;
   const std::string summary;
+  /** The program's own arguments, ending in null, for a command that hands them on. */
+  char ** arguments = nullptr;
 };
 
 /** Parses the arguments, runs the subcommand, and turns any error into one line and an exit status. */

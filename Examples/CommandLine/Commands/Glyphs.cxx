@@ -1,0 +1,12 @@
+#include "GlyphCommands.h"
+
+namespace jdti::cli
+{
+
+std::unique_ptr<Command>
+MakeGlyphs()
+{
+  return std::make_unique<GlyphsCommand>();
+}
+
+} // namespace jdti::cli

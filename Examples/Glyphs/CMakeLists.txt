@@ -1,0 +1,18 @@
+jdti_add_program(ShowGlyphs ShowGlyphs.cxx)
+target_link_libraries(ShowGlyphs PRIVATE JeffreysDTI::IO)
+jdti_use_rendering(ShowGlyphs)
+
+# jdti looks for it in its own folder.
+file(GLOB viewer_sources CONFIGURE_DEPENDS Viewer/*.cxx)
+jdti_add_program(jdti-viewer ${viewer_sources})
+target_link_libraries(jdti-viewer PRIVATE jdtiCommandLine)
+# For PendingFile.
+target_include_directories(jdti-viewer PRIVATE "${PROJECT_SOURCE_DIR}/Modules/IO/src")
+jdti_use_rendering(jdti-viewer)
+install(TARGETS jdti-viewer)
+
+if(UNIX AND NOT APPLE)
+  find_package(X11)
+  find_package(OpenGL COMPONENTS GLX)
+  target_link_libraries(jdti-viewer PRIVATE $<TARGET_NAME_IF_EXISTS:X11::X11> $<TARGET_NAME_IF_EXISTS:OpenGL::GLX>)
+endif()

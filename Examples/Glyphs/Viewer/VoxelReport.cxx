@@ -1,0 +1,54 @@
+#include "VoxelReport.h"
+
+#include "jdtiFrame.h"
+#include "jdtiMeasureMaps.h"
+
+#include <iomanip>
+#include <sstream>
+
+namespace jdti::viewer
+{
+
+using namespace core;
+
+VoxelReport::VoxelReport(const Subject & subject, const Index3 & voxel)
+{
+  const TensorField & field = subject.field;
+  const auto          measured = [&](Measure measure) {
+    Vector3    value{};
+    const Box  box = VoxelBox(voxel);
+    const auto view =
+      PackedView<void>(value.data(), ScalarType::Float64, box, InfoOf(measure).components, Packing::Planar);
+    ComputeMeasures(field.input, field.componentsToRAS, { { measure, view } }, box, { 1, {} });
+    return value;
+  };
+  const auto listed = [](std::initializer_list<Vector3> rows) {
+    std::ostringstream text;
+    for (const Vector3 & row : rows)
+    {
+      text << ' ' << row[0] << ' ' << row[1] << ' ' << row[2];
+    }
+    return text.str() + '\n';
+  };
+
+  const Vector3      eigenvalues = measured(Measure::Eigenvalues);
+  std::ostringstream line;
+  line << "voxel " << voxel[0] << ',' << voxel[1] << ',' << voxel[2] << ": ";
+  if (eigenvalues == Vector3{})
+  {
+    line << "background";
+  }
+  else
+  {
+    line << std::setprecision(3) << "FA " << measured(Measure::FA)[0] << ", MD " << measured(Measure::MD)[0];
+  }
+  brief = line.str();
+
+  const Matrix3 d = field.TensorAt(voxel);
+  full = subject.title + ", " + brief + "\n  position (RAS, mm):" + listed({ WorldMapOf(field.grid)(PointOf(voxel)) }) +
+         "  xx xy xz yy yz zz (file's frame):" + listed({ d[0], { d[1][1], d[1][2], d[2][2] } }) +
+         "  eigenvalues:" + listed({ eigenvalues }) +
+         "  V1 (RAS):" + listed({ MatrixProduct(field.componentsToRAS, measured(Measure::V1)) });
+}
+
+} // namespace jdti::viewer

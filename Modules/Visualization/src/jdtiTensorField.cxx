@@ -1,0 +1,162 @@
+#include "jdtiTensorField.h"
+
+#include "jdtiMeasureMaps.h"
+#include "jdtiSpatial.h"
+
+#include <mutex>
+
+namespace jdti::core
+{
+namespace
+{
+
+struct Tally
+{
+  std::int64_t   shown = 0;
+  Box            extent{};
+  Index3         indexSum{};
+  PositiveMedian all;
+  PositiveMedian whiteMatter;
+
+  void
+  AddVoxels(std::int64_t count, const Box & box, const Index3 & sum)
+  {
+    shown += count;
+    for (int axis = 0; axis < 3; ++axis)
+    {
+      extent[axis] = Hull(extent[axis], box[axis]);
+      indexSum[axis] += sum[axis];
+    }
+  }
+};
+
+Tally
+TallySlice(const TensorInput & input, const Box & slice)
+{
+  const VolumeView fa = AllocateVolume(ScalarType::Float64, slice, 1, Packing::Planar);
+  const VolumeView values = AllocateVolume(ScalarType::Float64, slice, 3, Packing::Interleaved);
+  ComputeMeasures(input, Identity3, { { Measure::FA, fa }, { Measure::Eigenvalues, values } }, slice, { 1, {} });
+
+  Tally               tally;
+  std::vector<double> all;
+  std::vector<double> whiteMatter;
+  ForEachIndex(slice, [&](const Index3 & voxel) {
+    const double * value = values.At<double>(voxel);
+    if (value[0] > 0)
+    {
+      tally.AddVoxels(1, VoxelBox(voxel), voxel);
+      all.push_back(value[0]);
+      // Noise outside the head is anisotropic too, but seldom positive definite.
+      if (*fa.At<double>(voxel) > 0.4 && value[2] > 0)
+      {
+        whiteMatter.push_back(value[0]);
+      }
+    }
+  });
+  tally.all.Add(all.data(), static_cast<Index>(all.size()));
+  tally.whiteMatter.Add(whiteMatter.data(), static_cast<Index>(whiteMatter.size()));
+  return tally;
+}
+
+/** For R, A and S, the voxel axis nearest to it, with no axis taken twice. */
+std::array<int, 3>
+NearestVoxelAxes(const Eigen::Matrix3d & axes)
+{
+  const Eigen::Matrix3d closeness = axes.colwise().normalized().cwiseAbs2();
+  const auto            score = [&](const std::array<int, 3> & choice) {
+    return closeness(0, choice[0]) + closeness(1, choice[1]) + closeness(2, choice[2]);
+  };
+  std::array<int, 3> choice{ 0, 1, 2 };
+  std::array<int, 3> best = choice;
+  while (std::next_permutation(choice.begin(), choice.end()))
+  {
+    best = score(choice) > score(best) ? choice : best;
+  }
+  return best;
+}
+
+} // namespace
+
+Matrix3
+TensorField::TensorAt(const Index3 & voxel) const
+{
+  const ConstVolumeView & view = input.tensors;
+  const auto              component = [&](int c) -> double {
+    const Index offset = view.componentOffset[c];
+    return view.type == ScalarType::Float32 ? view.At<float>(voxel)[offset] : view.At<double>(voxel)[offset];
+  };
+  constexpr int upper[3][3] = { { 0, 1, 2 }, { 1, 3, 4 }, { 2, 4, 5 } };
+  Matrix3       tensor{};
+  for (int i = 0; i < 3; ++i)
+  {
+    for (int j = 0; j < 3; ++j)
+    {
+      tensor[i][j] =
+        view.Components() == 6 ? component(upper[i][j]) : (component(3 * i + j) + component(3 * j + i)) / 2;
+    }
+  }
+  return tensor;
+}
+
+FieldSurvey
+Survey(const TensorField & field, const Box & region, const Execution & execution)
+{
+  Tally      total;
+  std::mutex totalMutex;
+  ParallelFor(VoxelCount(region) > 0 ? region[2].Size() : 0, execution, [&](Index slice, unsigned) {
+    const Tally tally =
+      TallySlice(field.input, { region[0], region[1], Span{ 0, 1 }.Shifted(region[2].begin + slice) });
+    const std::lock_guard lock(totalMutex);
+    total.AddVoxels(tally.shown, tally.extent, tally.indexSum);
+    total.all.Merge(tally.all);
+    total.whiteMatter.Merge(tally.whiteMatter);
+  });
+
+  FieldSurvey survey{ total.shown, total.extent, {}, total.whiteMatter.Value() };
+  survey.diffusivity = survey.diffusivity > 0 ? survey.diffusivity : total.all.Value();
+  for (int axis = 0; axis < 3 && total.shown > 0; ++axis)
+  {
+    survey.center[axis] = (total.indexSum[axis] + total.shown / 2) / total.shown;
+  }
+  return survey;
+}
+
+Box
+MatchingBox(const Grid & grid, const Grid & other, const Box & blockOfOther)
+{
+  const AffineMap       toIndex = WorldMapOf(grid).Inverse() * WorldMapOf(other);
+  const Eigen::Vector3d size = ToEigen(PointOf(SizeOf(blockOfOther)));
+  const Eigen::Vector3d reach = ToEigen(toIndex.linear).cwiseAbs() * size / 2;
+  const Vector3         middle = toIndex(MiddleOf(blockOfOther));
+  Box                   box{};
+  for (int axis = 0; axis < 3 && VoxelCount(blockOfOther) > 0; ++axis)
+  {
+    const double half = std::max(reach[axis], 0.5);
+    const auto   firstFrom = [&](double index) {
+      // The nudge settles a centre on the border the same way whatever the rounding of the headers.
+      return static_cast<Index>(std::clamp(std::ceil(index - 1e-3), 0.0, static_cast<double>(grid.size[axis])));
+    };
+    box[axis] = { firstFrom(middle[axis] - half), firstFrom(middle[axis] + half) };
+  }
+  return box;
+}
+
+SliceAxes::SliceAxes(const Grid & grid, Plane plane)
+{
+  const Eigen::Matrix3d    axes = ToEigen(grid.axes);
+  const std::array<int, 3> nearest = NearestVoxelAxes(axes);
+  const auto               along = [&](int anatomical) -> Eigen::Vector3d {
+    const Eigen::Vector3d axis = axes.col(nearest[anatomical]).normalized();
+    return axis[anatomical] < 0 ? -axis : axis;
+  };
+  const Eigen::Vector3d vertical = along(plane == Plane::Axial ? 1 : 2);
+  const Eigen::Vector3d leftward = along(plane == Plane::Sagittal ? 1 : 0);
+  const Eigen::Vector3d normal = vertical.cross(leftward).normalized();
+
+  across = nearest[static_cast<int>(plane)];
+  right = FromEigen(vertical.cross(normal));
+  up = FromEigen(vertical);
+  towardViewer = FromEigen(normal);
+}
+
+} // namespace jdti::core
