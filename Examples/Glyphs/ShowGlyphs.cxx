@@ -4,6 +4,7 @@
 #include "itkTensorGlyphSource.h"
 #include "itkTensorImageFileReader.h"
 
+#include <vtkCallbackCommand.h>
 #include <vtkCamera.h>
 #include <vtkRenderWindow.h>
 #include <vtkRenderWindowInteractor.h>
@@ -43,6 +44,12 @@ try
   window->SetWindowName("ShowGlyphs");
   vtkNew<vtkRenderWindowInteractor> interactor;
   interactor->SetRenderWindow(window);
+  // On quitting, VTK 9.1 would close the display and then read from it.
+  vtkNew<vtkCallbackCommand> quit;
+  quit->SetCallback([](vtkObject * caller, unsigned long, void *, void *) {
+    static_cast<vtkRenderWindowInteractor *>(caller)->SetDone(true);
+  });
+  interactor->AddObserver(vtkCommand::ExitEvent, quit);
   window->Render();
   interactor->Start();
   return 0;

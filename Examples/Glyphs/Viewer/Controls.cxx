@@ -10,6 +10,7 @@
 
 #include <iostream>
 #include <map>
+#include <utility>
 
 namespace jdti::viewer
 {
@@ -35,7 +36,22 @@ public:
   {
     m_Interactor->SetRenderWindow(window.renderWindow);
     m_Interactor->SetInteractorStyle(nullptr);
-    m_Interactor->AddObserver(vtkCommand::AnyEvent, this, &Controls::OnEvent);
+    // Not AnyEvent: VTK runs no event loop for an interactor whose StartEvent is observed.
+    for (const auto event : { vtkCommand::KeyPressEvent,
+                              vtkCommand::LeftButtonPressEvent,
+                              vtkCommand::LeftButtonDoubleClickEvent,
+                              vtkCommand::LeftButtonReleaseEvent,
+                              vtkCommand::RightButtonPressEvent,
+                              vtkCommand::RightButtonDoubleClickEvent,
+                              vtkCommand::RightButtonReleaseEvent,
+                              vtkCommand::MouseMoveEvent,
+                              vtkCommand::MouseWheelForwardEvent,
+                              vtkCommand::MouseWheelBackwardEvent,
+                              vtkCommand::TimerEvent,
+                              vtkCommand::ExitEvent })
+    {
+      m_Interactor->AddObserver(event, this, &Controls::OnEvent);
+    }
     m_Arranging = window.renderWindow->AddObserver(vtkCommand::StartEvent, &window, &Window::Arrange);
   }
 
@@ -97,6 +113,10 @@ private:
         Settle();
         m_Window.renderWindow->Render();
         break;
+      case vtkCommand::ExitEvent:
+        // Left to itself, VTK 9.1 closes the display here, and then reads from it.
+        m_Interactor->SetDone(true);
+        break;
       default:
         break;
     }
@@ -151,7 +171,7 @@ private:
     }
     else if (letter == 'q' || key == "Escape")
     {
-      m_Interactor->TerminateApp();
+      m_Interactor->ExitCallback();
     }
   }
 

@@ -64,7 +64,7 @@ Window::DefaultSize() const
   const auto [columns, rows] = scene.ExtentInCells();
   const auto   panes = static_cast<double>(scene.Panes().size());
   const double aspect = panes * std::clamp(columns / rows, 0.7, 1.8);
-  const double bar = m_Interactive ? 90 : 40;
+  const double bar = m_Interactive ? 110 : 40;
   // Enough pixels for each glyph's shape to show, within what a page or the screen can hold.
   double height = std::clamp(18 * rows, 720.0, 1400.0);
   height = std::min(height, 2400 / aspect);
@@ -82,7 +82,8 @@ Window::Arrange()
   const int    width = std::max(renderWindow->GetSize()[0], 16);
   const int    height = std::max(renderWindow->GetSize()[1], 16);
   const double right = width;
-  m_Em = std::round(std::max(std::min(right / (m_Interactive ? 60 : 45), std::max(height / 55.0, right / 95)), 7.0));
+  m_Em = std::round(
+    std::max(std::min(right / (m_Interactive ? 60 : 45), std::max({ height / 55.0, right / 95, 14.0 })), 7.0));
   const double row = 2.2 * m_Em;
   const double bar = std::round(std::min(row * (m_Interactive ? (showHelp ? 3.3 : 1.9) : 1), height / 2.0));
   scene.Place({ 0, bar, right, static_cast<double>(height) }, width, height);

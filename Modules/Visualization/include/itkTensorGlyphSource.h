@@ -77,8 +77,11 @@ public:
     }
     try
     {
-      const TensorField field{ { ViewOf(*m_Input), {} }, grid, FrameToRAS(m_Frame, grid) };
-      const GlyphScale  scale{ Survey(field, whole, {}).diffusivity, CellOf(grid, region) };
+      TensorField field;
+      field.input.tensors = ViewOf(*m_Input);
+      field.grid = grid;
+      field.componentsToRAS = FrameToRAS(m_Frame, grid);
+      const GlyphScale scale{ Survey(field, whole, {}).diffusivity, CellOf(grid, region) };
       return MakeGlyphPoints(field, region, m_Style, scale, OtherWorld);
     }
     catch (const std::invalid_argument & error)

@@ -1,0 +1,1 @@
+jdti_add_tests(Visualization)
