@@ -60,6 +60,7 @@ BAD = {
     "typo.nrrd": (NRRD + b"measurment frame: (0,1,0) (1,0,0) (0,0,1)\n\n", "measurment"),
     "frame.nrrd": (NRRD + b"measurement frame: (0,1,0) (0,1,0) (0,0,1)\n\n", "right angles"),
     "twice.nrrd": (NRRD + b"endian: big\n\n", "twice"),
+    "twice-kept.nrrd": (NRRD + b"content: a\ncontent: b\n\n" + NIFTI[352:], "twice"),
     "bzip2.nrrd": (NRRD.replace(b"raw", b"bzip2") + b"\n", "unu save"),
     "short.mha": (META + bytes(100), "truncated"),
     "lonely.mhd": (META.replace(b"LOCAL", b"gone.raw"), "gone.raw"),

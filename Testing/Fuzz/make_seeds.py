@@ -8,7 +8,7 @@ from pathlib import Path
 import nibabel as nib
 import numpy as np
 
-TENSORS = np.tile(np.float32([3, 0.1, 0.2, 2, 0.3, 1]), (2, 2, 2, 1))
+TENSORS = np.tile(np.array([3, 0.1, 0.2, 2, 0.3, 1], np.float32), (2, 2, 2, 1))
 AFFINE = np.array([[0, 2, 0, 1], [1.5, 0, 0.1, 2], [0, 0, 3, 3], [0, 0, 0, 1]])
 
 
@@ -41,7 +41,8 @@ def nrrd_seeds() -> list[bytes]:
         b"sizes: 6 2 2 2\nspace: RAS\nspace directions: none (1,0,0) (0,2,0) (0,0,3)\nspace origin: (1,2,3)\n"
         b'kinds: 3D-symmetric-matrix space space space\nspace units: "um" "um" "um"\n'
         b"measurement frame: (0,1,0) (1,0,0) (0,0,1)\n",
-        b'sizes: 2 2 2 6\nspacings: 1 2 3 nan\naxis mins: 0 0 0 nan\ncenters: cell cell node ???\nlabels: "a" "b" "c" "d"\n',
+        b"sizes: 2 2 2 6\nspacings: 1 2 3 nan\naxis mins: 0 0 0 nan\ncenters: cell cell node ???\n"
+        b'labels: "a" "b" "c" "d"\n',
         b"sizes: 7 2 3 1\nkinds: 3D-masked-symmetric-matrix domain domain domain\nthicknesses: nan 1 1 1\n",
         b"sizes: 9 2 1 2\nkinds: 3D-matrix domain domain domain\nspace: left-anterior-superior\n",
     ]

@@ -2,6 +2,8 @@
 
 #include "jdtiDecoder.h"
 
+#include <libdeflate.h>
+
 #include <cstring>
 #include <future>
 
@@ -60,7 +62,7 @@ public:
     // Deflate packs no more than 1032 bytes into one, and a digit stands for no more than 8.
     const Index held = std::max<Index>(file.Size() - start, 0);
     const Index packing = compressed ? 1032 : (storage.encoding == Encoding::Text ? 8 : 1);
-    if (held < bytes / packing)
+    if (held < (bytes + (compressed ? storage.byteSkip : 0)) / packing)
     {
       ThrowTruncated(file, bytes, std::to_string(held) + (packing > 1 ? " encoded bytes" : ""));
     }
@@ -121,6 +123,37 @@ FaultAhead([[maybe_unused]] void * data, [[maybe_unused]] Index bytes, [[maybe_u
   return {};
 }
 
+/** libdeflate inflates a fifth faster than ISA-L, but only a whole member from memory to memory. Null on any failure,
+ * which the streaming decoder can then get past or explain. */
+std::shared_ptr<void>
+InflateAtOnce(const Part & part, Index skip, Index bytes, unsigned threads)
+{
+  const Index size = part.file.Size();
+  void *      mapped = mmap(nullptr, size, PROT_READ, MAP_PRIVATE, part.file.Descriptor(), 0);
+  if (mapped == MAP_FAILED)
+  {
+    return nullptr;
+  }
+  const std::shared_ptr<void>                    input(mapped, [size](void * start) { munmap(start, size); });
+  const std::shared_ptr<libdeflate_decompressor> inflater(libdeflate_alloc_decompressor(),
+                                                          libdeflate_free_decompressor);
+
+  const Index padding = (64 - skip % 64) % 64;
+  const auto  memory = AllocateBytes(padding + skip + bytes);
+  const auto  faulting = FaultAhead(memory.get(), padding + skip + bytes, threads);
+  char *      output = static_cast<char *>(memory.get()) + padding;
+  if (!inflater || libdeflate_gzip_decompress(inflater.get(),
+                                              static_cast<const char *>(mapped) + part.start,
+                                              size - part.start,
+                                              output,
+                                              skip + bytes,
+                                              nullptr) != LIBDEFLATE_SUCCESS)
+  {
+    return nullptr;
+  }
+  return { memory, output + skip };
+}
+
 } // namespace
 
 DataBytes::DataBytes(const std::string & path,
@@ -138,6 +171,20 @@ DataBytes::DataBytes(const std::string & path,
     m_File = std::move(part.file);
     m_Start = part.start;
     return;
+  }
+
+  if (parts == 1 && storage.encoding == Encoding::Gzip)
+  {
+    const Part part = open(0);
+    if (part.LooksWhole() && part.start < part.file.Size() &&
+        part.file.Size() + storage.byteSkip + bytes <= memoryLimit)
+    {
+      m_Memory = InflateAtOnce(part, storage.byteSkip, bytes, threads);
+    }
+    if (m_Memory)
+    {
+      return;
+    }
   }
 
   constexpr Index               blockBytes = Index{ 1 } << 20;

@@ -222,6 +222,15 @@ File::Write(Index offset, const void * data, Index bytes) const
 void
 File::CopyFrom(const File & source, Span bytes, Index offset) const
 {
+#ifdef __linux__
+  // One copy in place of two, or none on a disk that can share blocks. What it leaves undone is done below.
+  CheckSizeLimit(m_Name, offset + bytes.Size());
+  off_t from = bytes.begin;
+  off_t to = offset;
+  copy_file_range(source.m_Descriptor, &from, m_Descriptor, &to, bytes.Size(), 0);
+  bytes.begin = from;
+  offset = to;
+#endif
   constexpr Index   step = Index{ 1 } << 19;
   std::vector<char> block(std::min(step, bytes.Size()));
   for (Index done = 0; done < bytes.Size(); done += step)

@@ -306,6 +306,7 @@ ParseNrrd(const File & file)
 
   const FieldTable table(path, native.fields);
   Storage &        storage = native.storage;
+  table.RejectRepeats();
   ReadGeometry(path, table, native);
   ReadEncoding(table, storage);
   native.measurementFrameToRAS = MeasurementFrameToRAS(table);

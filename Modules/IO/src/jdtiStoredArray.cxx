@@ -132,9 +132,11 @@ StoredArray::Recycled(Index bytes)
 }
 
 VolumeView
-StoredArray::Copy(Span slices, ScalarType type)
+StoredArray::Copy(Span slices, ScalarType type, const std::function<void(const VolumeView &)> & amend)
 {
-  constexpr Index block = Index{ 1 } << 16;
+  const int       components = m_Storage.components;
+  const bool      interleaved = m_Storage.componentAxis == 0;
+  const Index     block = (Index{ 1 } << 16) / components * components;
   const auto      runs = RunsOf(slices);
   const Index     blocks = (runs.bytes + block - 1) / block;
   const auto      memory = Recycled(runs.count * runs.bytes * ByteCount(type));
@@ -152,13 +154,24 @@ StoredArray::Copy(Span slices, ScalarType type)
     if (StoredAs(type))
     {
       m_Bytes.Copy(from, to, count * m_Width);
-      return;
     }
-    scratch[worker].resize(count * m_Width);
-    m_Bytes.Copy(from, scratch[worker].data(), count * m_Width);
-    convert(scratch[worker].data(), count, m_Storage, to);
+    else
+    {
+      scratch[worker].resize(count * m_Width);
+      m_Bytes.Copy(from, scratch[worker].data(), count * m_Width);
+      convert(scratch[worker].data(), count, m_Storage, to);
+    }
+    if (amend && interleaved)
+    {
+      amend(PackedView<void>(to, type, WholeBox({ count / components, 1, 1 }), components, Packing::Interleaved));
+    }
   });
-  return ViewOf(memory, type, slices, runs.bytes);
+  VolumeView view = ViewOf(memory, type, slices, runs.bytes);
+  if (amend && !interleaved)
+  {
+    amend(view);
+  }
+  return view;
 }
 
 } // namespace jdti::core

@@ -24,9 +24,10 @@ public:
   ConstVolumeView
   Map(Span slices, ScalarType type) const;
 
-  /** Memory of its own, which is used again once the view is gone. */
+  /** Memory of its own, which is used again once the view is gone. `amend` is given every voxel once, in views of no
+   * particular place, on any thread, and where it can be while they are still in the cache. */
   VolumeView
-  Copy(Span slices, ScalarType type);
+  Copy(Span slices, ScalarType type, const std::function<void(const VolumeView &)> & amend = {});
 
   ConstVolumeView
   Read(Span slices, ScalarType type)

@@ -13,13 +13,10 @@ namespace
 constexpr int Mirrored[3][2] = { { 1, 3 }, { 2, 6 }, { 5, 7 } };
 
 /** The components of a stored view, which are evenly spaced. */
+template <int Count>
 struct Components
 {
-  template <typename TVoid>
-  explicit Components(const BasicVolumeView<TVoid> & stored)
-    : count(stored.Components())
-    , step(stored.componentOffset[1])
-  {}
+  static constexpr int count = Count;
 
   /** Of 7 or 8 components. */
   template <typename T>
@@ -34,8 +31,10 @@ struct Components
   HasTensor(const T * voxel) const
   {
     const T * six = voxel + (count - 6) * step;
-    return six[0] != 0 || six[step] != 0 || six[2 * step] != 0 || six[3 * step] != 0 || six[4 * step] != 0 ||
-           six[5 * step] != 0;
+    using std::abs;
+    return (abs(six[0]) + abs(six[step])) + (abs(six[2 * step]) + abs(six[3 * step])) +
+             (abs(six[4 * step]) + abs(six[5 * step])) !=
+           0;
   }
 
   template <typename T>
@@ -70,9 +69,49 @@ struct Components
     }
   }
 
-  int   count;
+  template <typename T>
+  void
+  Complete(T * voxel) const
+  {
+    if (count == 7)
+    {
+      voxel[0] = HasTensor(voxel) ? 1 : 0;
+    }
+    else if (count == 8)
+    {
+      voxel[0] = HasTensor(voxel) ? 0 : -1;
+      voxel[step] = 0;
+    }
+    else
+    {
+      for (const auto & pair : Mirrored)
+      {
+        voxel[pair[1] * step] = voxel[pair[0] * step];
+      }
+    }
+  }
+
   Index step;
 };
+
+/** Does nothing for six. The count is a constant in the loops, which are much of the time for such files. */
+template <typename TVoid, typename TWork>
+void
+WithExtraComponents(const BasicVolumeView<TVoid> & stored, const TWork & work)
+{
+  const Index step = stored.componentOffset[1];
+  switch (stored.Components())
+  {
+    case 7:
+      return work(Components<7>{ step });
+    case 8:
+      return work(Components<8>{ step });
+    case 9:
+      return work(Components<9>{ step });
+    default:
+      return;
+  }
+}
 
 } // namespace
 
@@ -97,32 +136,30 @@ ReadTensors(StoredArray & array, Span slices, ScalarType type, const Execution &
   if (ConstVolumeView mapped = array.Map(slices, type))
   {
     std::atomic<bool> sound{ true };
-    if (const Components components(mapped); components.count > 6)
-    {
+    WithExtraComponents(mapped, [&](auto components) {
       ForEachVoxel(mapped, execution, [&sound, components](const auto * voxel, const Index3 &) {
         if (components.NeedsMending(voxel) && sound.load(std::memory_order_relaxed))
         {
           sound = false;
         }
       });
-    }
+    });
     if (sound)
     {
       return mapped;
     }
   }
-  const VolumeView copy = array.Copy(slices, type);
-  if (const Components components(copy); components.count > 6)
-  {
-    ForEachVoxel(copy, execution, [components](auto * voxel, const Index3 &) { components.Mend(voxel); });
-  }
-  return copy;
+  return array.Copy(slices, type, [&](const VolumeView & part) {
+    WithExtraComponents(part, [&](auto components) {
+      ForEachVoxel(part, execution, [components](auto * voxel, const Index3 &) { components.Mend(voxel); });
+    });
+  });
 }
 
 bool
 MostlySymmetric(const ConstVolumeView & stored)
 {
-  const Index step = Components(stored).step;
+  const Index step = stored.componentOffset[1];
   Index       balance = 0;
   ForEachVoxel(stored, { 1, {} }, [&](const auto * voxel, const Index3 &) {
     const double size = std::abs(voxel[0]) + std::abs(voxel[4 * step]) + std::abs(voxel[8 * step]);
@@ -139,28 +176,8 @@ MostlySymmetric(const ConstVolumeView & stored)
 void
 CompleteTensors(const VolumeView & stored, const Execution & execution)
 {
-  const Components components(stored);
-  if (components.count == 6)
-  {
-    return;
-  }
-  ForEachVoxel(stored, execution, [components](auto * voxel, const Index3 &) {
-    if (components.count == 7)
-    {
-      voxel[0] = components.HasTensor(voxel) ? 1 : 0;
-    }
-    else if (components.count == 8)
-    {
-      voxel[0] = components.HasTensor(voxel) ? 0 : -1;
-      voxel[components.step] = 0;
-    }
-    else
-    {
-      for (const auto & pair : Mirrored)
-      {
-        voxel[pair[1] * components.step] = voxel[pair[0] * components.step];
-      }
-    }
+  WithExtraComponents(stored, [&](auto components) {
+    ForEachVoxel(stored, execution, [components](auto * voxel, const Index3 &) { components.Complete(voxel); });
   });
 }
 

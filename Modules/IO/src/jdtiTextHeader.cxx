@@ -3,6 +3,7 @@
 #include "jdtiText.h"
 
 #include <cmath>
+#include <set>
 
 namespace jdti::core
 {
@@ -131,6 +132,15 @@ FieldTable::Find(std::initializer_list<std::string_view> names) const
     }
   }
   return nullptr;
+}
+
+void
+FieldTable::RejectRepeats() const
+{
+  for (const std::string & name : std::set(m_Names.begin(), m_Names.end()))
+  {
+    Find({ name });
+  }
 }
 
 const Field &

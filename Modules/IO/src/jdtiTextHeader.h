@@ -44,6 +44,10 @@ public:
   const Field *
   Find(std::initializer_list<std::string_view> names) const;
 
+  /** Find() throws for a field with two values; this does so now for all, and not when they are written back. */
+  void
+  RejectRepeats() const;
+
   const Field &
   Require(std::string_view name) const;
 
