@@ -278,6 +278,13 @@ def test_options_that_overrule_a_header_are_remembered(run_jdti, info, tmp_path,
     assert (found["order"], found["order_basis"], found["frame"]) == ("diagonal", "stated", "fsl")
 
 
+def test_eight_components_in_another_order_are_remembered(run_jdti, info, tmp_path):
+    values = np.tile([0, 5, 3, 0.1, 2, 0.2, 0.3, 1], (3, 3, 3, 1))
+    nib.Nifti1Image(values, np.eye(4)).to_filename(tmp_path / "in.nii")
+    run_jdti("smooth", tmp_path / "in.nii", tmp_path / "out.nii", "--order", "lower")
+    assert info(tmp_path / "out.nii")["order"] == "lower"
+
+
 def test_values_outweigh_a_copied_header(run_jdti, info, tmp_path):
     world, affine = files.random_tensors(), files.oblique_affine()
     nifti("fsl", fields={"descrip": b"MRtrix version: 3.0.3"})(tmp_path / "mrconvert.nii", world, affine)

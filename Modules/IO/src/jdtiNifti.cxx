@@ -216,9 +216,11 @@ RenderNifti(const OutputPlan & plan, const WrittenData & written)
   }
   if (plan.frame)
   {
-    const bool stated = header.intentCode == NiftiHeader::SymmetricMatrix && header.OnFifthAxis();
-    const bool orderClear =
-      plan.content != Content::Tensor || (stated ? plan.order == Order::Lower : !written.orderUnclear);
+    const bool stated =
+      plan.storedComponents == 6 && header.intentCode == NiftiHeader::SymmetricMatrix && header.OnFifthAxis();
+    // Of Camino's 8 components, a reader tries only the upper order.
+    const bool detectable = !written.orderUnclear && (plan.storedComponents == 6 || plan.order == Order::Upper);
+    const bool orderClear = plan.content != Content::Tensor || (stated ? plan.order == Order::Lower : detectable);
     if (!orderClear || *plan.frame != CustomaryFrame(&header, plan.content, plan.storedComponents, plan.order))
     {
       header.unused = LayoutMark{ plan.order, *plan.frame }.Text();
