@@ -135,11 +135,11 @@ def test_picture_shows_the_fibres_slant(run_jdti, tmp_path, plane, direction, ha
 
 @needs_xvfb
 def test_two_grids_share_camera_and_scale_even_with_a_dead_display(run_jdti, tmp_path):
-    fine, coarse = tmp_path / "fine $(x) é.nii", tmp_path / "coarse.nii"
+    fine, coarse = tmp_path / os.fsdecode(b"fine $(x) \xc3\xa9 \xe9.nii"), tmp_path / "coarse.nii"
     write_fibres(fine, (1, 0, 0), np.eye(4), (6, 6, 2))
-    run_jdti("downsample", fine, coarse, "--factor", 2, "--order", "upper")
+    run_jdti("downsample", fine, coarse, "--factor", 2, "--order", "upper", "--quiet")
     options = ["--screenshot", tmp_path / "out.png", "--size", "560,320", "--glyph-size", 0.6, "--order", "upper"]
-    run_jdti("view", fine, coarse, *options, env={**NO_DISPLAY, "DISPLAY": "no display"})
+    assert not run_jdti("view", fine, coarse, *options, "--quiet", env={**NO_DISPLAY, "DISPLAY": "no display"}).stderr
     pixels = ndimage.binary_opening(glyph_pixels(tmp_path / "out.png"), np.ones((4, 4)))
     left, right = pixels[:, :248], pixels[:, 280:]
     assert (ndimage.label(left)[1], ndimage.label(right)[1]) == (36, 9)

@@ -123,7 +123,7 @@ TEST(Glyphs, HaveTheVolumesOfTheirShapesAndFaceOutward)
   };
   const double sphere = std::acos(-1.0) / 6;
   const double cylinder = std::acos(-1.0) / 4;
-  EXPECT_NEAR(filled(Diagonal(3, 2, 1), GlyphShape::Box), 1, 1e-4);
+  EXPECT_NEAR(filled(Diagonal(3, 2, 1), GlyphShape::Box), 0.8 * 0.8 * 0.8, 1e-4);
   EXPECT_NEAR(filled(Diagonal(3, 2, 1), GlyphShape::Ellipsoid), sphere, 0.01);
   EXPECT_NEAR(filled(Diagonal(1, 1, 1), GlyphShape::Superquadric), sphere, 0.01);
   EXPECT_NEAR(filled(Diagonal(1, 0.02, 0.02), GlyphShape::Superquadric), cylinder, 0.01);

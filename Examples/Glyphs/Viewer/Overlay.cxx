@@ -13,6 +13,27 @@
 
 namespace jdti::viewer
 {
+namespace
+{
+
+/** A file name may hold any bytes, and VTK draws only UTF-8. */
+std::string
+Printable(std::string text)
+{
+  for (std::size_t i = 0; i < text.size();)
+  {
+    const auto        lead = static_cast<unsigned char>(text[i]);
+    const std::size_t length = lead < 0x80 ? 1 : (lead < 0xE0 ? 2 : (lead < 0xF0 ? 3 : 4));
+    const std::string rest = text.substr(i + 1, length - 1);
+    const bool valid = lead >= ' ' && (lead < 0x80 || (lead >= 0xC2 && lead <= 0xF4)) && rest.size() == length - 1 &&
+                       std::all_of(rest.begin(), rest.end(), [](char byte) { return (byte & 0xC0) == 0x80; });
+    text[i] = valid ? text[i] : '?';
+    i += valid ? length : 1;
+  }
+  return text;
+}
+
+} // namespace
 
 Overlay::Overlay(vtkRenderer * renderer)
   : m_Renderer(renderer)
@@ -31,7 +52,7 @@ double
 Overlay::Text(const std::string & text, double x, double y, Align align, const core::Vector3 & color)
 {
   vtkNew<vtkTextActor> actor;
-  actor->SetInput(text.c_str());
+  actor->SetInput(Printable(text).c_str());
   actor->SetPosition(std::round(x), std::round(y));
   vtkTextProperty & font = *actor->GetTextProperty();
   font.SetFontSize(m_FontSize);

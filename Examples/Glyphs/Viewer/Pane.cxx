@@ -126,7 +126,7 @@ Pane::Refine(double pixelsPerGlyph)
   if (m_Points->GetNumberOfPoints() > 0)
   {
     const auto actor = MakeGlyphActor(m_Points, m_Shape, detail);
-    actor->GetProperty()->SetLineWidth(static_cast<float>(std::clamp(pixelsPerGlyph / 7, 1.0, 4.0)));
+    actor->GetProperty()->SetLineWidth(static_cast<float>(std::clamp(pixelsPerGlyph / 5, 1.5, 5.0)));
     m_Glyphs->AddActor(actor);
   }
 }

@@ -224,6 +224,7 @@ Window::Picture()
   image->GetPointData()->SetScalars(pixels);
   vtkNew<vtkPNGWriter> writer;
   writer->SetInputData(image);
+  writer->SetCompressionLevel(2);
   writer->WriteToMemoryOn();
   writer->Write();
   const auto * bytes = writer->GetResult()->GetPointer(0);

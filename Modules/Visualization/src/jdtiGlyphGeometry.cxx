@@ -80,6 +80,11 @@ private:
 int
 GlyphDetail(vtkIdType glyphs, double pixelsPerGlyph)
 {
+  // At a few pixels a hexagon looks round, and software rendering pays by the triangle.
+  if (pixelsPerGlyph < 8)
+  {
+    return 1;
+  }
   // A mesh has about 16 detail^2 triangles.
   constexpr double triangleBudget = 2e6;
   const double     affordable = std::sqrt(triangleBudget / 16 / static_cast<double>(glyphs + 1));
@@ -111,8 +116,9 @@ MakeGlyphActor(vtkPolyData * points, GlyphShape shape, int detail)
   vtkProperty & material = *actor->GetProperty();
   material.SetLighting(shape != GlyphShape::Line);
   material.BackfaceCullingOn();
-  material.SetAmbient(0.25);
-  material.SetDiffuse(0.75);
+  // The coarsest meshes face the light with few of their normals.
+  material.SetAmbient(detail > 1 ? 0.25 : 0.5);
+  material.SetDiffuse(detail > 1 ? 0.75 : 0.6);
   material.SetSpecular(0.2);
   material.SetSpecularPower(25);
   return actor;

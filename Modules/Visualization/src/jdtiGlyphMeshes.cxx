@@ -9,7 +9,9 @@ namespace
 
 constexpr int    ShapeSteps = 8;
 constexpr double Sharpness = 3;
-constexpr double QuarterTurn = 1.57079632679489662;
+/** Gives a box about the volume of the ellipsoid, so that its corners keep clear of its neighbours. */
+constexpr double BoxSize = 0.8;
+constexpr double Pi = 3.14159265358979324;
 
 double
 SignedPower(double x, double exponent)
@@ -36,14 +38,15 @@ Superquadric(double linearity, double planarity, int detail)
   const bool   aboutX = linearity >= planarity;
   const double alpha = std::pow(1 - std::min(linearity, planarity), Sharpness);
   const double beta = std::pow(1 - std::max(linearity, planarity), Sharpness);
-  const int    around = 4 * detail;
-  const int    rings = 2 * detail - 1;
-  const double step = QuarterTurn / detail;
+  const int    around = std::max(4 * detail, 6);
+  const int    rings = std::max(2 * detail - 1, 2);
 
   GlyphMesh  mesh;
   const auto add = [&](int ring, int i) {
-    mesh.points.push_back(SuperquadricPoint(i * step, ring * step, alpha, beta, aboutX));
-    const Vector3 n = SuperquadricPoint(i * step, ring * step, 2 - alpha, 2 - beta, aboutX);
+    const double theta = 2 * Pi * i / around;
+    const double phi = Pi * ring / (rings + 1);
+    mesh.points.push_back(SuperquadricPoint(theta, phi, alpha, beta, aboutX));
+    const Vector3 n = SuperquadricPoint(theta, phi, 2 - alpha, 2 - beta, aboutX);
     const double  length = std::hypot(n[0], n[1], n[2]);
     mesh.normals.push_back({ n[0] / length, n[1] / length, n[2] / length });
   };
@@ -79,7 +82,7 @@ Cube()
       mesh.normals.push_back(point);
       point[(axis + 1) % 3] = u;
       point[(axis + 2) % 3] = v * side;
-      mesh.points.push_back(point);
+      mesh.points.push_back({ BoxSize * point[0], BoxSize * point[1], BoxSize * point[2] });
     }
     mesh.triangles.push_back({ 4 * face, 4 * face + 1, 4 * face + 2 });
     mesh.triangles.push_back({ 4 * face, 4 * face + 2, 4 * face + 3 });
