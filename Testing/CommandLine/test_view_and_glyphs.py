@@ -16,6 +16,7 @@ import pytest
 from PIL import Image
 from scipy import ndimage
 from scipy.spatial.transform import Rotation
+from tensor_reference import load_matrices
 
 NO_DISPLAY = {name: value for name, value in os.environ.items() if name != "DISPLAY"}
 needs_xvfb = pytest.mark.skipif(shutil.which("Xvfb") is None, reason="Xvfb is not installed")
@@ -106,8 +107,12 @@ def test_glyphs_lie_along_fibres_in_the_world(run_jdti, tmp_path, handedness, di
 
 def test_one_head_gives_the_same_glyphs_from_each_package(run_jdti, run_peer, data, tmp_path):
     fsl = data / "fsl/axis_tensor.nii.gz"
-    run_jdti("convert", fsl, tmp_path / "ours.nii", "--to", "mrtrix")
-    run_peer("mrconvert", tmp_path / "ours.nii", tmp_path / "mrtrix.nii")
+    affine = nib.load(fsl).affine
+    assert np.linalg.det(affine) < 0, "so FSL's frame is that of the voxels"
+    axes = affine[:3, :3] / nib.affines.voxel_sizes(affine)
+    in_ras = (axes @ load_matrices(fsl) @ axes.T)[..., [0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]]
+    nib.save(nib.Nifti1Image(np.float32(in_ras), affine), tmp_path / "turned.nii")
+    run_peer("mrconvert", tmp_path / "turned.nii", tmp_path / "mrtrix.nii")
     found = []
     for path in (fsl, data / "ants/axis_DT.nii.gz", tmp_path / "mrtrix.nii"):
         run_jdti("glyphs", path, tmp_path / "out.vtp", "--points", "--force")
