@@ -19,6 +19,8 @@ from scipy.spatial.transform import Rotation
 from tensor_reference import load_matrices
 
 NO_DISPLAY = {name: value for name, value in os.environ.items() if name != "DISPLAY"}
+# Mesa's driver is unloaded with 240 bytes still allocated, which a build with sanitizers would report as our leak.
+NO_DISPLAY["LSAN_OPTIONS"] = "detect_leaks=0"
 needs_xvfb = pytest.mark.skipif(shutil.which("Xvfb") is None, reason="Xvfb is not installed")
 
 

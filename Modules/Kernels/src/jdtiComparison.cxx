@@ -1,6 +1,7 @@
 #include "jdtiComparison.h"
 
 #include "jdtiAffineMap.h"
+#include "jdtiFrame.h"
 #include "jdtiTensorRows.h"
 
 #include <cmath>
@@ -20,17 +21,11 @@ MatrixAt(Row<double> row, Index i)
   };
 }
 
-Matrix3
-Transposed(const Matrix3 & m)
-{
-  return { { { m[0][0], m[1][0], m[2][0] }, { m[0][1], m[1][1], m[2][1] }, { m[0][2], m[1][2], m[2][2] } } };
-}
-
 /** m d m^T, for a symmetric d. */
 Matrix3
 Congruence(const AffineMap & m, const Matrix3 & d)
 {
-  const Matrix3 half = Transposed({ m(d[0]), m(d[1]), m(d[2]) });
+  const Matrix3 half = MatrixTranspose({ m(d[0]), m(d[1]), m(d[2]) });
   return { m(half[0]), m(half[1]), m(half[2]) };
 }
 
@@ -161,7 +156,7 @@ CompareTensors(const TensorInput & first,
     throw std::invalid_argument("a map of divergence needs one floating-point value for each voxel");
   }
   const AffineMap turn{ secondToFirst, {} };
-  const AffineMap turnInverses{ Transposed(turn.Inverse().linear), {} };
+  const AffineMap turnInverses{ MatrixTranspose(turn.Inverse().linear), {} };
   const Index     width = region[0].Size();
 
   std::vector<SliceComparison> slices(VoxelCount(region) > 0 ? region[2].Size() : 0);
