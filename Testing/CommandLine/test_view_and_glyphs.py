@@ -225,15 +225,19 @@ def test_window_follows_keys_and_mouse(programs, run_peer, phantom, tmp_path):
         act("key", "Up")
         act("key", "Down")
         assert seen[-1] == seen[0]
+        # The slice slider follows a drag to its release, and not to where the pointer goes next.
+        act("mousemove", 205, 472, "click", 1)
+        act("mousemove", 190, 472, "mousedown", 1, "mousemove", 145, 472, "mouseup", 1, "mousemove", 330, 230)
+        while seen[-1] != seen[0]:
+            seen[-1] = next_picture(tmp_path, seen[-1])
         act("click", 1)
         for key in ("plus", "g", "k", "b", "c", "s", "a"):
             act("key", key)
         assert seen[-1] == seen[-4]
         act("click", 4)
-        act("mousemove", 205, 472, "click", 1)
         act("mousemove", 330, 230, "mousedown", 3, "mousemove", 380, 260, "mouseup", 3)
         act("key", "h")
-        assert len(set(seen)) == len(seen) - 2
+        assert len(set(seen)) == len(seen) - 3
         xdotool("key", "q")
         printed = window.communicate(timeout=60)[0]
     assert window.returncode == 0

@@ -17,6 +17,9 @@ namespace jdti::viewer
 namespace
 {
 
+/** A hand moves a few pixels in a click. */
+constexpr double ClickSlack = 4;
+
 Measure
 NextColor(Measure color)
 {
@@ -98,10 +101,7 @@ private:
         break;
       case vtkCommand::LeftButtonReleaseEvent:
       case vtkCommand::RightButtonReleaseEvent:
-        if (std::exchange(m_Drag, Drag::Nothing) == Drag::Click)
-        {
-          Report(m_Last[0], m_Last[1]);
-        }
+        OnRelease(at[0], at[1]);
         break;
       case vtkCommand::MouseWheelForwardEvent:
       case vtkCommand::MouseWheelBackwardEvent:
@@ -185,8 +185,20 @@ private:
       return track.Contains(x, y);
     };
     m_Drag = grabs(m_Window.SliceSlider()) ? Drag::Slice : (grabs(m_Window.SizeSlider()) ? Drag::Size : Drag::Click);
-    m_Last = { x, y };
+    m_Pressed = m_Last = { x, y };
     OnMove(x, y);
+  }
+
+  void
+  OnRelease(int x, int y)
+  {
+    // For a move, VTK gives where the pointer is now, which after a slow frame may be past the release.
+    OnMove(x, y);
+    const Drag ended = std::exchange(m_Drag, Drag::Nothing);
+    if ((ended == Drag::Click || ended == Drag::Pan) && std::hypot(x - m_Pressed[0], y - m_Pressed[1]) < ClickSlack)
+    {
+      Report(x, y);
+    }
   }
 
   void
@@ -195,8 +207,7 @@ private:
     const int  dx = x - m_Last[0];
     const int  dy = y - m_Last[1];
     const auto along = [&](const Rectangle & track) { return (x - track.left) / (track.right - track.left); };
-    // A hand moves a little in a click.
-    if (m_Drag == Drag::Nothing || (m_Drag == Drag::Click && std::hypot(dx, dy) < 4))
+    if (m_Drag == Drag::Nothing || (m_Drag == Drag::Click && std::hypot(dx, dy) < ClickSlack))
     {
       return;
     }
@@ -300,6 +311,7 @@ private:
   vtkNew<vtkRenderWindowInteractor> m_Interactor;
   unsigned long                     m_Arranging = 0;
   Drag                              m_Drag = Drag::Nothing;
+  std::array<int, 2>                m_Pressed{};
   std::array<int, 2>                m_Last{};
   bool                              m_DrawPending = false;
   bool                              m_RebuildPending = false;

@@ -95,8 +95,9 @@ ViewOf(TImage & image)
   using Scalar = typename itk::NumericTraits<typename TImage::InternalPixelType>::ValueType;
   using Void = std::conditional_t<std::is_const_v<TImage>, const void, void>;
   constexpr bool variable = !std::is_same_v<typename TImage::InternalPixelType, typename TImage::PixelType>;
+  constexpr auto scalarBytes = sizeof(Scalar);
   const auto     components =
-    variable ? image.GetNumberOfComponentsPerPixel() : sizeof(typename TImage::PixelType) / sizeof(Scalar);
+    variable ? image.GetNumberOfComponentsPerPixel() : sizeof(typename TImage::PixelType) / scalarBytes;
   return PackedView(static_cast<Void *>(image.GetBufferPointer()),
                     ScalarTypeOf<Scalar>(),
                     BoxOf(image.GetBufferedRegion(), image),
