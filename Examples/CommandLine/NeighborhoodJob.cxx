@@ -201,7 +201,15 @@ NeighborhoodJob::Run(const std::function<core::Neighborhood(const core::Grid &)>
   if (!m_MeanInput.empty())
   {
     means = OpenMeans(m_MeanInput, reading, source.Header(), m_Input);
-    meanWriter.emplace(m_MeanOutput, OutputHeader(means->Header(), neighborhood), m_Run.Writing());
+    core::VolumeHeader header = OutputHeader(means->Header(), neighborhood);
+    if (FormatOf(m_MeanOutput) == "NRRD" && !core::SameFrame(header.componentsToRAS, source.Header().componentsToRAS))
+    {
+      // NRRD output states its frame, which is that of the covariances. Given the old header, the writer would turn the
+      // vectors to the frame that was only assumed for it.
+      header.native.reset();
+      header.componentsToRAS = source.Header().componentsToRAS;
+    }
+    meanWriter.emplace(m_MeanOutput, header, m_Run.Writing());
   }
 
   const SlabPlan plan(

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import nibabel as nib
+import nrrd
 import numpy as np
 import pytest
 from scipy import linalg, optimize, special
@@ -90,6 +91,28 @@ def test_means_keep_the_five_dimensional_layout_of_a_displacement_field(run_jdti
     run_jdti("smooth", *NORMALS, "--force", cwd=folder)
     assert nib.load(folder / "mean_out.nii").header.get_intent()[0] == "vector"
     np.testing.assert_array_equal(load(folder / "mean_out.nii"), expected[:, :, :, None])
+
+
+def test_means_in_a_stated_frame_must_share_it_with_the_covariances(run_jdti, tmp_path):
+    def write(name, values, kind, **fields):
+        header = {"space": "left-posterior-superior", "space directions": np.r_[[[np.nan] * 3], np.eye(3)]}
+        nrrd.write(
+            str(tmp_path / name), np.moveaxis(values, -1, 0), {**header, "kinds": [kind, *["domain"] * 3], **fields}
+        )
+
+    covariances, means = random_normals(SIZE)
+    turned = {"measurement frame": np.array([[0.0, 1, 0], [0, 0, 1], [1, 0, 0]])}
+    write("cov.nrrd", covariances, "3D-symmetric-matrix", **turned)
+    for fields in [{}, turned]:
+        write("mean.nrrd", means, "vector", **fields)
+        # Twice, since the outputs must pass as inputs.
+        for _ in range(2):
+            job = ["smooth", "cov.nrrd", "cov.nrrd", "--mean-in", "mean.nrrd", "--mean-out", "mean.nrrd", "--force"]
+            run_jdti(*job, "--sigma", 0, "--floor", 0, cwd=tmp_path)
+        np.testing.assert_allclose(nrrd.read(str(tmp_path / "mean.nrrd"))[0], np.moveaxis(means, -1, 0))
+        np.testing.assert_allclose(nrrd.read(str(tmp_path / "cov.nrrd"))[0], np.moveaxis(covariances, -1, 0), atol=1e-7)
+    write("mean.nrrd", means, "vector", **{"measurement frame": np.eye(3)})
+    assert "states another frame" in run_jdti(*job, status=1, cwd=tmp_path).stderr
 
 
 def test_failing_to_converge_is_reported_even_when_quiet(run_jdti, folder):

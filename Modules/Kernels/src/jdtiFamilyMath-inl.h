@@ -6,7 +6,7 @@
 #    define jdtiFamilyMath_inl_h
 #  endif
 
-#  include "jdtiSymmetric-inl.h"
+#  include "jdtiSpectrum-inl.h"
 
 #  include <hwy/contrib/math/math-inl.h>
 
@@ -45,6 +45,14 @@ HWY_INLINE Pack<double>
   return hn::Exp(Pack<double>::Tag(), x.lanes);
 }
 
+/** Decompose() as one copy, not one for each call: the compiler's time grows steeply with the size of a function. */
+template <typename T>
+HWY_NOINLINE Spectrum<T>
+             SpectrumOf(const Symmetric<T> & matrix)
+{
+  return Decompose(matrix);
+}
+
 /** How many of the flagged voxels, of the pack that starts at voxel `first`, lie in the span. */
 template <typename T>
 HWY_INLINE std::int64_t
@@ -67,8 +75,8 @@ HWY_INLINE Flags<T>
 
 /** Adds a little of the identity to a matrix so nearly singular that rounding to `stored` could make it indefinite. */
 template <typename T>
-HWY_INLINE Symmetric<T>
-           DefiniteWhenStored(const Symmetric<T> & matrix, ScalarType stored)
+HWY_NOINLINE Symmetric<T>
+             DefiniteWhenStored(const Symmetric<T> & matrix, ScalarType stored)
 {
   const Pack<T> margin = Trace(matrix) * T(stored == ScalarType::Float32 ? std::numeric_limits<float>::epsilon()
                                                                          : 4 * std::numeric_limits<double>::epsilon());

@@ -7,7 +7,6 @@
 
 #include "jdtiFamilies.h"
 #include "jdtiFamilyMath-inl.h"
-#include "jdtiSpectrum-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace jdti::core::HWY_NAMESPACE
@@ -18,20 +17,20 @@ namespace
 using P = Pack<double>;
 using S = Symmetric<double>;
 
-HWY_INLINE S
+HWY_NOINLINE S
 MatrixLog(const S & tensor)
 {
-  const auto spectrum = Decompose(tensor);
+  const auto spectrum = SpectrumOf(tensor);
   // The tensor is positive definite, but rounding may say otherwise.
   const P least = spectrum.values[0] * std::numeric_limits<double>::epsilon();
   return spectrum.Compose(
     Log(spectrum.values[0]), Log(Max(spectrum.values[1], least)), Log(Max(spectrum.values[2], least)));
 }
 
-HWY_INLINE S
+HWY_NOINLINE S
 MatrixExp(const S & logarithm)
 {
-  const auto spectrum = Decompose(logarithm);
+  const auto spectrum = SpectrumOf(logarithm);
   return spectrum.Compose(Exp(spectrum.values[0]), Exp(spectrum.values[1]), Exp(spectrum.values[2]));
 }
 

@@ -11,7 +11,6 @@
 
 #  include "jdtiFamilyMath-inl.h"
 #  include "jdtiRiccati-inl.h"
-#  include "jdtiSpectrum-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace jdti::core::HWY_NAMESPACE
@@ -98,8 +97,8 @@ struct Lower
 /** Alternates S = (S_b + (m - m_b)(m - m_b)^T)^(1/2) and m = (I + S)^-1 m_b. As S_b is at least I, each round cuts the
  * error by 4 or more. */
 template <typename T>
-HWY_INLINE NormalPack<T>
-           JeffreysOfPair(const NormalPack<T> & b, Pack<T> tolerance, Flags<T> & pending)
+HWY_NOINLINE NormalPack<T>
+             JeffreysOfPair(const NormalPack<T> & b, Pack<T> tolerance, Flags<T> & pending)
 {
   // Start from the answer along the line of m_b alone, roughly.
   const Pack<T> squaredOffset = Dot(b.mean, b.mean) + std::numeric_limits<T>::min();
@@ -121,8 +120,8 @@ HWY_INLINE NormalPack<T>
 /** The Gauss-Bregman sequence or, if `Embedded`, the arithmetic-harmonic one of the Calvo-Oller matrices
  * [[S + beta m m^T, beta m], [beta m^T, beta]], whose limit is their geometric mean. They differ only in beta. */
 template <bool Embedded, typename T>
-HWY_INLINE NormalPack<T>
-           InductiveOfPair(NormalPack<T> b, Pack<T> tolerance, Flags<T> & pending)
+HWY_NOINLINE NormalPack<T>
+             InductiveOfPair(NormalPack<T> b, Pack<T> tolerance, Flags<T> & pending)
 {
   const Pack<T> half(T(0.5));
   NormalPack<T> a = StandardNormal<T>();
@@ -188,7 +187,7 @@ public:
     const Vector<T> q1 = (x * whitening.yx + y * whitening.yy) * half;
     const Vector<T> q2 = (x * whitening.zx + y * whitening.zy + z * whitening.zz) * half;
     const auto      spectrum =
-      Decompose<T>({ Dot(q0, q0), Dot(q0, q1), Dot(q0, q2), Dot(q1, q1), Dot(q1, q2), Dot(q2, q2) });
+      SpectrumOf<T>({ Dot(q0, q0), Dot(q0, q1), Dot(q0, q2), Dot(q1, q1), Dot(q1, q2), Dot(q2, q2) });
     for (int k = 0; k < 3; ++k)
     {
       const Vector<T> & w = spectrum.vectors[k];
@@ -243,7 +242,7 @@ public:
     if (const Flags<T> convex = IsPositiveDefinite(inversion); !convex.All())
     {
       // Far from the minimum; with its eigenvalues made positive, the Hessian still leads downhill.
-      const auto    spectrum = Decompose(hessian);
+      const auto    spectrum = SpectrumOf(hessian);
       const Pack<T> least = MaxAbs(hessian) * std::numeric_limits<T>::epsilon();
       const auto &  values = spectrum.values;
       inverse =
@@ -257,8 +256,8 @@ public:
   }
 
   /** The leading blocks of G^(1/2), written out in the triplets. */
-  HWY_INLINE NormalPack<T>
-             Midpoint(const Vector<T> & mean) const
+  HWY_NOINLINE NormalPack<T>
+               Midpoint(const Vector<T> & mean) const
   {
     Vector<T>    information = StandardNormal<T>().mean;
     Symmetric<T> precision = Outer(information);
@@ -282,8 +281,8 @@ private:
 };
 
 template <typename T>
-HWY_INLINE NormalPack<T>
-           FisherRaoOfPair(const NormalPack<T> & b, Pack<T> tolerance, Flags<T> & pending)
+HWY_NOINLINE NormalPack<T>
+             FisherRaoOfPair(const NormalPack<T> & b, Pack<T> tolerance, Flags<T> & pending)
 {
   const Symmetric<T> symmetric = PlusIdentity(MulAdd(Outer(b.mean), Pack<T>(T(0.5)), b.covariance), Pack<T>(1));
   const Lower<T>     whitening = Lower<T>::CholeskyOf(b.covariance).Inverse();
