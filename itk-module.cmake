@@ -7,10 +7,6 @@ itk_module(JeffreysDTI
     ITKEigen3
     ITKImageFunction
     ITKTransform
-    ITKIOImageBase
-    ITKNIFTI
-    ITKNrrdIO
-    ITKMetaIO
   TEST_DEPENDS
     ITKDenoising
     ITKImageGrid

@@ -1,5 +1,12 @@
-foreach(example IN ITEMS CommandLine Centres Pipeline Glyphs)
-  if(EXISTS "${CMAKE_CURRENT_SOURCE_DIR}/${example}/CMakeLists.txt" AND (JDTI_HAS_VTK OR NOT example STREQUAL "Glyphs"))
-    add_subdirectory(${example})
-  endif()
-endforeach()
+add_subdirectory(CommandLine)
+add_subdirectory(Centres)
+add_subdirectory(Pipeline)
+
+# What a user of the command line needs, without the examples.
+add_custom_target(programs)
+add_dependencies(programs jdti)
+
+if(JDTI_HAS_VTK)
+  add_subdirectory(Glyphs)
+  add_dependencies(programs jdti-viewer)
+endif()

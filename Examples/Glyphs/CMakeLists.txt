@@ -6,8 +6,6 @@ jdti_use_rendering(ShowGlyphs)
 file(GLOB viewer_sources CONFIGURE_DEPENDS Viewer/*.cxx)
 jdti_add_program(jdti-viewer ${viewer_sources})
 target_link_libraries(jdti-viewer PRIVATE jdtiCommandLine)
-# For PendingFile.
-target_include_directories(jdti-viewer PRIVATE "${PROJECT_SOURCE_DIR}/Modules/IO/src")
 jdti_use_rendering(jdti-viewer)
 install(TARGETS jdti-viewer)
 

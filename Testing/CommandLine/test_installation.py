@@ -42,7 +42,7 @@ def test_a_downstream_pipeline_builds_and_agrees_with_the_reference(prefix, prog
 
 
 def test_the_installed_viewer_is_found(prefix, programs, run_peer, tmp_path):
-    if not (programs / "jdti-view").exists():
+    if not (programs / "jdti-viewer").exists():
         pytest.skip("built without VTK")
     (tmp_path / "jdti").symlink_to(prefix / "bin/jdti")
     run_peer(tmp_path / "jdti", "phantom", tmp_path / "in.nii", "--size", 12)

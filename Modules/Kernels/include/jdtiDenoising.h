@@ -1,0 +1,55 @@
+#ifndef jdtiDenoising_h
+#define jdtiDenoising_h
+
+#include "jdtiNeighborhood.h"
+#include "jdtiNoise.h"
+
+#include <optional>
+
+namespace jdti::core
+{
+
+constexpr double LargestNoiseLevel = 100;
+
+/** The member functions throw std::invalid_argument for a parameter out of range. */
+struct Denoising
+{
+  Index3 size{ 1, 1, 1 };
+  /** Only the ratios matter. */
+  Vector3 spacing{ 1, 1, 1 };
+  /** Multiplies the noise that the weights allow for. 0 applies the floor and nothing else. */
+  double strength = 1;
+  /** As NoiseSurvey defines it. Without it, the level is found from the input, which must then be the whole image. */
+  std::optional<double> noiseLevel = std::nullopt;
+
+  /** A box of the input voxels on which an output voxel depends, once the noise level is known. */
+  Neighborhood
+  Support() const;
+
+  /** Pieces of a region that suit the cache, and keep some threads busy. */
+  std::vector<Box>
+  Tiles(const Box & outputs, unsigned threads) const;
+};
+
+struct DenoisingReport
+{
+  ScreenCounts counts;
+  /** Given or found, and not multiplied by the strength. */
+  double noiseLevel = 0;
+};
+
+/** Each voxel of `region` becomes a Jeffreys centroid of the input tensors near it, with weights that fall with their
+ * divergence from it in a guide image, relative to the local noise. The centroid of noisy tensors is too small, so it
+ * is rescaled to a weighted mean of their traces.
+ *
+ * The input must hold Support().Reach(region), and must not share memory with the output. */
+DenoisingReport
+DenoiseTensors(const TensorInput & input,
+               const Denoising &   denoising,
+               const VolumeView &  output,
+               const Box &         region,
+               const Execution &   execution);
+
+} // namespace jdti::core
+
+#endif

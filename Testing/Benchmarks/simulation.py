@@ -1,0 +1,167 @@
+"""Truths, simulated scans, error measures and Gaussian rivals for the denoising benchmarks, in NumPy alone.
+
+A field is an array (x, y, z, 6) of xx xy xz yy yz zz in mm^2/s, with zeros for background.
+"""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+Array = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+
+DIAGONAL = [0, 3, 5]
+MULTIPLICITY = np.array([1.0, 2, 2, 1, 2, 1])
+ROWS, COLUMNS = np.triu_indices(3)
+
+
+def foreground(field: Array) -> Mask:
+    return np.asarray(field.any(axis=-1))
+
+
+def matrices(tensors: Array) -> Array:
+    return tensors[..., [[0, 1, 2], [1, 3, 4], [2, 4, 5]]]
+
+
+def map_eigenvalues(tensors: Array, function: Callable[[Array], Array]) -> Array:
+    values, vectors = np.linalg.eigh(matrices(tensors))
+    return ((vectors * function(values)[..., None, :]) @ vectors.swapaxes(-1, -2))[..., ROWS, COLUMNS]
+
+
+def mean_diffusivity(tensors: Array) -> Array:
+    return tensors[..., DIAGONAL].mean(axis=-1)
+
+
+def fractional_anisotropy(tensors: Array) -> Array:
+    return np.sqrt(np.maximum(1.5 - 4.5 * mean_diffusivity(tensors) ** 2 / (tensors**2 @ MULTIPLICITY), 0))
+
+
+def floored(field: Array) -> Array:
+    """With eigenvalues raised to a tenth of the median mean diffusivity."""
+    inside = foreground(field)
+    diffusivities = mean_diffusivity(field[inside])
+    floor = 0.1 * np.median(diffusivities[diffusivities > 0])
+    result = np.zeros_like(field)
+    result[inside] = map_eigenvalues(field[inside], lambda values: np.maximum(values, floor))
+    return result
+
+
+def upsampled(field: Array, aligned: str) -> Array:
+    """Twice the voxels, by linear interpolation between grids whose outer "edges" or outer "centres" coincide."""
+
+    def zoom(volume: Array) -> Array:
+        return ndimage.zoom(volume, 2, order=1, mode="nearest", grid_mode=aligned == "edges")
+
+    coverage = zoom(foreground(field).astype(float))
+    inside = coverage > 0.5
+    result = np.stack([zoom(field[..., c]) for c in range(6)], axis=-1)
+    result[inside] /= coverage[inside, None]
+    result[~inside] = 0
+    return result
+
+
+def cylinders(direction: Array, along: float, across: float) -> Array:
+    unit = direction / np.maximum(np.linalg.norm(direction, axis=-1, keepdims=True), 1e-12)
+    return across * np.eye(3)[ROWS, COLUMNS] + (along - across) * unit[..., ROWS] * unit[..., COLUMNS]
+
+
+def tubes(size: int = 48) -> Array:
+    """A second phantom, which shares nothing with jdti's: a ring, a helix and thin straight tubes in a ball."""
+    x, y, z = np.meshgrid(*[np.linspace(-1, 1, size)] * 3, indexing="ij")
+    points = np.stack([x, y, z], axis=-1)
+    radius, angle = np.hypot(x, y), np.arctan2(y, x)
+    field = cylinders(points, 0.8e-3, 0.8e-3)
+
+    def paint(where: Mask, direction: Array, along: float, across: float) -> None:
+        field[where] = cylinders(np.broadcast_to(direction, points.shape)[where], along, across)
+
+    paint(np.linalg.norm(points - [0.1, -0.1, 0.6], axis=-1) < 0.3, points, 3e-3, 3e-3)
+    paint(np.hypot(radius - 0.68, z) < 0.17, np.stack([-y, x, 0 * z], axis=-1), 1.7e-3, 0.3e-3)
+    pitch = 0.12
+    height = (z - pitch * angle + np.pi * pitch) % (2 * np.pi * pitch) - np.pi * pitch
+    paint(np.hypot(radius - 0.4, height) < 0.12, np.stack([-y, x, pitch + 0 * z], axis=-1), 1.4e-3, 0.45e-3)
+    for direction, through, width in [((0, 0, 1), (0, 0, 0), 0.2), ((2, 1, 1), (0, 0, -0.5), 0.08)]:
+        unit = np.array(direction) / np.linalg.norm(direction)
+        paint(np.linalg.norm(np.cross(points - through, unit), axis=-1) < width, unit, 1.6e-3, 0.35e-3)
+    field[np.linalg.norm(points, axis=-1) > 0.98] = 0
+    return field
+
+
+def spread_directions(count: int, rng: np.random.Generator) -> Array:
+    """Unit vectors that repel each other and their opposites, from a random start."""
+    points = rng.normal(size=(count, 3))
+    for _ in range(300):
+        points /= np.linalg.norm(points, axis=1, keepdims=True)
+        apart = points[:, None] - np.concatenate([points, -points])
+        force = (apart / (np.linalg.norm(apart, axis=-1, keepdims=True) ** 3 + 1e-3)).sum(axis=1)
+        points += 0.2 * force / count
+    return points / np.linalg.norm(points, axis=1, keepdims=True)
+
+
+def design(b_values: Array, directions: Array) -> Array:
+    return b_values[:, None] * directions[:, ROWS] * directions[:, COLUMNS] * MULTIPLICITY
+
+
+def fit(signals: Array, b_values: Array, directions: Array) -> Array:
+    """Least squares on the logarithms."""
+    model = np.column_stack([-design(b_values, directions), np.ones(len(b_values))])
+    return np.log(signals) @ np.linalg.pinv(model)[:6].T
+
+
+def scan(truth: Array, snr: float | Array, seed: int, directions: int = 30, unweighted: int = 3) -> Array:
+    """The fit of a scan at b = 1000 with Rician noise. The SNR, of the unweighted signal, is a number or a map."""
+    rng = np.random.default_rng(seed)
+    gradients = np.concatenate([np.zeros((unweighted, 3)), spread_directions(directions, rng)])
+    b_values = 1000.0 * gradients.any(axis=1)
+    inside = foreground(truth)
+    clean = np.broadcast_to(snr, inside.shape)[inside, None] * np.exp(-truth[inside] @ design(b_values, gradients).T)
+    noisy = np.hypot(clean + rng.normal(size=clean.shape), rng.normal(size=clean.shape))
+    result = np.zeros_like(truth)
+    result[inside] = fit(noisy, b_values, gradients)
+    return result
+
+
+def bright_fluid(truth: Array) -> Array:
+    """An unweighted signal that rises from 1 in tissue to 2.5 in fluid."""
+    return np.interp(mean_diffusivity(truth), [0.75e-3, 3e-3], [1, 2.5])
+
+
+def tensor_error(estimate: Array, truth: Array) -> float:
+    return float(np.sqrt(np.mean((estimate - truth) ** 2 @ MULTIPLICITY)))
+
+
+def anisotropy_error(estimate: Array, truth: Array) -> float:
+    return float(np.sqrt(np.mean((fractional_anisotropy(estimate) - fractional_anisotropy(truth)) ** 2)))
+
+
+def direction_error(estimate: Array, truth: Array) -> float:
+    """The mean angle between principal directions, in degrees, where the true FA is over 0.4."""
+    fibers = fractional_anisotropy(truth) > 0.4
+    first, second = (np.linalg.eigh(matrices(tensors[fibers]))[1][..., 2] for tensors in (estimate, truth))
+    return float(np.degrees(np.arccos(np.minimum(np.abs((first * second).sum(axis=-1)), 1))).mean())
+
+
+def diffusivity_bias(estimate: Array, truth: Array) -> float:
+    """The relative error of the average mean diffusivity where the true FA is over 0.4."""
+    fibers = fractional_anisotropy(truth) > 0.4
+    return float(mean_diffusivity(estimate[fibers]).mean() / mean_diffusivity(truth[fibers]).mean() - 1)
+
+
+def gaussians(noisy: Array) -> Iterator[Array]:
+    """The foreground under each rival: Euclidean, with and without the floor, and log-Euclidean, at many widths.
+
+    Background has no weight in any of them.
+    """
+    inside = foreground(noisy)
+    repaired = floored(noisy)
+    logarithms = np.zeros_like(noisy)
+    logarithms[inside] = map_eigenvalues(repaired[inside], np.log)
+    channels = np.concatenate([noisy, repaired, logarithms, inside[..., None]], axis=-1).astype(np.float32)
+    for sigma in [0, *np.arange(0.3, 0.79, 0.04), 0.85, 0.95, 1.1, 1.3]:
+        sums = ndimage.gaussian_filter(channels, (sigma, sigma, sigma, 0), mode="constant")[inside].astype(float)
+        means = sums[:, :-1] / sums[:, -1:]
+        yield means[:, :6]
+        yield means[:, 6:12]
+        yield map_eigenvalues(means[:, 12:], np.exp)
