@@ -1,12 +1,9 @@
 #include "NeighborhoodJob.h"
 
+#include "MeanFiles.h"
 #include "Slabs.h"
-#include "jdtiFrame.h"
 #include "jdtiNeighborhoodCenters.h"
 
-#include <algorithm>
-#include <cctype>
-#include <filesystem>
 #include <iostream>
 #include <sstream>
 
@@ -26,59 +23,6 @@ core::Index
 BytesPerVoxel(const core::VolumeHeader & header)
 {
   return header.components * core::ByteCount(header.type);
-}
-
-bool
-SamePath(const std::string & a, const std::string & b)
-{
-  const auto resolved = [](const std::string & path) {
-    std::error_code error;
-    const auto      full = std::filesystem::weakly_canonical(std::filesystem::absolute(path), error);
-    return error ? std::filesystem::path(path) : full;
-  };
-  return resolved(a) == resolved(b);
-}
-
-/** Equal for files of one format. */
-std::string
-FormatOf(const std::string & path)
-{
-  std::string ending = std::filesystem::path(path).extension().string();
-  std::transform(ending.begin(), ending.end(), ending.begin(), [](unsigned char c) { return std::tolower(c); });
-  if (ending == ".nrrd" || ending == ".nhdr")
-  {
-    return "NRRD";
-  }
-  return ending == ".mha" || ending == ".mhd" ? "MetaImage" : "NIfTI";
-}
-
-/** A writer may turn components to suit another format, and would turn means and covariances differently. */
-void
-CheckSameFormat(const std::string & input, const std::string & output)
-{
-  if (FormatOf(input) != FormatOf(output))
-  {
-    throw UsageError(output + ": must be " + FormatOf(input) + " like " + input +
-                     ", so that means and covariances stay in one frame");
-  }
-}
-
-std::unique_ptr<core::VolumeReader>
-OpenMeans(const std::string &        path,
-          core::ReadOptions          reading,
-          const core::VolumeHeader & covariances,
-          const std::string &        covariancePath)
-{
-  reading.content = core::Content::Vector;
-  reading.order.reset();
-  auto means = OpenOnGrid(path, reading, covariances.grid, covariancePath);
-  if (means->Description().frameBasis == core::Basis::Stated &&
-      !core::SameFrame(means->Header().componentsToRAS, covariances.componentsToRAS))
-  {
-    throw std::runtime_error(path + ": states another frame than that of " + covariancePath +
-                             "; convert the covariances to it or, if the two do share one, name it with --frame");
-  }
-  return means;
 }
 
 void
@@ -147,10 +91,6 @@ NeighborhoodJob::CheckedCenter() const
   {
     throw UsageError("--mean-in and --mean-out go together; give both or neither");
   }
-  if (normals && SamePath(m_Output, m_MeanOutput))
-  {
-    throw UsageError(m_Output + ": is named for both the covariances and the means; give --mean-out another name");
-  }
   if (const auto layout = m_Source.layout.Reading(m_Run);
       HasProbabilities() && (normals || layout.order || layout.frame))
   {
@@ -161,8 +101,7 @@ NeighborhoodJob::CheckedCenter() const
   {
     if (normals)
     {
-      CheckSameFormat(m_Input, m_Output);
-      CheckSameFormat(m_MeanInput, m_MeanOutput);
+      MeanFiles::CheckNames({ m_MeanInput, m_MeanOutput }, { m_Input, m_Output });
       core::CheckNormalCenter(center);
     }
     if (HasProbabilities())
@@ -196,24 +135,19 @@ NeighborhoodJob::Run(const std::function<core::Neighborhood(const core::Grid &)>
   const core::Neighborhood neighborhood = weightsOn(source.Header().grid);
   core::VolumeWriter       writer(m_Output, OutputHeader(source.Header(), neighborhood), m_Run.Writing());
 
-  std::unique_ptr<core::VolumeReader> means;
-  std::optional<core::VolumeWriter>   meanWriter;
+  std::optional<MeanFiles> means;
   if (!m_MeanInput.empty())
   {
-    means = OpenMeans(m_MeanInput, reading, source.Header(), m_Input);
-    core::VolumeHeader header = OutputHeader(means->Header(), neighborhood);
-    if (FormatOf(m_MeanOutput) == "NRRD" && !core::SameFrame(header.componentsToRAS, source.Header().componentsToRAS))
-    {
-      // NRRD output states its frame, which is that of the covariances. Given the old header, the writer would turn the
-      // vectors to the frame that was only assumed for it.
-      header.native.reset();
-      header.componentsToRAS = source.Header().componentsToRAS;
-    }
-    meanWriter.emplace(m_MeanOutput, header, m_Run.Writing());
+    means.emplace(MeanFiles::Names{ m_MeanInput, m_MeanOutput },
+                  m_Input,
+                  source.Header(),
+                  neighborhood.Factor(),
+                  reading,
+                  m_Run.Writing());
   }
 
   const SlabPlan plan(
-    neighborhood, BytesPerVoxel(source.Header()) + (means ? BytesPerVoxel(means->Header()) : 0), budget);
+    neighborhood, BytesPerVoxel(source.Header()) + (means ? BytesPerVoxel(means->reader->Header()) : 0), budget);
   source.FindFloor(plan.InputSlices());
   core::ProbabilityCounts counts;
   plan.ForEach(m_Run.Execution(), [&](const core::Box & slab, const core::Execution & execution) {
@@ -222,10 +156,10 @@ NeighborhoodJob::Run(const std::function<core::Neighborhood(const core::Grid &)>
     const core::TensorInput input = source.Read(slices);
     if (means)
     {
-      const core::VolumeView meanOutput = meanWriter->Buffer(slab[2]);
+      const core::VolumeView meanOutput = means->writer.Buffer(slab[2]);
       counts += core::NormalCenters(
-        { input, means->Read(slices) }, neighborhood, { output, meanOutput }, slab, execution, center);
-      meanWriter->Write(meanOutput);
+        { input, means->reader->Read(slices) }, neighborhood, { output, meanOutput }, slab, execution, center);
+      means->writer.Write(meanOutput);
     }
     else if (HasProbabilities())
     {
@@ -240,9 +174,9 @@ NeighborhoodJob::Run(const std::function<core::Neighborhood(const core::Grid &)>
     }
     writer.Write(output);
   });
-  if (meanWriter)
+  if (means)
   {
-    meanWriter->Commit();
+    means->writer.Commit();
   }
   writer.Commit();
 

@@ -1,6 +1,7 @@
 #include "Options.h"
 
 #include <algorithm>
+#include <filesystem>
 #include <iostream>
 
 #include <unistd.h>
@@ -23,6 +24,15 @@ FromName(const std::vector<std::string> & names, const std::string & name)
 }
 
 } // namespace
+
+std::string
+ResolvedPath(const std::string & path)
+{
+  // A path that cannot be followed gets its error when it is opened.
+  std::error_code error;
+  const auto      full = std::filesystem::weakly_canonical("." / std::filesystem::path(path), error);
+  return error ? path : full.string();
+}
 
 void
 RunOptions::Declare(Usage & usage, bool writesFiles)

@@ -9,6 +9,10 @@
 namespace jdti::cli
 {
 
+/** Equal for two spellings of one file's name, whether or not it exists yet. */
+std::string
+ResolvedPath(const std::string & path);
+
 /** --threads, --quiet and --force. */
 class RunOptions
 {

@@ -1,6 +1,6 @@
 #include "Slabs.h"
 
-#include <unistd.h>
+#include "jdtiVolumeFile.h"
 
 namespace jdti::cli
 {
@@ -11,7 +11,7 @@ Index
 MemoryBudget::ForSlabs() const
 {
   // The rest is for the kernels' tiles, compression and the program itself.
-  return m_Bytes > 0 ? m_Bytes / 2 : Index{ sysconf(_SC_PHYS_PAGES) } * sysconf(_SC_PAGESIZE) / 4;
+  return m_Bytes > 0 ? m_Bytes / 2 : core::UsableMemory() / 4;
 }
 
 SlabPlan::SlabPlan(const core::Neighborhood & neighborhood, Index bytesPerVoxel, const MemoryBudget & budget)
@@ -23,12 +23,17 @@ SlabPlan::SlabPlan(const core::Neighborhood & neighborhood, Index bytesPerVoxel,
   const Index               outputSlice = m_OutputSize[0] * m_OutputSize[1] * bytesPerVoxel;
   const Index               stride = std::min(axis.stride, neighborhood.inputSize[2]);
 
-  // Each slab lifts its halo again, so it should be several halos thick. One output slab is written while the next is
-  // filled.
+  // One output slab is written while the next is filled.
+  const auto fitting = [&](Index bytes) {
+    return (bytes - halo * inputSlice) / (stride * inputSlice + 2 * outputSlice);
+  };
+
+  // Each slab lifts its halo again, so it should be several halos thick; one will do where more is costly.
   constexpr Index worthwhileBytes = Index{ 16 } << 20;
-  const Index     wanted = std::max(4 * halo, worthwhileBytes / inputSlice) / stride;
-  const Index     affordable = (budget.ForSlabs() - halo * inputSlice) / (stride * inputSlice + 2 * outputSlice);
-  const Index     slices = std::clamp<Index>(std::min(wanted, affordable), 1, m_OutputSize[2]);
+  constexpr Index modestBytes = Index{ 256 } << 20;
+  const Index     thick = std::max(4 * halo, worthwhileBytes / inputSlice) / stride;
+  const Index     wanted = budget.Given() ? thick : std::clamp(fitting(modestBytes), halo / stride, thick);
+  const Index     slices = std::clamp<Index>(std::min(wanted, fitting(budget.ForSlabs())), 1, m_OutputSize[2]);
   m_Slabs = (m_OutputSize[2] + slices - 1) / slices;
   m_InputSlices = axis.Reach({ 0, slices }).Size();
 }

@@ -18,6 +18,12 @@ public:
     : m_Bytes(megabytes.value_or(0) << 20)
   {}
 
+  bool
+  Given() const
+  {
+    return m_Bytes > 0;
+  }
+
   /** What the readers, together, may hold between slabs; 0 leaves it to them. */
   core::Index
   ForFiles() const

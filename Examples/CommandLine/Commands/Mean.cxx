@@ -5,7 +5,6 @@
 #include "jdtiSubjectMean.h"
 #include "jdtiWeights.h"
 
-#include <filesystem>
 
 namespace jdti::cli
 {
@@ -111,16 +110,14 @@ private:
     {
       throw UsageError(std::string("--weights: ") + error.what() + "; give one for each input");
     }
-    const auto resolved = [](const std::string & path) {
-      return std::filesystem::weakly_canonical(std::filesystem::absolute(path));
-    };
-    if (!m_Dispersion.empty() && resolved(m_Dispersion) == resolved(m_Output))
+    if (!m_Dispersion.empty() && ResolvedPath(m_Dispersion) == ResolvedPath(m_Output))
     {
       throw UsageError("--dispersion and -o both name " + m_Output + "; give each a file of its own");
     }
     // On a second run, *.nii takes in the result of the first.
-    if (std::any_of(
-          m_Inputs.begin(), m_Inputs.end(), [&](const auto & input) { return resolved(input) == resolved(m_Output); }))
+    if (std::any_of(m_Inputs.begin(), m_Inputs.end(), [&](const auto & input) {
+          return ResolvedPath(input) == ResolvedPath(m_Output);
+        }))
     {
       m_Notes.push_back("warning: the old " + m_Output + " was one of the inputs");
     }

@@ -1,7 +1,6 @@
 #include "TensorSource.h"
 #include "jdtiMeasureMaps.h"
 
-#include <filesystem>
 #include <map>
 
 namespace jdti::cli
@@ -118,17 +117,14 @@ private:
   void
   CheckOutputs() const
   {
-    std::map<std::filesystem::path, std::string> users{
-      { std::filesystem::weakly_canonical("." / std::filesystem::path(m_Input)), "IN" }
-    };
+    std::map<std::string, std::string> users{ { ResolvedPath(m_Input), "IN" } };
     for (std::size_t i = 0; i < AllMeasures.size(); ++i)
     {
       if (m_Outputs[i].empty())
       {
         continue;
       }
-      const auto [user, fresh] =
-        users.emplace(std::filesystem::weakly_canonical("." / std::filesystem::path(m_Outputs[i])), OptionOf(i));
+      const auto [user, fresh] = users.emplace(ResolvedPath(m_Outputs[i]), OptionOf(i));
       if (!fresh)
       {
         throw UsageError(m_Outputs[i] + ": is named by both " + user->second + " and " + OptionOf(i) +

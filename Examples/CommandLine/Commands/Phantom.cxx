@@ -1,8 +1,6 @@
 #include "Options.h"
 #include "jdtiPhantom.h"
 
-#include <filesystem>
-
 namespace jdti::cli
 {
 namespace
@@ -41,7 +39,7 @@ public:
     {
       throw UsageError("--snr must be at least 0.001, or 0 for no noise");
     }
-    if (!m_Truth.empty() && Resolved(m_Truth) == Resolved(m_Output))
+    if (!m_Truth.empty() && ResolvedPath(m_Truth) == ResolvedPath(m_Output))
     {
       throw UsageError("--truth names the same file as OUT; give it another name");
     }
@@ -64,12 +62,6 @@ public:
   }
 
 private:
-  static std::filesystem::path
-  Resolved(const std::string & path)
-  {
-    return std::filesystem::weakly_canonical(std::filesystem::absolute(path));
-  }
-
   static void
   Draw(const core::Phantom & phantom, core::VolumeWriter & writer, const core::Execution & execution)
   {

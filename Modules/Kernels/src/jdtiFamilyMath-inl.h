@@ -66,23 +66,6 @@ HWY_INLINE std::int64_t
   return count;
 }
 
-template <typename T>
-HWY_INLINE Flags<T>
-           IsPositiveDefinite(const Inversion<T> & inversion)
-{
-  return inversion.Positive() & (Trace(inversion.inverse) > 0);
-}
-
-/** Adds a little of the identity to a matrix so nearly singular that rounding to `stored` could make it indefinite. */
-template <typename T>
-HWY_NOINLINE Symmetric<T>
-             DefiniteWhenStored(const Symmetric<T> & matrix, ScalarType stored)
-{
-  const Pack<T> margin = Trace(matrix) * T(stored == ScalarType::Float32 ? std::numeric_limits<float>::epsilon()
-                                                                         : 4 * std::numeric_limits<double>::epsilon());
-  return PlusIdentity(matrix, Keep(!IsPositiveDefinite(Invert(PlusIdentity(matrix, -margin))), margin + margin));
-}
-
 } // namespace
 } // namespace jdti::core::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

@@ -29,19 +29,9 @@ HWY_INLINE Flags<T>
   return inversion.Positive() & (trace * inverseTrace < ConditionLimit<T>)&(trace + inverseTrace < largest);
 }
 
-/** Rounding each component moves an eigenvalue by under `roundoff` times the trace. */
-template <typename T>
-HWY_INLINE Symmetric<T>
-           SafeToRound(const Symmetric<T> & centroid, T roundoff)
-{
-  const Pack<T> margin = Trace(centroid) * roundoff;
-  const auto    shrunk = Invert(PlusIdentity(centroid, -margin));
-  return PlusIdentity(centroid, Keep(!(shrunk.Positive() & (Trace(shrunk.inverse) > 0)), margin * 2));
-}
-
 template <typename T>
 HWY_INLINE bool
-ReduceBatch(Row<T> sums, T * keep, Index count, T roundoff)
+ReduceBatch(Row<T> sums, T * keep, Index count, ScalarType stored)
 {
   using P = Pack<T>;
   using S = Symmetric<T>;
@@ -85,7 +75,7 @@ ReduceBatch(Row<T> sums, T * keep, Index count, T roundoff)
     // Within the limits of float and double, no rounding can reach the smallest eigenvalue.
     if constexpr (std::is_same_v<T, Extended>)
     {
-      centroid = SafeToRound(centroid, roundoff);
+      centroid = DefiniteWhenStored(centroid, stored);
     }
     Keep(P::Load(keep + i) > 0, centroid).Store(sums, i);
   }
@@ -96,12 +86,10 @@ template <typename T>
 bool
 Reduce(Row<T> sums, T * keep, Index count, ScalarType stored)
 {
-  const T roundoff = stored == ScalarType::Float32 ? T(std::numeric_limits<float>::epsilon())
-                                                   : T(2 * std::numeric_limits<double>::epsilon());
-  bool    unserved = false;
+  bool unserved = false;
   for (Index i = 0; i < count; i += BatchSize)
   {
-    unserved |= ReduceBatch(sums.FromVoxel(i), keep + i, std::min(BatchSize, count - i), roundoff);
+    unserved |= ReduceBatch(sums.FromVoxel(i), keep + i, std::min(BatchSize, count - i), stored);
   }
   return unserved;
 }
