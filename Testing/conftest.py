@@ -46,7 +46,7 @@ def run_peer():
         if shutil.which(program) is None:
             pytest.skip(f"{program} is not installed")
         done = subprocess.run([program, *map(str, arguments)], capture_output=True, text=True, timeout=600, **options)
-        assert done.returncode == 0, done.stderr
+        assert done.returncode == 0, done.stdout[-3000:] + done.stderr
         return done
 
     return run

@@ -32,7 +32,8 @@ template <typename TChange>
 VolumeView
 Changed(const ConstVolumeView & view, TChange change)
 {
-  return MakeField(SizeOf(view.box), view.type, [&](const Index3 & v) -> Tensor { return change(TensorAt(view, v), v); });
+  return MakeField(
+    SizeOf(view.box), view.type, [&](const Index3 & v) -> Tensor { return change(TensorAt(view, v), v); });
 }
 
 /** Over the truth's foreground. */
@@ -151,7 +152,8 @@ TEST(Denoising, RemovesNoiseOnEveryInstructionSetAndShape)
     const VolumeView  truth = MakePhantom(phantom.Truth());
     const VolumeView  inDouble = Denoised(Screened(MakePhantom(phantom, Double)));
     EXPECT_LT(RootSumOfSquares(inDouble, truth), 0.55 * RootSumOfSquares(input.tensors, truth)) << size[0];
-    ForEachInstructionSet([&](const auto & name) { EXPECT_LT(WorstDifference(Denoised(input), inDouble), 1e-4) << name; });
+    ForEachInstructionSet(
+      [&](const auto & name) { EXPECT_LT(WorstDifference(Denoised(input), inDouble), 1e-4) << name; });
   }
 }
 
@@ -160,8 +162,8 @@ TEST(Denoising, IsARescaledJeffreysCentroid)
   // Two voxels, each the other's only neighbour. With weights t and 1 - t, the centroid of diagonal tensors a and b is
   // sqrt((t a + (1 - t) b) / (t / a + (1 - t) / b)): one ratio of components fixes t, and the other must then follow.
   const Eigen::Array3d a(1, 1, 1), b(1, 3, 9);
-  const auto           field = MakeField(
-    { 2, 1, 1 }, Double, [&](const Index3 & v) { return Tensor((v[0] == 0 ? a : b).matrix().asDiagonal()); });
+  const auto           field =
+    MakeField({ 2, 1, 1 }, Double, [&](const Index3 & v) { return Tensor((v[0] == 0 ? a : b).matrix().asDiagonal()); });
   const Eigen::Array3d result = TensorAt(Denoised({ field }, { {}, { 1, 1, 1 }, 1, 1.0 }), { 0, 0, 0 }).diagonal();
   const double         square = std::pow(result[1] / result[0], 2);
   const double         t = (3 - square / 3) / (2 + 2 * square / 3);
@@ -173,9 +175,9 @@ TEST(Denoising, IsARescaledJeffreysCentroid)
 
 TEST(Denoising, DoesNotShrinkNoisyTensors)
 {
-  RandomTensors    random(2);
-  const Tensor     truth = Diagonal(1.5e-3, 5e-4, 5e-4);
-  const auto       field = MakeField({ 20, 20, 20 }, Float, [&](const Index3 &) { return WithNoise(truth, 0.2, random); });
+  RandomTensors random(2);
+  const Tensor  truth = Diagonal(1.5e-3, 5e-4, 5e-4);
+  const auto    field = MakeField({ 20, 20, 20 }, Float, [&](const Index3 &) { return WithNoise(truth, 0.2, random); });
   const VolumeView output = Denoised(Screened(field));
   double           trace = 0;
   ForEachVoxel(output.box, [&](const Index3 & v) { trace += TensorAt(output, v).trace() / 8000; });
@@ -189,7 +191,8 @@ TEST(Denoising, KeepsAThinTractAndASingleVoxelLesion)
     const double size = v == Index3{ 4, 4, 4 } ? 1.6e-3 : 8e-4;
     return v[1] == 10 && v[2] == 10 ? Diagonal(1.6e-3, 4e-4, 4e-4) : Diagonal(size, size, size);
   };
-  const auto field = MakeField({ 16, 16, 16 }, Float, [&](const Index3 & v) { return WithNoise(truthAt(v), 0.06, random); });
+  const auto field =
+    MakeField({ 16, 16, 16 }, Float, [&](const Index3 & v) { return WithNoise(truthAt(v), 0.06, random); });
   EXPECT_LT(WorstError(Denoised(Screened(field)), truthAt), 0.17);
 }
 
@@ -240,9 +243,9 @@ TEST(Denoising, KeepsTheRulesOnDirtyInputWhateverTheSplit)
   RandomTensors random(5);
   for (int trial = 0; trial < 24; ++trial)
   {
-    const Index3     size{ trial % 8 == 0 ? 330 : random.Integer(1, 22), random.Integer(1, 12), random.Integer(1, 9) };
-    const ScalarType type = trial % 3 == 0 ? Double : Float;
-    const auto       field = MakeField(size, type, [&](const Index3 &) -> Tensor {
+    const Index3      size{ trial % 8 == 0 ? 330 : random.Integer(1, 22), random.Integer(1, 12), random.Integer(1, 9) };
+    const ScalarType  type = trial % 3 == 0 ? Double : Float;
+    const auto        field = MakeField(size, type, [&](const Index3 &) -> Tensor {
       const Index kind = random.Integer(0, 40);
       return kind > 2 ? random.Dirty() : random.Next(1e6) * std::pow(1e30, static_cast<double>(kind - 1));
     });
@@ -280,8 +283,8 @@ TEST(Denoising, KeepsTheRulesOnDirtyInputWhateverTheSplit)
 TEST(Denoising, FillsATensorWithNoWeightFromItsNeighbors)
 {
   const Tensor good = Diagonal(1.7e-3, 3e-4, 3e-4);
-  const auto   field = MakeField({ 9, 1, 1 }, Float, [&](const Index3 & v) -> Tensor { return v[0] < 3 ? good : -good; });
-  const auto   output = Denoised({ field });
+  const auto field = MakeField({ 9, 1, 1 }, Float, [&](const Index3 & v) -> Tensor { return v[0] < 3 ? good : -good; });
+  const auto output = Denoised({ field });
   EXPECT_LT(RelativeError(TensorAt(output, { 4, 0, 0 }), good), 1e-5);
   EXPECT_TRUE(TensorAt(output, { 8, 0, 0 }).isZero(0));
 }

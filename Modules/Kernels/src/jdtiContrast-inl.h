@@ -107,7 +107,7 @@ public:
       white = white + Symmetric<T>::Load(m_Corners[1][k], i);
     }
     const T half = Voxels() / 2;
- return Abs(Divergence(Comparable<T>::From(black, shift * half), Comparable<T>::From(white, shift * half))) * half;
+    return Abs(Divergence(Comparable<T>::From(black, shift * half), Comparable<T>::From(white, shift * half))) * half;
   }
 
 private:

@@ -275,8 +275,8 @@ private:
       Keep(weighted, sharpness).Store(second[Sharpness] + i);
 
       const S expected = PlusIdentity(guide, P(m_Shift));
-const S found = PlusIdentity(own, P(m_Shift));
-const S shape = expected * (P(1) / Trace(expected));
+      const S found = PlusIdentity(own, P(m_Shift));
+      const S shape = expected * (P(1) / Trace(expected));
       const S shapeError = MulAdd(found, P(-1) / Trace(found), shape);
       const P sizeError = Trace(found) / Trace(expected) - 1;
       Keep(weighted, Dot(shapeError, shapeError) / Dot(shape, shape)).Store(second[ShapeError] + i);
@@ -423,7 +423,7 @@ const S shape = expected * (P(1) / Trace(expected));
   const DenoisingPlan & m_Plan;
   const Target &        m_Target;
   Box                   m_Tile;
-  T m_Shift;
+  T                     m_Shift;
   ScreenCounts          m_Counts;
 
   PlaneRing<T>      m_Second;

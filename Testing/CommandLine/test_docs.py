@@ -1,0 +1,128 @@
+"""Runs the jdti commands and the C++ samples of the manual, and checks its links and its lists of options."""
+
+import os
+import re
+import shutil
+from pathlib import Path
+
+import nibabel as nib
+import numpy as np
+import pytest
+import SimpleITK as sitk
+
+ROOT = Path(__file__).resolve().parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+# What the C++ samples take to be at hand. Each sample gets a scope of its own inside this one.
+SAMPLE_SCOPE = """
+using Image = itk::Image<itk::DiffusionTensor3D<float>, 3>;
+using TensorImage = Image;
+auto reader = itk::TensorImageFileReader<Image>::New();
+reader->SetFileName("dti_tensor.nii.gz");
+reader->Update();
+Image::Pointer covariances = reader->GetOutput(), atlas = covariances;
+auto slice = atlas->GetLargestPossibleRegion();
+slice.SetSize(2, 1);
+auto transform = itk::AffineTransform<double, 3>::New();
+auto velocities = itk::Image<itk::Vector<float, 3>, 3>::New();
+velocities->CopyInformation(atlas);
+velocities->SetRegions(atlas->GetLargestPossibleRegion());
+velocities->Allocate();
+velocities->FillBuffer(itk::Vector<float, 3>(0.01F));
+const Eigen::VectorXd mean1 = Eigen::Vector2d(0, 0), mean2 = Eigen::Vector2d(1, 2);
+const Eigen::MatrixXd covariance1 = Eigen::Matrix2d::Identity(), covariance2 = 2 * covariance1;
+"""
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+
+
+def jdti_blocks(page):
+    return [block for block in blocks(page, "sh") if re.search(r"^\s*jdti ", block, re.MULTILINE)]
+
+
+@pytest.fixture(scope="module")
+def has_viewer(programs):
+    return (programs / "jdti-viewer").exists()
+
+
+@pytest.fixture
+def folder(run_jdti, tmp_path):
+    """Holds every file that the manual takes a reader to have."""
+    run_jdti("phantom", tmp_path / "phantom.nii", "--size", "16,18,12")
+    run_jdti("convert", tmp_path / "phantom.nii", tmp_path / "dti_tensor.nii.gz", "--to", "fsl")
+    tensors = nib.load(tmp_path / "dti_tensor.nii.gz")
+    rng = np.random.default_rng(0)
+
+    def save(name, values, intent="none"):
+        image = nib.Nifti1Image(values.astype(np.float32), tensors.affine)
+        image.header.set_intent(intent)
+        image.to_filename(tmp_path / name)
+
+    save("brain_mask.nii.gz", tensors.get_fdata().any(axis=-1))
+    save("velocity.nii.gz", rng.normal(0, 0.01, (16, 18, 12, 3)))
+    save("tissue.nii.gz", rng.dirichlet([1, 1, 1], (16, 18, 12)))
+    subjects = ["sub-01", "sub-02", "sub-03"]
+    for name in ["template", "covariance", *(f"{subject}_tensor" for subject in subjects)]:
+        shutil.copy(tmp_path / "dti_tensor.nii.gz", tmp_path / f"{name}.nii.gz")
+    for subject in subjects:
+        save(f"{subject}_1Warp.nii.gz", np.full((16, 18, 12, 1, 3), 0.4), "vector")
+        sitk.WriteTransform(sitk.AffineTransform(3), str(tmp_path / f"{subject}_0GenericAffine.mat"))
+    return tmp_path
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if jdti_blocks(page)], ids=lambda page: page.name)
+def test_the_commands_of_a_page_run_in_turn(page, folder, programs, has_viewer, run_peer):
+    script = "".join(jdti_blocks(page))
+    if not has_viewer:
+        script = re.sub(r"jdti (view|glyphs) ", ": ", script)
+    before = set(folder.iterdir())
+    path = f"{programs}{os.pathsep}{os.environ['PATH']}"
+    # Mesa leaks when it is unloaded.
+    leaks = {"ASAN_OPTIONS": "detect_leaks=0"} if "jdti view" in script else {}
+    run_peer("bash", "-euc", script, cwd=folder, env={**os.environ, "PATH": path, **leaks})
+    assert set(folder.iterdir()) > before
+
+
+def test_the_cpp_samples_build_against_an_installation_and_run(folder, prefix, build_downstream, has_viewer, run_peer):
+    samples = [block for page in PAGES for block in blocks(page, "cpp") if has_viewer or "Glyph" not in block]
+    installed = prefix / "include/JeffreysDTI"
+    headers = ["itkAffineTransform.h", "itkDiffusionTensor3D.h", *sorted(h.name for h in installed.glob("*.h"))]
+    scope, components, libraries = SAMPLE_SCOPE, "", "JeffreysDTI::Filtering JeffreysDTI::IO"
+    if has_viewer:
+        headers.append("vtkRenderer.h")
+        scope += "vtkNew<vtkRenderer> renderer;\n"
+        components, libraries = "COMPONENTS Visualization", f"{libraries} JeffreysDTI::Visualization"
+    source = folder / "source"
+    source.mkdir()
+    (source / "samples.cxx").write_text(
+        "".join(f"#include <{header}>\n" for header in headers)
+        + f"int main() {{ {scope} {''.join('{' + sample + '}' for sample in samples)} }}"
+    )
+    (source / "CMakeLists.txt").write_text(
+        "cmake_minimum_required(VERSION 3.22)\nproject(Samples CXX)\n"
+        f"find_package(JeffreysDTI REQUIRED {components})\n"
+        f"add_executable(samples samples.cxx)\ntarget_link_libraries(samples {libraries})\n"
+    )
+    assert "voxels were raised" in run_peer(build_downstream(source) / "samples", cwd=folder).stdout
+    assert nib.load(folder / "quarter.nii.gz").shape == (4, 5, 3, 6)
+
+
+def test_every_option_is_in_the_manual(run_jdti):
+    manual = "".join(page.read_text() for page in PAGES)
+    commands = re.findall(r"^  ([a-z]+)  ", run_jdti("--help").stdout, re.MULTILINE)
+    assert "smooth" in commands
+    for command in commands:
+        options = re.findall(r"^  (?:-\w,)?(--[\w-]+)", run_jdti(command, "--help").stdout, re.MULTILINE)
+        assert [option for option in options if not re.search(rf"{option}(?![\w-])", manual)] == [], command
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for name, anchor in re.findall(r"\]\((?!\w+:)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
