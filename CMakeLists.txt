@@ -19,6 +19,7 @@ include(CMake/Targets.cmake)
 
 if(SKBUILD)
   # The Python wheel holds no ITK, so that it can share a process with the one from PyPI.
+  include(Wrapping/Prerequisites.cmake)
   add_subdirectory(Modules/Centroids)
   add_subdirectory(Modules/Kernels)
   add_subdirectory(Wrapping)

@@ -16,7 +16,7 @@ function(jdti_add_tests layer)
   add_test(NAME ${layer} COMMAND ${layer}Tests)
 endfunction()
 
-foreach(folder IN ITEMS Centroids Kernels Filtering IO Benchmarks)
+foreach(folder IN ITEMS Centroids Kernels Filtering IO Python Benchmarks)
   add_subdirectory(${folder})
 endforeach()
 if(JDTI_HAS_VTK)

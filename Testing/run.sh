@@ -5,10 +5,13 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 preset="test"
+left_out=()
 export JDTI_BUILD_DIR=$PWD/build
 if [[ ${1:-} == --sanitize ]]; then
   preset=sanitize
   JDTI_BUILD_DIR=$PWD/build-sanitize
+  # An ordinary interpreter cannot load a sanitized extension.
+  left_out=(--ignore Testing/Python)
 elif (($# > 0)); then
   echo "usage: $0 [--sanitize]" >&2
   exit 2
@@ -21,4 +24,4 @@ python=${JDTI_VENV:-build/venv}/bin/python
 Utilities/bootstrap.sh test
 Utilities/build.sh "$preset"
 ctest --preset "$preset" --parallel 2
-"$python" -m pytest Testing
+"$python" -m pytest Testing "${left_out[@]}"

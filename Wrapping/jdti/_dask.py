@@ -1,0 +1,151 @@
+"""Jobs as Dask graphs. Nothing is computed here, and each block's result is that of the whole volume."""
+
+import operator
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+from typing import Any
+
+import dask.array as da
+import numpy as np
+
+from . import _core
+from ._arrays import ArrayVolume
+from ._dask_replay import replay
+from ._jobs import Job
+from ._options import Array
+from ._placement import Placement, kernel_axes
+from ._run import Settings
+from ._survey import Reading, settle, survey
+from ._volume import Claims, Product, Volume
+
+Chunks = tuple[int, ...]
+READING_LAYER = "jdti-reading"
+OBJECTS = np.empty((0,) * 4, object)
+
+
+def find_reading(volumes: Sequence[Volume], mask: Any, settings: Settings, medians: Sequence[bool]) -> Any:
+    """A Reading, or an array that holds one where the values must be read to find it."""
+    if settings.order and settings.floor is not None and not any(medians):
+        return Reading((settings.order,) * len(volumes), settings.floor)
+    claims = [volume.claims(settings.order) for volume in volumes]
+    totals = []
+    for volume, claim, wanted in zip(volumes, claims, medians, strict=True):
+        values = _chunked(volume.values)
+        masks = [] if mask is None else [_chunked(mask, values.chunks[:3])]
+        task = _SurveyTask(claim, wanted, settings.threads or 1)
+        parts = da.map_blocks(task, values, *masks, chunks=(1,) * 4, meta=OBJECTS, token="jdti-survey")
+        totals.append(parts.sum(keepdims=True, dtype=object))
+    return da.map_blocks(_SettleTask(claims, settings.floor), *totals, meta=OBJECTS, token=READING_LAYER)
+
+
+def run(
+    job: Job,
+    inputs: Sequence[Any],
+    mask: Any,
+    products: Sequence[tuple[Volume, Product]],
+    reading: Any,
+    threads: int,
+    support: _core.Neighborhood,
+) -> list[Any]:
+    main = products[0][0]
+    arrays = [_chunked(array) for array in (*inputs, *([] if mask is None else [mask]))]
+    if not isinstance(reading, Reading):
+        arrays = [replay(array, reading, READING_LAYER) for array in arrays]
+
+    factor, halo = support.factor(), [support.halo(axis) for axis in range(3)]
+    wanted = [_whole_blocks(main.values.chunks[axis], factor[axis], halo[axis]) for axis in range(3)]
+    chunks = [_with_long_tail(lengths, depth) for lengths, depth in zip(wanted, halo, strict=True)]
+    depths = {axis: halo[axis] if len(chunks[axis]) > 1 else 0 for axis in range(3)}
+    arrays = [_chunked(array, chunks) for array in arrays]
+    if any(depths.values()):
+        arrays = [da.overlap.overlap(array, depths, boundary="none", allow_rechunk=False) for array in arrays]
+
+    forms = [(volume.output_shape(product)[3:], volume.values.dtype) for volume, product in products]
+    edges = [(0, *accumulate(lengths)) for lengths in chunks]
+    task = _BlockTask(job, edges, factor, halo, forms, kernel_axes(main.size), threads or 1, mask is not None)
+    coarse = _divided(chunks, factor)
+    blocks = da.map_blocks(task, reading, *arrays, chunks=(*coarse, 1), meta=OBJECTS, token="jdti")
+
+    results = []
+    for index, ((volume, product), (voxel, dtype)) in enumerate(zip(products, forms, strict=True)):
+        assert isinstance(volume, ArrayVolume)
+        meta = np.empty((0,) * 4, dtype)
+        values = blocks.map_blocks(operator.getitem, index, chunks=(*coarse, voxel), meta=meta)
+        results.append(volume.restore(_chunked(values, _divided(wanted, factor)), product))
+    return results
+
+
+def _chunked(values: Any, chunks: Sequence[Chunks] | None = None) -> Any:
+    """As a Dask array with these chunks, or else its own, but none that is empty."""
+    if not isinstance(values, da.Array):
+        return da.from_array(values, (*(chunks or ("auto",) * 3), -1))
+    chunks = chunks or [tuple(filter(None, lengths)) or (0,) for lengths in values.chunks[:3]]
+    # The other method, a shuffle between workers, starts afresh when one is lost.
+    return values.rechunk((*chunks, -1), method="tasks")
+
+
+def _whole_blocks(chunks: Chunks, factor: int, halo: int) -> Chunks:
+    """Chunks that split no block, and of which all but the last hold a halo."""
+    if all(chunks) and all(length % factor == 0 and length >= halo for length in chunks[:-1]):
+        return chunks
+    length = -(-max(*chunks, halo, 1) // factor) * factor
+    whole, rest = divmod(sum(chunks), length)
+    return (length,) * whole + ((rest,) if rest or not whole else ())
+
+
+def _with_long_tail(chunks: Chunks, halo: int) -> Chunks:
+    return chunks if len(chunks) == 1 or chunks[-1] >= halo else (*chunks[:-2], chunks[-2] + chunks[-1])
+
+
+def _divided(chunks: Sequence[Chunks], factor: Sequence[int]) -> list[Chunks]:
+    return [tuple(-(-length // step) for length in lengths) for lengths, step in zip(chunks, factor, strict=True)]
+
+
+def _boxed(value: object) -> Array:
+    return np.full((1,) * 4, value, object)
+
+
+@dataclass(frozen=True)
+class _SurveyTask:
+    claims: Claims
+    medians: bool
+    threads: int
+
+    def __call__(self, values: Array, mask: Array | None = None) -> Array:
+        return _boxed(survey(values, mask, self.claims, self.medians, self.threads, whole=False))
+
+
+@dataclass(frozen=True)
+class _SettleTask:
+    claims: Sequence[Claims]
+    floor: float | None
+
+    def __call__(self, *totals: Array) -> Array:
+        return _boxed(settle(zip(self.claims, (total.item() for total in totals), strict=True), self.floor))
+
+
+@dataclass(frozen=True)
+class _BlockTask:
+    job: Job
+    edges: Sequence[Sequence[int]]
+    factor: Sequence[int]
+    halo: Sequence[int]
+    forms: Sequence[tuple[tuple[int, ...], Any]]
+    #: The same for every block, since the order of the sums decides their rounding.
+    axes: Sequence[int]
+    threads: int
+    masked: bool
+
+    def __call__(self, reading: Any, *blocks: Array, block_id: Any = None) -> tuple[Array, ...]:
+        input_start, output_start, size = [], [], []
+        for edges, index, step, halo in zip(self.edges, block_id[:3], self.factor, self.halo, strict=True):
+            input_start.append(max(edges[index] - halo, 0))
+            output_start.append(edges[index] // step)
+            size.append(-(-(edges[index + 1] - edges[index]) // step))
+        outputs = tuple(np.empty((*size, *voxel), dtype) for voxel, dtype in self.forms)
+        if all(size):
+            inputs, mask = (blocks[:-1], blocks[-1]) if self.masked else (blocks, None)
+            reading = reading if isinstance(reading, Reading) else reading.item()
+            self.job(inputs, mask, outputs, reading, Placement(self.axes, self.threads, input_start, output_start))
+        return outputs

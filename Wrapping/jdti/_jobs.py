@@ -1,0 +1,121 @@
+"""What each operation does to one block. A job is pickled for Dask, so it holds only settings."""
+
+import warnings
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from . import _core
+from ._options import Array
+from ._placement import Placement
+from ._survey import Reading, log
+
+Matrix = Sequence[Sequence[float]]
+
+
+class Job(Protocol):
+    def __call__(
+        self, inputs: Iterable[Array], mask: Array | None, outputs: Sequence[Array], reading: Reading, at: Placement
+    ) -> None: ...
+
+
+@dataclass(frozen=True)
+class Centers:
+    """The inputs and outputs are probabilities, tensors, or covariances and then means."""
+
+    neighborhood: _core.Neighborhood
+    center: str
+    probabilities: bool
+
+    def __call__(
+        self, inputs: Iterable[Array], mask: Array | None, outputs: Sequence[Array], reading: Reading, at: Placement
+    ) -> None:
+        values, *means = inputs
+        source = at.input(values, mask, reading.orders[0], reading.floor)
+        target = at.target(outputs[0], reading.orders[0])
+        weights = self.neighborhood.transposed(at.axes)
+        advice = ""
+        if self.probabilities:
+            counts, improper = _core.probability_centers(source, weights, target, self.center, at.threads)
+            log.info("%d voxels with a negative class or a sum far from one, normalised", improper)
+        elif means:
+            counts = _core.normal_centers(
+                source, at.source(means[0]), weights, target, at.target(outputs[1]), self.center, at.threads
+            )
+            advice = ", which hold the precision-weighted mean; if the means are far from zero, subtract an offset"
+        else:
+            counts = _core.tensor_centers(source, weights, target, self.center, at.threads)
+        _report(reading, [counts])
+        if counts.unconverged:
+            message = f"the {self.center} center did not converge in {counts.unconverged} voxels{advice}"
+            warnings.warn(message, RuntimeWarning, stacklevel=5)
+
+
+@dataclass(frozen=True)
+class Denoising:
+    size: Sequence[int]
+    spacing: Sequence[float]
+    strength: float
+    #: None only where the block is the whole image.
+    noise: float | None
+
+    def __call__(
+        self, inputs: Iterable[Array], mask: Array | None, outputs: Sequence[Array], reading: Reading, at: Placement
+    ) -> None:
+        (values,), (order,), noise = inputs, reading.orders, self.noise
+        source = at.input(values, mask, order, reading.floor)
+        if noise is None:
+            noise = _core.noise_level(source, at.threads)
+            log.info("noise level %.3g (auto)", noise)
+        size, spacing, target = at.permuted(self.size), at.permuted(self.spacing), at.target(outputs[0], order)
+        _report(reading, [_core.denoise(source, size, spacing, self.strength, noise, target, at.threads)])
+
+
+@dataclass(frozen=True)
+class Measures:
+    names: Sequence[str]
+    to_ras: Matrix
+
+    def __call__(
+        self, inputs: Iterable[Array], mask: Array | None, outputs: Sequence[Array], reading: Reading, at: Placement
+    ) -> None:
+        (values,), counts = inputs, []
+        for part in at.voxelwise_parts(values.shape):
+            maps = [(name, part.target(output)) for name, output in zip(self.names, outputs, strict=True)]
+            source = part.input(values, mask, reading.orders[0], reading.floor)
+            counts.append(_core.measures(source, self.to_ras, maps, at.threads))
+        _report(reading, counts)
+
+
+@dataclass(frozen=True)
+class Mean:
+    """Takes one subject after another. A second output is for the dispersion."""
+
+    weights: Sequence[float]
+    turns: Sequence[Matrix]
+    coverage: float
+
+    def __call__(
+        self, inputs: Iterable[Array], mask: Array | None, outputs: Sequence[Array], reading: Reading, at: Placement
+    ) -> None:
+        parts = at.voxelwise_parts(outputs[0].shape)
+        sums = [(part, _core.SubjectMean(part.target(outputs[0]))) for part in parts]
+        counts = [
+            total.add(part.input(values, mask, order, reading.floor), weight, turn, at.threads)
+            for values, order, weight, turn in zip(inputs, reading.orders, self.weights, self.turns, strict=True)
+            for part, total in sums
+        ]
+        for part, total in sums:
+            dispersion = part.target(outputs[1]) if len(outputs) > 1 else _core.Target()
+            total.write(part.target(outputs[0], reading.orders[0]), dispersion, self.coverage, at.threads)
+        _report(reading, counts)
+
+
+def _report(reading: Reading, counts: Sequence[_core.Counts]) -> None:
+    log.info(
+        "floor %g; %d voxels raised to it; %d given no weight; %d non-finite voxels taken as background",
+        reading.floor,
+        sum(each.raised for each in counts),
+        sum(each.weightless for each in counts),
+        sum(each.non_finite for each in counts),
+    )

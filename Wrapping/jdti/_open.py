@@ -1,0 +1,96 @@
+"""Tells the kinds of image apart, importing no package that the caller has not."""
+
+import os
+import sys
+from typing import Any
+
+import numpy as np
+
+from . import _core, _options
+from ._arrays import ArrayVolume
+from ._itk import ItkVolume, SimpleItkVolume, ToolkitVolume
+from ._volume import Content, Volume
+
+
+def _is_a(value: object, module: str, name: str) -> bool:
+    return module in sys.modules and isinstance(value, getattr(sys.modules[module], name))
+
+
+def is_lazy(value: object) -> bool:
+    return _is_a(value, "dask.array", "Array")
+
+
+def _is_itk(value: object) -> bool:
+    return any(base.__name__.startswith("itkImageBase") for base in type(value).__mro__)
+
+
+def is_image(value: object) -> bool:
+    return _is_itk(value) or _is_a(value, "SimpleITK", "Image") or _is_a(value, "nibabel.spatialimages", "SpatialImage")
+
+
+def open_volume(value: Any, name: str, content: Content, frame: object = None, backwards: bool = False) -> Volume:
+    given_frame = _options.optional_choice("frame", frame, _options.FRAMES)
+    if isinstance(value, list | tuple):
+        value = _options.real_array(name, value)
+    if isinstance(value, np.ndarray) or is_lazy(value):
+        return ArrayVolume(value, name, content, is_lazy(value), backwards)
+    if _is_itk(value):
+        return ItkVolume(value, name, content, given_frame)
+    if _is_a(value, "SimpleITK", "Image"):
+        return SimpleItkVolume(value, name, content, given_frame)
+    if is_image(value):
+        from ._nibabel import NibabelVolume
+
+        return NibabelVolume(value, name, content, given_frame)
+
+    advice = ""
+    if isinstance(value, str | os.PathLike):
+        advice = "; open the file first, with nibabel.load"
+    elif hasattr(type(value), "quadratic_form"):
+        advice = "; give its quadratic_form"
+    elif hasattr(value, "__array__"):
+        advice = "; use numpy.asarray to load it, or dask.array.from_array to leave it where it is"
+    kinds = "a NumPy or Dask array, or a nibabel, ITK or SimpleITK image"
+    raise TypeError(f"{name} must be {kinds}, not {type(value).__name__}{advice}")
+
+
+def open_beside(main: Volume, value: Any, name: str, content: Content) -> Volume:
+    """Opens what must lie on the grid of another volume."""
+    if is_lazy(value) and not main.lazy:
+        value = value.compute()
+    volume = open_volume(value, name, content, main.given_frame, backwards=isinstance(main, ToolkitVolume))
+    if isinstance(volume, ToolkitVolume) and main.affine is None:
+        raise TypeError(
+            f"{name} is an ITK image, and {main.name} an array whose axes may run either way; give two alike"
+        )
+    check_grid(main, volume)
+    return volume
+
+
+def open_mask(main: Volume, mask: Any) -> Any:
+    """The mask's values, or None."""
+    check_confidence(main, mask)
+    return None if mask is None else open_beside(main, mask, "mask", "mask").values
+
+
+def check_confidence(volume: Volume, mask: Any) -> None:
+    if mask is None and isinstance(volume, ToolkitVolume) and volume.lost_confidence:
+        raise ValueError(
+            f"{volume.name} had a confidence, which ITK's reader drops, so that its background would pass for tissue; "
+            "give mask=, or convert the file first with 'jdti convert IN OUT --to ants'"
+        )
+
+
+def check_grid(main: Volume, other: Volume) -> None:
+    if other.extent != main.extent:
+        sizes = ["x".join(map(str, volume.extent)) for volume in (other, main)]
+        backwards = isinstance(main, ToolkitVolume) and other.affine is None
+        advice = "; an array beside an ITK image has the axes z, y, x" if backwards else ""
+        raise ValueError(f"{other.name} has {sizes[0]} voxels, and {main.name} has {sizes[1]}{advice}")
+    if main.affine is None or other.affine is None:
+        return
+    if not _core.same_grid(main.affine.tolist(), other.affine.tolist(), main.size):
+        raise ValueError(
+            f"{other.name} is on another grid than {main.name} (the same size, but another position, direction or "
+            "spacing); resample it onto that grid"
+        )

@@ -1,0 +1,110 @@
+"""The keywords' types, and checks that name the keyword at fault."""
+
+import math
+import numbers
+from collections.abc import Collection, Sequence
+from typing import Any, Literal, get_args
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Order = Literal["upper", "lower", "diagonal"]
+Frame = Literal["voxel", "fsl", "ras", "lps"]
+Kind = Literal["tensor", "probability"]
+Center = Literal["jeffreys", "jfr", "gauss-bregman", "calvo-oller", "log-euclidean", "euclidean"]
+Floor = float | Literal["auto"]
+PerAxis = float | Sequence[float] | Array
+IntegerPerAxis = int | Sequence[int] | Array
+Weights = Sequence[float] | Array | None
+
+ORDERS: tuple[str, ...] = get_args(Order)
+FRAMES: tuple[str, ...] = get_args(Frame)
+LARGEST_INTEGER = 10**9
+
+
+def choice(name: str, value: object, known: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in known:
+        error = ValueError if isinstance(value, str) else TypeError
+        raise error(f"{name} must be one of {', '.join(map(repr, known))}, not {value!r}")
+    return value
+
+
+def optional_choice(name: str, value: object, known: Collection[str]) -> str | None:
+    return None if value is None else choice(name, value, known)
+
+
+def _scalar(name: str, value: Any, kind: type, noun: str) -> Any:
+    value = value[()] if isinstance(value, np.ndarray) else value
+    if isinstance(value, bool) or not isinstance(value, kind):
+        raise TypeError(f"{name} must be {noun}, not {value!r}")
+    return value
+
+
+def number(name: str, value: object, largest: float = math.inf) -> float:
+    """Finite and not negative."""
+    result = float(_scalar(name, value, numbers.Real, "a number"))
+    if not (0 <= result <= largest and math.isfinite(result)):
+        expected = "finite and not negative" if largest == math.inf else f"from 0 to {largest:g}"
+        raise ValueError(f"{name} must be {expected}, not {result:g}")
+    return result
+
+
+def integer(name: str, value: object, least: int, largest: int = LARGEST_INTEGER) -> int:
+    result = int(_scalar(name, value, numbers.Integral, "an integer"))
+    if not least <= result <= largest:
+        raise ValueError(f"{name} must be from {least} to {largest}, not {result}")
+    return result
+
+
+def _per_axis(name: str, value: Any, dimensions: int, unused: int) -> list[Any]:
+    several = isinstance(value, Sequence) and not isinstance(value, str) or np.ndim(value) > 0
+    values = list(value) if several else [value] * dimensions
+    if len(values) != dimensions:
+        raise ValueError(
+            f"{name} has {len(values)} values, for an image of {dimensions} axes; give one, or one for each"
+        )
+    return values + [unused] * (3 - dimensions)
+
+
+def numbers_per_axis(name: str, value: object, dimensions: int, unused: int) -> list[float]:
+    """Three values; `unused` is for the axes that the image lacks."""
+    return [number(name, each) for each in _per_axis(name, value, dimensions, unused)]
+
+
+def integers_per_axis(name: str, value: object, dimensions: int, least: int) -> list[int]:
+    return [integer(name, each, least) for each in _per_axis(name, value, dimensions, least)]
+
+
+def floor(value: object) -> float | None:
+    """None stands for "auto"."""
+    if not isinstance(value, str):
+        return number("floor", value)
+    if value != "auto":
+        raise ValueError(f"floor must be 'auto' or a number, not {value!r}")
+    return None
+
+
+def threads(value: object) -> int:
+    """0 stands for the default."""
+    return 0 if value is None else integer("threads", value, 1, 1024)
+
+
+def real_array(name: str, value: Any) -> Array:
+    """Of float64 that the kernels can read in place."""
+    try:
+        array = np.asarray(value)
+    except ValueError as error:
+        raise ValueError(f"{name} must have members of one shape") from error
+    if array.dtype.kind not in "biuf":
+        raise TypeError(f"{name} must hold real numbers, not {array.dtype}")
+    return np.require(array, np.float64, "A")
+
+
+def weights(value: object, count: int) -> list[float]:
+    if value is None:
+        return []
+    array = real_array("weights", value)
+    if array.shape != (count,):
+        raise ValueError(f"weights has shape {array.shape}; give one weight for each of the {count} members")
+    return list(array.tolist())

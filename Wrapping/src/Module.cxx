@@ -1,0 +1,44 @@
+#include "Bindings.h"
+#include "jdtiStopping.h"
+
+#include <chrono>
+#include <memory>
+
+namespace jdti::python
+{
+
+core::Execution
+Interruptible(unsigned threads)
+{
+  const nb::module_ threading = nb::module_::import_("threading");
+  if (!threading.attr("current_thread")().is(threading.attr("main_thread")()))
+  {
+    return { threads, {} };
+  }
+  using Clock = std::chrono::steady_clock;
+  return { threads, [last = std::make_shared<Clock::time_point>(Clock::now())](double) {
+            // Taking the GIL from a busy thread costs 5 ms, so it is done seldom.
+            if (Clock::now() - *last > std::chrono::milliseconds(50))
+            {
+              const nb::gil_scoped_acquire held;
+              if (PyErr_CheckSignals() != 0)
+              {
+                throw nb::python_error();
+              }
+              *last = Clock::now();
+            }
+          } };
+}
+
+} // namespace jdti::python
+
+NB_MODULE(_core, module)
+{
+  // Daemon threads, such as Dask's, may rightly hold our objects at exit.
+  nanobind::set_leak_warnings(false);
+  module.attr("VERSION") = JDTI_VERSION;
+  const nanobind::exception<jdti::ConvergenceError> failure(module, "ConvergenceError", PyExc_RuntimeError);
+  failure.attr("__doc__") = "An iteration did not reach its tolerance.";
+  jdti::python::BindSets(module);
+  jdti::python::BindVolumes(module);
+}

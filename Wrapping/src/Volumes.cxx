@@ -1,0 +1,318 @@
+// The volume kernels. Each fills the whole of the targets that it is given.
+#include "Bindings.h"
+#include "jdtiAffineMap.h"
+#include "jdtiDenoising.h"
+#include "jdtiMeasureMaps.h"
+#include "jdtiNeighborhoodCenters.h"
+#include "jdtiOrder.h"
+#include "jdtiSubjectMean.h"
+
+namespace jdti::python
+{
+namespace
+{
+
+using namespace core;
+using Source = ConstVolumeView;
+using Target = VolumeView;
+using Affine = std::array<std::array<double, 4>, 4>;
+
+template <typename TEnum, std::size_t Count>
+TEnum
+FromName(const std::array<TEnum, Count> & all, const std::string & name)
+{
+  for (const TEnum value : all)
+  {
+    if (NameOf(value) == name)
+    {
+      return value;
+    }
+  }
+  throw std::invalid_argument("'" + name + "' names no order or frame");
+}
+
+ScalarType
+TypeOf(const nb::dlpack::dtype & type)
+{
+  if (type == nb::dtype<float>() || type == nb::dtype<double>())
+  {
+    return type == nb::dtype<float>() ? ScalarType::Float32 : ScalarType::Float64;
+  }
+  if (type != nb::dtype<std::uint8_t>())
+  {
+    throw nb::type_error("the kernels take float32, float64 and uint8");
+  }
+  return ScalarType::UInt8;
+}
+
+/** Three axes of voxels, from the index `start` of an image, and then the axes of a voxel's components. */
+template <typename TView, typename TArray>
+void
+MakeView(TView * self, const TArray & array, const Index3 & start, const std::string & order)
+{
+  if (array.ndim() < 3)
+  {
+    throw std::invalid_argument("a view has three axes of voxels");
+  }
+  TView view{ array.data(), TypeOf(array.dtype()), {}, {}, { 0 }, std::make_shared<TArray>(array) };
+  for (std::size_t axis = 0; axis < array.ndim(); ++axis)
+  {
+    const auto length = static_cast<Index>(array.shape(axis));
+    if (axis < 3)
+    {
+      view.box[axis] = Span{ 0, length }.Shifted(start[axis]);
+      view.stride[axis] = array.stride(axis);
+      continue;
+    }
+    for (const Index outer : std::exchange(view.componentOffset, {}))
+    {
+      for (Index i = 0; i < length; ++i)
+      {
+        view.componentOffset.push_back(outer + i * array.stride(axis));
+      }
+    }
+  }
+  new (self) TView(view.Components() == 6 ? SelectComponents(view, ComponentPlaces(FromName(AllOrders, order))) : view);
+}
+
+Grid
+GridOf(const Affine & affine, const Index3 & size = { 1, 1, 1 })
+{
+  Grid grid{ size };
+  for (int row = 0; row < 3; ++row)
+  {
+    grid.axes[row] = { affine[row][0], affine[row][1], affine[row][2] };
+    grid.origin[row] = affine[row][3];
+  }
+  return grid;
+}
+
+void
+BindGeometry(nb::module_ & module)
+{
+  module.def("is_invertible", [](const Affine & affine) { return WorldMapOf(GridOf(affine)).IsInvertible(); });
+  module.def("spacing_of", [](const Affine & affine) { return GridOf(affine).Spacing(); });
+  module.def("same_grid", [](const Affine & a, const Affine & b, const Index3 & size) {
+    return SameGrid(GridOf(a, size), GridOf(b, size));
+  });
+  module.def("downsampled_grid", [](const Affine & affine, const Index3 & factor) {
+    const Grid grid = DownsampledGrid(GridOf(affine), factor);
+    return std::pair(grid.axes, grid.origin);
+  });
+  module.def("frame_to_ras", [](const std::string & frame, const Affine & affine) {
+    return FrameToRAS(FromName(std::array{ Frame::Voxel, Frame::FSL, Frame::RAS, Frame::LPS }, frame), GridOf(affine));
+  });
+  module.def("same_frame", &SameFrame);
+}
+
+void
+BindNeighborhood(nb::module_ & module)
+{
+  using State = std::tuple<Index3, std::array<std::tuple<Index, Index, std::vector<double>>, 3>, double>;
+  nb::class_<Neighborhood>(module, "Neighborhood")
+    .def_static("gaussian", &GaussianNeighborhood)
+    .def_static("box", &BoxNeighborhood)
+    .def_static("blocks", &BlockNeighborhood)
+    .def_static("denoising",
+                [](const Index3 & size, const Vector3 & spacing, double strength, double noise) {
+                  return Denoising{ size, spacing, strength, noise }.Support();
+                })
+    .def("factor", &Neighborhood::Factor)
+    .def("output_size", &Neighborhood::OutputSize)
+    .def("halo",
+         [](const Neighborhood & self, std::size_t axis) {
+           const Span reach = self.axes.at(axis).Reach({ 0, 1 });
+           return std::max({ -reach.begin, reach.end - self.axes[axis].stride, Index{ 0 } });
+         })
+    .def("transposed",
+         [](const Neighborhood & self, const std::array<std::size_t, 3> & axes) {
+           Neighborhood other = self;
+           for (int axis = 0; axis < 3; ++axis)
+           {
+             other.inputSize[axis] = self.inputSize.at(axes[axis]);
+             other.axes[axis] = self.axes.at(axes[axis]);
+           }
+           return other;
+         })
+    .def("__getstate__",
+         [](const Neighborhood & self) {
+           const auto axis = [&](int i) {
+             return std::tuple(self.axes[i].stride, self.axes[i].first, self.axes[i].weights);
+           };
+           return State{ self.inputSize, { axis(0), axis(1), axis(2) }, self.minimumCoverage };
+         })
+    .def("__setstate__", [](Neighborhood & self, const State & state) {
+      new (&self) Neighborhood{ std::get<0>(state), {}, std::get<2>(state) };
+      for (int i = 0; i < 3; ++i)
+      {
+        std::tie(self.axes[i].stride, self.axes[i].first, self.axes[i].weights) = std::get<1>(state)[i];
+      }
+    });
+  module.def("default_sigma", &DefaultSigma);
+  module.def("sigma_from_fwhm", &SigmaFromFWHM);
+}
+
+/** What must be known of a whole volume first. It can be gathered in parts, and sent between processes. */
+void
+BindSurveys(nb::module_ & module)
+{
+  using Counts = std::array<std::int64_t, 4>;
+  module.def("sample_orders", [](const Source & stored) {
+    const OrderEvidence found = Released(1, [&](const Execution &) { return SampleOrders(stored); });
+    return Counts{ found.voxels, found.positiveDefinite[0], found.positiveDefinite[1], found.positiveDefinite[2] };
+  });
+  module.def("judge_orders", [](const Counts & counts) {
+    const OrderEvidence evidence{ counts[0], { counts[1], counts[2], counts[3] } };
+    const auto          winner = evidence.Winner();
+    return std::pair(winner ? std::optional(NameOf(*winner)) : std::nullopt, evidence.Describe());
+  });
+
+  using Tally = std::vector<std::pair<double, std::int64_t>>;
+  nb::class_<PositiveMedian>(module, "Median")
+    .def(nb::init<>())
+    .def("add",
+         [](PositiveMedian & self, const Source & tensors, const Source & mask, unsigned threads) {
+           Released(threads, [&](const Execution & run) { AddMeanDiffusivities(tensors, mask, run, self); });
+         })
+    .def("merge", &PositiveMedian::Merge)
+    .def("floor", [](const PositiveMedian & self) { return AutomaticFloor(self); })
+    .def("__getstate__",
+         [](const PositiveMedian & self) {
+           // As bytes: a tuple for each of 262,144 values would be slow.
+           const Tally tally = self.Tally();
+           return nb::make_tuple(nb::bytes(tally.data(), tally.size() * sizeof(Tally::value_type)));
+         })
+    .def("__setstate__", [](PositiveMedian & self, const std::tuple<nb::bytes> & state) {
+      const nb::bytes & bytes = std::get<0>(state);
+      Tally             tally(bytes.size() / sizeof(Tally::value_type));
+      std::copy_n(bytes.c_str(), tally.size() * sizeof(Tally::value_type), reinterpret_cast<char *>(tally.data()));
+      new (&self) PositiveMedian;
+      for (const auto & [value, times] : tally)
+      {
+        self.AddRepeated(value, times);
+      }
+    });
+
+  nb::class_<Cohort>(module, "Cohort")
+    .def(nb::init<>())
+    .def("add", &Cohort::Add)
+    .def("check_units", &Cohort::CheckUnits)
+    .def("floor", &Cohort::Floor);
+}
+
+void
+BindKernels(nb::module_ & module)
+{
+  nb::class_<Source>(module, "Source")
+    .def(nb::init<>())
+    .def("__init__", &MakeView<Source, nb::ndarray<nb::ro, nb::device::cpu>>);
+  nb::class_<Target>(module, "Target")
+    .def(nb::init<>())
+    .def("__init__", &MakeView<Target, nb::ndarray<nb::device::cpu>>);
+  nb::class_<TensorInput>(module, "Input").def(nb::init<Source, Source, double>());
+  nb::class_<ScreenCounts>(module, "Counts")
+    .def_ro("non_finite", &ScreenCounts::nonFinite)
+    .def_ro("raised", &ScreenCounts::raised)
+    .def_ro("weightless", &ScreenCounts::weightless)
+    .def_ro("unconverged", &ScreenCounts::unconverged);
+
+  module.attr("PROBABILITY_FLOOR") = DefaultProbabilityFloor;
+  module.def("check_normals", [](const std::string & center) { CheckNormalCenter(CenterFromName(center)); });
+  module.def("check_probabilities", [](const std::string & center, int classes, double floor) {
+    CheckProbabilityCenter(CenterFromName(center));
+    CheckClasses(classes, floor);
+  });
+
+  using Name = const std::string &;
+  using Input = const TensorInput &;
+  using Weights = const Neighborhood &;
+  module.def("tensor_centers", [](Input input, Weights weights, const Target & output, Name center, unsigned threads) {
+    return Released(threads, [&](const Execution & run) {
+      return TensorCenters(input, weights, output, output.box, run, CenterFromName(center));
+    });
+  });
+  module.def("normal_centers",
+             [](Input          input,
+                const Source & means,
+                Weights        weights,
+                const Target & output,
+                const Target & meanOutput,
+                Name           center,
+                unsigned       threads) {
+               return Released(threads, [&](const Execution & run) {
+                 return NormalCenters(
+                   { input, means }, weights, { output, meanOutput }, output.box, run, CenterFromName(center));
+               });
+             });
+  module.def(
+    "probability_centers", [](Input input, Weights weights, const Target & output, Name center, unsigned threads) {
+      const ProbabilityCounts counts = Released(threads, [&](const Execution & run) {
+        return ProbabilityCenters(
+          { input.tensors, input.mask, input.floor }, weights, output, output.box, run, CenterFromName(center));
+      });
+      return std::pair<ScreenCounts, std::int64_t>(counts, counts.improper);
+    });
+
+  module.def("noise_level", [](Input input, unsigned threads) {
+    return Released(threads, [&](const Execution & run) { return NoiseLevel(input, run); });
+  });
+  module.def("denoise",
+             [](Input           input,
+                const Index3 &  size,
+                const Vector3 & spacing,
+                double          strength,
+                double          noise,
+                const Target &  output,
+                unsigned        threads) {
+               return Released(threads, [&](const Execution & run) {
+                 return DenoiseTensors(input, { size, spacing, strength, noise }, output, output.box, run).counts;
+               });
+             });
+
+  nb::dict measures;
+  for (const MeasureInfo & info : AllMeasures)
+  {
+    measures[info.name] = info.components;
+  }
+  module.attr("MEASURES") = measures;
+  using NamedTargets = std::vector<std::pair<std::string, Target>>;
+  module.def("measures", [](Input input, const Matrix3 & toRAS, const NamedTargets & outputs, unsigned threads) {
+    std::vector<MeasureMap> maps;
+    for (const auto & [name, view] : outputs)
+    {
+      maps.push_back({ MeasureFromName(name), view });
+    }
+    return Released(threads,
+                    [&](const Execution & run) { return ComputeMeasures(input, toRAS, maps, input.tensors.box, run); });
+  });
+
+  // SubjectMean claims a copy constructor that only its own source file could compile.
+  struct Sums
+  {
+    std::unique_ptr<SubjectMean> mean;
+  };
+  nb::class_<Sums>(module, "SubjectMean")
+    .def("__init__",
+         [](Sums * self, const Target & output) { new (self) Sums{ std::make_unique<SubjectMean>(output.box) }; })
+    .def("add",
+         [](Sums & self, Input subject, double weight, const Matrix3 & turn, unsigned threads) {
+           return Released(threads, [&](const Execution & run) { return self.mean->Add(subject, weight, run, turn); });
+         })
+    .def("write",
+         [](const Sums & self, const Target & output, const Target & spread, double coverage, unsigned threads) {
+           Released(threads, [&](const Execution & run) { self.mean->Write(output, spread, coverage, run); });
+         });
+}
+
+} // namespace
+
+void
+BindVolumes(nb::module_ & module)
+{
+  BindGeometry(module);
+  BindNeighborhood(module);
+  BindSurveys(module);
+  BindKernels(module);
+}
+
+} // namespace jdti::python
