@@ -35,7 +35,8 @@ def find_reading(volumes: Sequence[Volume], mask: Any, settings: Settings, media
         masks = [] if mask is None else [_chunked(mask, values.chunks[:3])]
         task = _SurveyTask(claim, wanted, settings.threads or 1)
         parts = da.map_blocks(task, values, *masks, chunks=(1,) * 4, meta=OBJECTS, token="jdti-survey")
-        totals.append(parts.sum(keepdims=True, dtype=object))
+        # The findings of a chunk can take megabytes that Dask does not see, so few may wait to be added.
+        totals.append(parts.sum(keepdims=True, dtype=object, split_every={0: 2, 1: 2, 2: 2}))
     return da.map_blocks(_SettleTask(claims, settings.floor), *totals, meta=OBJECTS, token=READING_LAYER)
 
 

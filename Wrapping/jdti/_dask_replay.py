@@ -3,11 +3,11 @@
 dask.graph_manipulation.bind is meant for this, but loses keys of the graphs that rechunking makes.
 """
 
+import uuid
 from typing import Any
 
 import dask.array as da
 from dask._task_spec import convert_legacy_graph
-from dask.base import tokenize
 from dask.core import flatten
 from dask.highlevelgraph import HighLevelGraph
 from dask.task_spec import Alias, DataNode, Task, TaskRef
@@ -21,7 +21,7 @@ def replay(array: Any, after: Any, shared_prefix: str) -> Any:
     graph = array.__dask_graph__()
     original = dict(graph)
     nodes = convert_legacy_graph(original)
-    token = tokenize(array.name, after.name)
+    token = uuid.uuid4().hex
     shared = {name for name in graph.layers if str(name).startswith(shared_prefix)}
     outputs = list(flatten(array.__dask_keys__()))
 
