@@ -2,6 +2,7 @@
 
 #include "jdtiDenoisingPlan.h"
 
+#include <algorithm>
 #include <cmath>
 #include <mutex>
 #include <stdexcept>
@@ -71,7 +72,7 @@ Taps(const Index3 & size, Box offsets, TWeightOf weightOf)
     {
       for (Index x = offsets[0].begin; x < offsets[0].end; ++x)
       {
-        if (const double weight = weightOf(Index3{ x, y, z }); weight > 1e-6)
+        if (const double weight = weightOf(Index3{ x, y, z }); weight > 1e-9)
         {
           taps.push_back({ { x, y, z }, weight });
         }
@@ -105,12 +106,18 @@ DenoisingPlan::DenoisingPlan(const Denoising & denoising)
     }
     return sum;
   };
+  // The neighbours, and so the support, are the same at every level.
+  const double level = std::clamp(std::sqrt(variance) * strength, Tuning::LowestLevel, Tuning::HighestLevel);
+  const double root = std::sqrt(level / Tuning::UsualLevel);
+  const double lenientDecay = Tuning::LenientDecay / std::sqrt(root);
+  const double blurDecay = Tuning::BlurDecay * root;
+  lenientLimit = Tuning::LenientLimit / root;
   neighbors = Taps(size, Cube(-LargestRadius, LargestRadius), [&](const Index3 & offset) {
     const double distance = squaredDistance(offset);
     const bool   near = offset != Index3{} && distance < Tuning::SquaredRadius;
-    return near ? Tuning::LenientWeight * std::exp(-Tuning::LenientDecay * distance) : 0;
+    return near ? Tuning::LenientWeight * std::exp(-lenientDecay * distance) : 0;
   });
-  blur = Taps(size, Cube(-1, 1), [&](const Index3 & at) { return std::exp(-Tuning::BlurDecay * squaredDistance(at)); });
+  blur = Taps(size, Cube(-1, 1), [&](const Index3 & at) { return std::exp(-blurDecay * squaredDistance(at)); });
   residuals = Taps(size, Cube(-1, 1), [](const Index3 & at) {
     return std::pow(0.75, static_cast<double>(std::abs(at[0]) + std::abs(at[1]) + std::abs(at[2])));
   });

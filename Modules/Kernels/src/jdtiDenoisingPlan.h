@@ -7,41 +7,53 @@
 namespace jdti::core
 {
 
-/** The method's constants, chosen on simulated scans. Distances are in mean voxel widths, and divergences in units of
- * the local noise variance. */
+/** The method's constants, fitted to simulated scans: see docs/accuracy.md. Distances are in mean voxel widths, and
+ * divergences in units of the local noise variance. */
 namespace Tuning
 {
 /** Tensors are compared after adding this many floors to their eigenvalues. */
-constexpr double Shift = 2.5;
+constexpr double Shift = 1.8;
 /** See NoiseSurvey::Level. */
 constexpr double SquareExtrapolation = 1;
 constexpr double CubeExtrapolation = 3.5;
-/** A block with more contrast than this, in units of the global variance, is taken to cross an edge. */
-constexpr double ContrastCap = 14;
+/** The local noise is a harmonic mean of block contrasts, in units of the global variance, after adding this. So the
+ * blocks that cross an edge count for little, and yet the mean can follow noise far above the global level. */
+constexpr double ContrastOffset = 6;
+/** About that mean, where the noise is at the global level. */
+constexpr double UsualContrast = 5;
+
+/** BlurDecay, LenientLimit and LenientDecay hold at this noise level. Anatomy does not grow with the noise, so they
+ * follow a root of the level, over the range where they were fitted. */
+constexpr double UsualLevel = 0.07;
+constexpr double LowestLevel = 0.02;
+constexpr double HighestLevel = 0.15;
 
 constexpr double SquaredRadius = 6.5;
 /** A single slice has fewer neighbours, and so reaches further. */
 constexpr double SliceDistance = 0.7;
 /** Weights of the first guide are exp(-this distance^2). */
-constexpr double BlurDecay = 1.8;
+constexpr double BlurDecay = 1.66;
 
 /** The divergence at which a neighbour stops counting towards the second guide. */
-constexpr double GuideLimit = 19;
+constexpr double GuideLimit = 18.7;
 /** It is small, so that the second guide holds little of a voxel's own noise. */
 constexpr double GuideOwnWeight = 0.05;
 
 /** The final weights have a strict term, for any distance, and a lenient one that falls as exp(-decay distance^2). */
-constexpr double StrictLimit = 2;
-constexpr double LenientLimit = 72;
-constexpr double LenientWeight = 3.7;
-constexpr double LenientDecay = 1.38;
-constexpr double OwnWeight = 1.3;
+constexpr double StrictLimit = 1.93;
+constexpr double LenientLimit = 53;
+constexpr double LenientWeight = 4.4;
+constexpr double LenientDecay = 1.36;
+constexpr double OwnWeight = 1.5;
 /** Added to a voxel's count of like neighbours, whose root divides its weight. */
 constexpr double Solitude = 0.25;
 
-/** The mean squared residuals, in shape and in size, at which a voxel keeps half of its own. */
-constexpr double ShapeResidual = 4.5;
-constexpr double SizeResidual = 1.05;
+/** The mean residuals from the second guide at which a voxel keeps half of its own: the divergence at equal traces,
+ * and the squared relative difference of the traces. */
+constexpr double ShapeResidual = 5.4;
+constexpr double SizeResidual = 0.83;
+/** A tensor at the floor whose trace is under this many floors is taken for air. Tissue has about 30. */
+constexpr double AirTrace = 20;
 } // namespace Tuning
 
 struct Tap
@@ -62,6 +74,7 @@ struct DenoisingPlan
   Index3 size;
   double variance;
   double strength;
+  double lenientLimit = 0;
   /** Of the neighbours. */
   Index3 radius{};
   /** All but the voxel itself, with the weights of the lenient term. */

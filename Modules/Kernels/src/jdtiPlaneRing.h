@@ -58,6 +58,13 @@ public:
     }
   }
 
+  /** One of the rows gathered. */
+  static Row<T>
+  At(T * gathered)
+  {
+    return { gathered, Pitch };
+  }
+
 private:
   Box              m_Box;
   Index            m_RowSize;
