@@ -1,16 +1,20 @@
-"""Truths, simulated scans, error measures and Gaussian rivals for the denoising benchmarks, in NumPy alone.
+"""Truths, simulated scans, error measures and Gaussian rivals for the denoising benchmarks. It uses none of jdti.
 
 A field is an array (x, y, z, 6) of xx xy xz yy yz zz in mm^2/s, with zeros for background.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 
+import nibabel as nib
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage
+from scipy import ndimage, optimize
 
 Array = NDArray[np.float64]
 Mask = NDArray[np.bool_]
+Measure = Callable[[Array, Array], float]
 
 DIAGONAL = [0, 3, 5]
 MULTIPLICITY = np.array([1.0, 2, 2, 1, 2, 1])
@@ -89,6 +93,30 @@ def tubes(size: int = 48) -> Array:
     return field
 
 
+def tangle(shape: tuple[int, int, int], seed: int, spacing: tuple[float, float, float] = (2, 2, 2)) -> Array:
+    """A box of grey matter with random pools of fluid, and random arcs of fibre 4 to 16 mm thick that cut each other."""
+    rng = np.random.default_rng(seed)
+    points = np.moveaxis(np.indices(shape), 0, -1) * np.array(spacing, dtype=float)
+    extent = points[-1, -1, -1]
+    field = cylinders(points - extent / 3, 0.9e-3, 0.75e-3)
+    for _ in range(4):
+        pool = np.linalg.norm(points - rng.uniform(0, extent), axis=-1) < rng.uniform(4, 12)
+        field[pool] = 3e-3 * np.eye(3)[ROWS, COLUMNS]
+    for _ in range(14):
+        normal, outwards = np.linalg.qr(rng.normal(size=(3, 2)))[0].T
+        radius = rng.uniform(15, 70)
+        offsets = points - rng.uniform(0, extent) + radius * outwards
+        tangents = np.cross(normal, offsets)
+        arc = np.hypot(np.linalg.norm(tangents, axis=-1) - radius, offsets @ normal) < rng.uniform(2, 8)
+        field[arc] = cylinders(tangents[arc], rng.uniform(1.2e-3, 1.8e-3), rng.uniform(0.25e-3, 0.55e-3))
+    return field
+
+
+def cropped(field: Array) -> Array:
+    """To the box of its foreground."""
+    return field[ndimage.find_objects(foreground(field).astype(int))[0]]
+
+
 def spread_directions(count: int, rng: np.random.Generator) -> Array:
     """Unit vectors that repel each other and their opposites, from a random start."""
     points = rng.normal(size=(count, 3))
@@ -110,17 +138,41 @@ def fit(signals: Array, b_values: Array, directions: Array) -> Array:
     return np.log(signals) @ np.linalg.pinv(model)[:6].T
 
 
-def scan(truth: Array, snr: float | Array, seed: int, directions: int = 30, unweighted: int = 3) -> Array:
-    """The fit of a scan at b = 1000 with Rician noise. The SNR, of the unweighted signal, is a number or a map."""
+def scan(
+    truth: Array, snr: float | Array, seed: int, directions: int = 30, unweighted: int = 3, noise_width: float = 0
+) -> Array:
+    """The fit of a scan at b = 1000 with Rician noise.
+
+    The SNR, of the unweighted signal, is a number or a map. A Gaussian of `noise_width` voxels correlates the noise.
+    """
     rng = np.random.default_rng(seed)
     gradients = np.concatenate([np.zeros((unweighted, 3)), spread_directions(directions, rng)])
     b_values = 1000.0 * gradients.any(axis=1)
     inside = foreground(truth)
     clean = np.broadcast_to(snr, inside.shape)[inside, None] * np.exp(-truth[inside] @ design(b_values, gradients).T)
-    noisy = np.hypot(clean + rng.normal(size=clean.shape), rng.normal(size=clean.shape))
+
+    def noise() -> Array:
+        if noise_width == 0:
+            return rng.normal(size=clean.shape)
+        white = rng.normal(size=(*inside.shape, len(b_values)))
+        correlated = ndimage.gaussian_filter(white, (*[noise_width] * 3, 0), mode="wrap")[inside]
+        return np.asarray(correlated / correlated.std())
+
+    noisy = np.hypot(clean + noise(), noise())
     result = np.zeros_like(truth)
     result[inside] = fit(noisy, b_values, gradients)
     return result
+
+
+def fit_of_scan(folder: Path, part: slice) -> Array:
+    """The fit, within the brain, of the public scan's unweighted volume and a part of its directions."""
+    inside = nib.Nifti1Image.from_filename(folder / "axis_mean_b0_brain_mask.nii.gz").get_fdata() > 0
+    signals = np.maximum(nib.Nifti1Image.from_filename(folder / "axis.nii.gz").get_fdata()[inside], 1)
+    b_values, directions = np.loadtxt(folder / "axis.bval"), np.loadtxt(folder / "axis.bvec").T
+    used = [*np.flatnonzero(b_values == 0), *np.flatnonzero(b_values > 0)[part]]
+    field = np.zeros((*inside.shape, 6))
+    field[inside] = fit(signals[:, used], b_values[used], directions[used])
+    return field
 
 
 def bright_fluid(truth: Array) -> Array:
@@ -149,19 +201,46 @@ def diffusivity_bias(estimate: Array, truth: Array) -> float:
     return float(mean_diffusivity(estimate[fibers]).mean() / mean_diffusivity(truth[fibers]).mean() - 1)
 
 
-def gaussians(noisy: Array) -> Iterator[Array]:
-    """The foreground under each rival: Euclidean, with and without the floor, and log-Euclidean, at many widths.
+class Gaussians:
+    """The rivals on one noisy field: Euclidean, with and without the floor, and log-Euclidean.
 
-    Background has no weight in any of them.
+    Background has no weight in any of them, and their widths are equal in mm along each axis.
     """
-    inside = foreground(noisy)
-    repaired = floored(noisy)
-    logarithms = np.zeros_like(noisy)
-    logarithms[inside] = map_eigenvalues(repaired[inside], np.log)
-    channels = np.concatenate([noisy, repaired, logarithms, inside[..., None]], axis=-1).astype(np.float32)
-    for sigma in [0, *np.arange(0.3, 0.79, 0.04), 0.85, 0.95, 1.1, 1.3]:
-        sums = ndimage.gaussian_filter(channels, (sigma, sigma, sigma, 0), mode="constant")[inside].astype(float)
-        means = sums[:, :-1] / sums[:, -1:]
-        yield means[:, :6]
-        yield means[:, 6:12]
-        yield map_eigenvalues(means[:, 12:], np.exp)
+
+    KINDS = "plain", "floored", "logarithmic"
+    GRID = 0, 0.35, 0.5, 0.7, 1.1, 2
+
+    def __init__(self, noisy: Array, truth: Array, spacing: tuple[float, ...] = (1, 1, 1)) -> None:
+        self.inside = foreground(noisy)
+        self.steps = min(spacing) / np.array(spacing)
+        repaired = floored(noisy)
+        logarithms = np.zeros_like(noisy)
+        logarithms[self.inside] = map_eigenvalues(repaired[self.inside], np.log)
+        self.channels = {
+            kind: np.concatenate([field, self.inside[..., None]], axis=-1, dtype=np.float32)
+            for kind, field in zip(self.KINDS, (noisy, repaired, logarithms), strict=True)
+        }
+        # A large volume's width is chosen on about 50,000 voxels; the error is flat near its least.
+        sample = self.inside & (np.random.default_rng(0).random(self.inside.shape) < 50_000 / self.inside.sum())
+        self.sampled_truth = truth[sample]
+        self.sampled = cache(lambda kind, sigma: self.smoothed(kind, sigma, sample))
+
+    def smoothed(self, kind: str, sigma: float, where: Mask) -> Array:
+        sums = ndimage.gaussian_filter(self.channels[kind], (*(sigma * self.steps), 0), mode="constant")[where]
+        means = sums[:, :-1].astype(float) / sums[:, -1:]
+        return map_eigenvalues(means, np.exp) if kind == "logarithmic" else means
+
+    def best(self, measure: Measure) -> Array:
+        """The foreground under the best rival, at a sigma from 0 to 2 voxels that is found to 0.01."""
+
+        def search(kind: str) -> tuple[float, str, float]:
+            def error(sigma: float) -> float:
+                return measure(self.sampled(kind, sigma), self.sampled_truth)
+
+            i = int(np.argmin([error(sigma) for sigma in self.GRID]))
+            bounds = self.GRID[max(i - 1, 0)], self.GRID[min(i + 1, len(self.GRID) - 1)]
+            found = optimize.minimize_scalar(error, bounds=bounds, method="bounded", options={"xatol": 0.01}).x
+            return min((error(sigma), kind, sigma) for sigma in (self.GRID[i], found))
+
+        _, kind, sigma = min(map(search, self.KINDS))
+        return self.smoothed(kind, sigma, self.inside)
