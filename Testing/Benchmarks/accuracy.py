@@ -1,6 +1,6 @@
 """Scores `jdti denoise`, with default settings, against the best Gaussian and ITK's patch filter, and times it.
 
-It prints the tables of docs/accuracy.md. Rows on the public scans are left out unless JDTI_TEST_DATA names their folder.
+It prints the tables of docs/accuracy.md. The rows on public scans need JDTI_TEST_DATA to name their folder.
 """
 
 import argparse
@@ -155,9 +155,7 @@ class Benchmark:
         whole = sim.floored(sim.fit_of_scan(self.data / "dwi", np.s_[:]))
         before, after = (sim.fractional_anisotropy(each[inside]) for each in (whole, self.denoise(whole, (3, 3, 3))))
         fibers = before + after > 0.8
-        print(
-            f"\nWhole scan, where FA is over 0.4: it goes from {before[fibers].mean():.3f} to {after[fibers].mean():.3f}"
-        )
+        print(f"\nWhole scan: where FA is over 0.4, from {before[fibers].mean():.3f} to {after[fibers].mean():.3f}")
 
     def patches(self) -> None:
         """ITK's filter has no notion of background or of a floor, so it gets floored crops from inside the brain."""

@@ -94,7 +94,7 @@ def tubes(size: int = 48) -> Array:
 
 
 def tangle(shape: tuple[int, int, int], seed: int, spacing: tuple[float, float, float] = (2, 2, 2)) -> Array:
-    """A box of grey matter with random pools of fluid, and random arcs of fibre 4 to 16 mm thick that cut each other."""
+    """Grey matter with random pools of fluid, and random arcs of fibre 4 to 16 mm thick that cut each other."""
     rng = np.random.default_rng(seed)
     points = np.moveaxis(np.indices(shape), 0, -1) * np.array(spacing, dtype=float)
     extent = points[-1, -1, -1]
