@@ -1,5 +1,6 @@
 #include "Slabs.h"
 
+#include "jdtiMemoryReuse.h"
 #include "jdtiVolumeFile.h"
 
 namespace jdti::cli
@@ -42,6 +43,7 @@ void
 SlabPlan::ForEach(const core::Execution &                                                 execution,
                   const std::function<void(const core::Box &, const core::Execution &)> & work) const
 {
+  const core::MemoryReuse reuse;
   const auto fraction = [&](Index slab) { return static_cast<double>(slab) / static_cast<double>(m_Slabs); };
   for (Index slab = 0; slab < m_Slabs; ++slab)
   {

@@ -60,13 +60,17 @@ TensorSource::FindFloor(core::Index slicesAtOnce)
   {
     return;
   }
+  // Each thread reads for itself, a little at a time: mapping is then shared out too, and a copy stays in the cache.
+  const core::Index3 & size = Header().grid.size;
+  const core::Index    threads = std::min<core::Index>(m_Run.Execution().ThreadCount(), slicesAtOnce);
+  const core::Index    thickness = std::clamp<core::Index>((1 << 17) / (size[0] * size[1]), 1, slicesAtOnce / threads);
   core::PositiveMedian median;
-  const core::Index    slices = Header().grid.size[2];
-  for (core::Index z = 0; z < slices; z += slicesAtOnce)
-  {
-    const core::TensorInput slab = Read({ z, std::min(z + slicesAtOnce, slices) });
-    core::AddMeanDiffusivities(slab.tensors, slab.mask, { m_Run.Execution().threads, {} }, median);
-  }
+  core::AddMeanDiffusivities((size[2] + thickness - 1) / thickness,
+                             [&](core::Index i) {
+                               return Read({ i * thickness, std::min((i + 1) * thickness, size[2]) });
+                             },
+                             { static_cast<unsigned>(threads), {} },
+                             median);
   m_Floor = core::AutomaticFloor(median);
 }
 

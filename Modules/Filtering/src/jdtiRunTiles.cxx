@@ -1,6 +1,7 @@
 #include "jdtiRunTiles.h"
 
 #include "itkMultiThreaderBase.h"
+#include "jdtiMemoryReuse.h"
 
 #include <atomic>
 #include <mutex>
@@ -28,6 +29,7 @@ CheckAbort(const itk::ProcessObject & filter)
 void
 RunTiles(itk::ProcessObject & filter, const std::vector<Box> & tiles, const std::function<void(const Box &)> & run)
 {
+  const MemoryReuse        reuse;
   std::atomic<std::size_t> next{ 0 };
   std::exception_ptr       failure;
   std::mutex               failureMutex;

@@ -1,5 +1,6 @@
 #include "jdtiStoredArray.h"
 
+#include <atomic>
 #include <cstring>
 
 namespace jdti::core
@@ -117,18 +118,29 @@ StoredArray::Map(Span slices, ScalarType type) const
   return ViewOf(window.data, type, slices, window.period / m_Width);
 }
 
+Execution
+StoredArray::ExecutionFor(Span slices) const
+{
+  return slices.Size() > 1 && VoxelCount(SlabBox(m_Size, slices)) > Index{ 1 } << 17 ? m_Execution : Execution{ 1, {} };
+}
+
 std::shared_ptr<void>
 StoredArray::Recycled(Index bytes)
 {
   const std::lock_guard lock(m_BufferMutex);
-  if (m_Buffer.use_count() != 1 || m_BufferBytes < bytes)
+  const auto            unused = [](const auto & buffer) { return buffer.first.use_count() == 1; };
+  const auto            found = std::find_if(
+    m_Buffers.begin(), m_Buffers.end(), [&](const auto & buffer) { return unused(buffer) && buffer.second >= bytes; });
+  if (found != m_Buffers.end())
   {
-    // Slabs differ a little in thickness, and memory costs nothing until it is touched.
-    m_Buffer.reset();
-    m_BufferBytes = bytes + std::min(bytes / 4, Index{ 16 } << 20);
-    m_Buffer = AllocateBytes(m_BufferBytes);
+    // The last user may have been another thread, and use_count orders nothing.
+    std::atomic_thread_fence(std::memory_order_acquire);
+    return found->first;
   }
-  return m_Buffer;
+  m_Buffers.erase(std::remove_if(m_Buffers.begin(), m_Buffers.end(), unused), m_Buffers.end());
+  // Slabs differ a little in thickness, and memory costs nothing until it is touched.
+  const Index capacity = bytes + std::min(bytes / 4, Index{ 16 } << 20);
+  return m_Buffers.emplace_back(AllocateBytes(capacity), capacity).first;
 }
 
 VolumeView
@@ -142,7 +154,7 @@ StoredArray::Copy(Span slices, ScalarType type, const std::function<void(const V
   const auto      memory = Recycled(runs.count * runs.bytes * ByteCount(type));
   const auto      convert = type == ScalarType::UInt8 ? Convert<std::uint8_t>
                                                       : (type == ScalarType::Float32 ? Convert<float> : Convert<double>);
-  const Execution execution = runs.count * runs.bytes > 4 * block ? m_Execution : Execution{ 1, {} };
+  const Execution execution = ExecutionFor(slices);
 
   std::vector<std::vector<char>> scratch(execution.ThreadCount());
   ParallelFor(runs.count * blocks, execution, [&](Index task, unsigned worker) {

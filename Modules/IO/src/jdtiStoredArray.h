@@ -36,6 +36,10 @@ public:
     return mapped ? mapped : ConstVolumeView(Copy(slices, type));
   }
 
+  /** One thread for a slice or a small slab, such as threads read for themselves. */
+  Execution
+  ExecutionFor(Span slices) const;
+
 private:
   bool
   StoredAs(ScalarType type) const;
@@ -48,14 +52,14 @@ private:
   std::shared_ptr<void>
   Recycled(Index bytes);
 
-  Storage               m_Storage;
-  Index3                m_Size;
-  Index                 m_Width;
-  Execution             m_Execution;
-  DataBytes             m_Bytes;
-  std::mutex            m_BufferMutex;
-  std::shared_ptr<void> m_Buffer;
-  Index                 m_BufferBytes = 0;
+  Storage    m_Storage;
+  Index3     m_Size;
+  Index      m_Width;
+  Execution  m_Execution;
+  DataBytes  m_Bytes;
+  std::mutex m_BufferMutex;
+  /** Memory and its size; one for each view that was held at once. */
+  std::vector<std::pair<std::shared_ptr<void>, Index>> m_Buffers;
 };
 
 } // namespace jdti::core

@@ -4,6 +4,8 @@
 
 #include <atomic>
 #include <cmath>
+#include <cstring>
+#include <numeric>
 
 namespace jdti::core
 {
@@ -13,7 +15,7 @@ namespace
 constexpr int Mirrored[3][2] = { { 1, 3 }, { 2, 6 }, { 5, 7 } };
 
 /** The components of a stored view, which are evenly spaced. */
-template <int Count>
+template <int Count, typename TStep>
 struct Components
 {
   static constexpr int count = Count;
@@ -31,10 +33,12 @@ struct Components
   HasTensor(const T * voxel) const
   {
     const T * six = voxel + (count - 6) * step;
-    using std::abs;
-    return (abs(six[0]) + abs(six[step])) + (abs(six[2 * step]) + abs(six[3 * step])) +
-             (abs(six[4 * step]) + abs(six[5 * step])) !=
-           0;
+    // Any bit but the sign, in whole words that each cover one or two numbers.
+    constexpr std::uint64_t magnitudes = sizeof(T) == 4 ? 0x7FFFFFFF7FFFFFFF : 0x7FFFFFFFFFFFFFFF;
+    const T       values[] = { six[0], six[step], six[2 * step], six[3 * step], six[4 * step], six[5 * step] };
+    std::uint64_t words[sizeof(values) / 8];
+    std::memcpy(words, values, sizeof(values));
+    return (std::accumulate(std::begin(words), std::end(words), std::uint64_t{}, std::bit_or()) & magnitudes) != 0;
   }
 
   template <typename T>
@@ -91,26 +95,31 @@ struct Components
     }
   }
 
-  Index step;
+  TStep step;
 };
 
-/** Does nothing for six. The count is a constant in the loops, which are much of the time for such files. */
+/** Does nothing for six. The count, and the usual step, are constants in the loops, which are much of the time for such
+ * files. */
 template <typename TVoid, typename TWork>
 void
 WithExtraComponents(const BasicVolumeView<TVoid> & stored, const TWork & work)
 {
+  const auto withStep = [&](auto step) {
+    using Step = decltype(step);
+    switch (stored.Components())
+    {
+      case 7:
+        return work(Components<7, Step>{ step });
+      case 8:
+        return work(Components<8, Step>{ step });
+      case 9:
+        return work(Components<9, Step>{ step });
+      default:
+        return;
+    }
+  };
   const Index step = stored.componentOffset[1];
-  switch (stored.Components())
-  {
-    case 7:
-      return work(Components<7>{ step });
-    case 8:
-      return work(Components<8>{ step });
-    case 9:
-      return work(Components<9>{ step });
-    default:
-      return;
-  }
+  step == 1 ? withStep(std::integral_constant<Index, 1>{}) : withStep(step);
 }
 
 } // namespace
@@ -131,8 +140,9 @@ TensorPlaces(int storedComponents, Order order)
 }
 
 ConstVolumeView
-ReadTensors(StoredArray & array, Span slices, ScalarType type, const Execution & execution)
+ReadTensors(StoredArray & array, Span slices, ScalarType type)
 {
+  const Execution execution = array.ExecutionFor(slices);
   if (ConstVolumeView mapped = array.Map(slices, type))
   {
     std::atomic<bool> sound{ true };
@@ -209,11 +219,7 @@ CarryLogSignal(StoredArray & input, const Grid & inputGrid, const VolumeView & s
         ++count[at];
       }
     });
-    VolumeView slice = stored;
-    slice.data =
-      static_cast<char *>(stored.data) + (z - stored.box[2].begin) * stored.stride[2] * ByteCount(stored.type);
-    slice.box[2] = { z, z + 1 };
-    ForEachVoxel(slice, { 1, {} }, [&](auto * voxel, const Index3 & index) {
+    ForEachVoxel(SlabOf(stored, { z, z + 1 }), { 1, {} }, [&](auto * voxel, const Index3 & index) {
       const Index at = index[1] * width + index[0];
       voxel[stored.componentOffset[1]] = voxel[0] >= 0 && count[at] > 0 ? sum[at] / count[at] : 0;
     });

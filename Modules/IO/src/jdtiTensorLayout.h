@@ -16,7 +16,7 @@ TensorPlaces(int storedComponents, Order order);
 
 /** Every stored component, with marked background made zero and whole matrices made symmetric. */
 ConstVolumeView
-ReadTensors(StoredArray & array, Span slices, ScalarType type, const Execution & execution);
+ReadTensors(StoredArray & array, Span slices, ScalarType type);
 
 /** Whether most voxels of 9 components that are not zero are symmetric matrices. */
 bool

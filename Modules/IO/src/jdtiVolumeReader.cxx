@@ -63,7 +63,6 @@ NameOf(Basis basis)
 struct VolumeReader::Implementation
 {
   std::string                  path;
-  Execution                    execution;
   VolumeHeader                 header;
   FileDescription              description;
   std::shared_ptr<StoredArray> array;
@@ -71,8 +70,7 @@ struct VolumeReader::Implementation
   ConstVolumeView
   Tensors(Span slices, Order order) const
   {
-    const Execution threads = slices.Size() > 1 ? execution : Execution{ 1, {} };
-    return SelectComponents(ReadTensors(*array, slices, header.type, threads),
+    return SelectComponents(ReadTensors(*array, slices, header.type),
                             TensorPlaces(description.storedComponents, order));
   }
 
@@ -181,7 +179,6 @@ VolumeReader::VolumeReader(const std::string & path, const ReadOptions & options
   CheckContent(path, *native, options);
 
   self.path = path;
-  self.execution.threads = options.threads;
   self.header.grid = native->grid;
   self.header.content = options.content;
   self.header.components = options.content == Content::Tensor ? 6 : storage.components;

@@ -50,6 +50,13 @@ AddMeanDiffusivities(const ConstVolumeView & tensors,
                      const Execution &       execution,
                      PositiveMedian &        median);
 
+/** The same for a volume in pieces, which the threads ask for, one at a time each. */
+void
+AddMeanDiffusivities(Index                                     pieces,
+                     const std::function<TensorInput(Index)> & piece,
+                     const Execution &                         execution,
+                     PositiveMedian &                          median);
+
 /** A tenth of the median: the sum of inverses is ruled by the smallest eigenvalue near a voxel, so that a much smaller
  * floor lets one bad fit darken its neighbours. */
 inline double

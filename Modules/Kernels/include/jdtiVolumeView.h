@@ -113,6 +113,18 @@ SelectComponents(BasicVolumeView<TVoid> view, const std::vector<int> & component
   return view;
 }
 
+/** Some of a view's slices. */
+template <typename TVoid>
+BasicVolumeView<TVoid>
+SlabOf(BasicVolumeView<TVoid> view, Span slices)
+{
+  using Byte = std::conditional_t<std::is_const_v<TVoid>, const char, char>;
+  view.data =
+    static_cast<Byte *>(view.data) + (slices.begin - view.box[2].begin) * view.stride[2] * ByteCount(view.type);
+  view.box[2] = slices;
+  return view;
+}
+
 /** Uninitialised memory that the view owns. */
 VolumeView
 AllocateVolume(ScalarType type, const Box & box, int components, Packing packing);

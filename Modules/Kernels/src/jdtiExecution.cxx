@@ -1,5 +1,7 @@
 #include "jdtiExecution.h"
 
+#include "jdtiMemoryReuse.h"
+
 #include <atomic>
 #include <exception>
 #include <mutex>
@@ -45,6 +47,7 @@ Execution::Part(double from, double to) const
 void
 ParallelFor(Index count, const Execution & execution, const std::function<void(Index, unsigned)> & task)
 {
+  const MemoryReuse  reuse;
   std::atomic<Index> next{ 0 };
   std::atomic<Index> finished{ 0 };
   std::exception_ptr failure;

@@ -147,13 +147,7 @@ SampleOrders(Span slices, const std::function<ConstVolumeView(Span)> & read, boo
 OrderEvidence
 SampleOrders(const ConstVolumeView & stored)
 {
-  return SampleOrders(stored.box[2], [&](Span slices) {
-    ConstVolumeView slab = stored;
-    const Index     skipped = (slices.begin - stored.box[2].begin) * stored.stride[2] * ByteCount(stored.type);
-    slab.data = static_cast<const char *>(stored.data) + skipped;
-    slab.box[2] = slices;
-    return slab;
-  });
+  return SampleOrders(stored.box[2], [&](Span slices) { return SlabOf(stored, slices); });
 }
 
 } // namespace jdti::core

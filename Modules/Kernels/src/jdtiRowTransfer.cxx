@@ -8,21 +8,86 @@
 #include "jdtiPack-inl.h"
 
 #include <numeric>
+#include <optional>
 #include <stdexcept>
 
 HWY_BEFORE_NAMESPACE();
 namespace jdti::core::HWY_NAMESPACE
 {
 
-/** Whether the six components fill the six places of a voxel, in any order. */
+/** The first of six neighbouring places that hold the components, in a voxel that may hold a few other numbers, as
+ * Teem's does. */
 template <typename TView>
-bool
-IsSixInterleaved(const TView & view)
+std::optional<Index>
+FirstOfSixTogether(const TView & view)
 {
-  return view.stride[0] == 6 && view.Components() == 6 &&
-         std::all_of(view.componentOffset.begin(), view.componentOffset.end(), [](Index offset) {
-           return 0 <= offset && offset < 6;
-         });
+  if (view.Components() != 6 || view.stride[0] < 6 || view.stride[0] > 9)
+  {
+    return std::nullopt;
+  }
+  const Index first = *std::min_element(view.componentOffset.begin(), view.componentOffset.end());
+  unsigned    places = 0;
+  for (const Index offset : view.componentOffset)
+  {
+    places |= 1U << std::min<Index>(offset - first, 6);
+  }
+  return places == 0x3F ? std::optional(first) : std::nullopt;
+}
+
+#if HWY_TARGET != HWY_SCALAR
+template <typename TTag, typename TVector>
+HWY_INLINE void
+TransposeFour(TTag tag, TVector * rows)
+{
+  const TVector low[] = { hn::InterleaveLower(tag, rows[0], rows[2]), hn::InterleaveLower(tag, rows[1], rows[3]) };
+  const TVector high[] = { hn::InterleaveUpper(tag, rows[0], rows[2]), hn::InterleaveUpper(tag, rows[1], rows[3]) };
+  rows[0] = hn::InterleaveLower(tag, low[0], low[1]);
+  rows[1] = hn::InterleaveUpper(tag, low[0], low[1]);
+  rows[2] = hn::InterleaveLower(tag, high[0], high[1]);
+  rows[3] = hn::InterleaveUpper(tag, high[0], high[1]);
+}
+#endif
+
+/** Between six rows and the six neighbouring floats of voxels `stride` apart, to whichever is not const. It takes four
+ * voxels at a time, as places 0 to 3 and 2 to 5, and returns how many it moved. */
+template <typename TVoxel, typename TPlace>
+Index
+TransposeSpaced([[maybe_unused]] TVoxel *         voxels,
+                [[maybe_unused]] Index            stride,
+                [[maybe_unused]] TPlace * const * places,
+                [[maybe_unused]] Index            count)
+{
+  Index i = 0;
+#if HWY_TARGET != HWY_SCALAR
+  constexpr bool               loading = std::is_const_v<TVoxel>;
+  const hn::FixedTag<float, 4> tag;
+  TPlace * const               rows[6] = { places[0], places[1], places[2], places[3], places[4], places[5] };
+  for (; i + 4 <= count; i += 4)
+  {
+    HWY_UNROLL(2)
+    for (int first = 0; first <= 2; first += 2)
+    {
+      hn::Vec<decltype(tag)> four[4];
+      for (int k = 0; k < 4; ++k)
+      {
+        four[k] = hn::LoadU(tag, loading ? voxels + (i + k) * stride + first : rows[first + k] + i);
+      }
+      TransposeFour(tag, four);
+      for (int k = loading ? first : 0; k < 4; ++k)
+      {
+        if constexpr (loading)
+        {
+          hn::StoreU(four[k], tag, rows[first + k] + i);
+        }
+        else
+        {
+          hn::StoreU(four[k], tag, voxels + (i + k) * stride + first);
+        }
+      }
+    }
+  }
+#endif
+  return i;
 }
 
 /** These two move the whole packs among `count` voxels, and return how many voxels that was. */
@@ -103,15 +168,21 @@ LoadFrom(const ConstVolumeView & view, const Index3 & start, Index count, Row<T>
   Index           done = 0;
   if constexpr (std::is_same_v<TStored, T>)
   {
-    if (IsSixInterleaved(view))
+    if (const auto first = FirstOfSixTogether(view))
     {
       T * places[6] = {};
       for (int c = 0; c < 6; ++c)
       {
-        places[view.componentOffset[c]] = row[c];
+        places[view.componentOffset[c] - *first] = row[c];
       }
-      // A broadcast view may give two components one place.
-      done = std::find(places, places + 6, nullptr) == places + 6 ? Deinterleave(voxels, count, places) : 0;
+      if (view.stride[0] == 6)
+      {
+        done = Deinterleave(voxels + *first, count, places);
+      }
+      else if constexpr (std::is_same_v<T, float>)
+      {
+        done = TransposeSpaced(voxels + *first, view.stride[0], places, count);
+      }
     }
   }
   for (int c = 0; c < view.Components(); ++c)
@@ -146,14 +217,21 @@ StoreTo(Row<T> row, Index count, const Target & target, const Index3 & start)
   Index              done = 0;
   if constexpr (std::is_same_v<TStored, T>)
   {
-    if (IsSixInterleaved(view))
+    if (const auto first = FirstOfSixTogether(view))
     {
       const T * places[6] = {};
       for (int c = 0; c < 6; ++c)
       {
-        places[view.componentOffset[c]] = row[target.channels[c]];
+        places[view.componentOffset[c] - *first] = row[target.channels[c]];
       }
-      done = Interleave(places, count, voxels);
+      if (view.stride[0] == 6)
+      {
+        done = Interleave(places, count, voxels + *first);
+      }
+      else if constexpr (std::is_same_v<T, float>)
+      {
+        done = TransposeSpaced(voxels + *first, view.stride[0], places, count);
+      }
     }
   }
   for (int c = 0; c < view.Components(); ++c)
@@ -229,17 +307,22 @@ Occupied(const ConstVolumeView & view, const Index3 & start, Index count)
     }
     return span;
   }
-  if (IsSixInterleaved(view))
-  {
-    const Span values = TrimZeros(voxels, { 0, 6 * count });
-    return values.Empty() ? Span{} : Span{ values.begin / 6, (values.end + 5) / 6 };
-  }
-  const auto isZero = [&](Index i) {
-    return std::all_of(view.componentOffset.begin(), view.componentOffset.end(), [&](Index offset) {
-      return voxels[i * stride + offset] == 0;
-    });
-  };
   Span span{ 0, count };
+  if (const auto [lowest, highest] = std::minmax_element(view.componentOffset.begin(), view.componentOffset.end());
+      count > 0 && *highest - *lowest < stride && stride < 2 * view.Components())
+  {
+    // Components that lie together are searched as one run. Other numbers among them can only stop that early.
+    const Span values = TrimZeros(voxels + *lowest, { 0, (count - 1) * stride + *highest - *lowest + 1 });
+    span = values.Empty() ? Span{} : Span{ values.begin / stride, (values.end + stride - 1) / stride };
+  }
+  const auto isZero = [&, offsets = view.componentOffset.data(), components = view.Components()](Index i) {
+    bool zero = true;
+    for (int c = 0; c < components; ++c)
+    {
+      zero &= voxels[i * stride + offsets[c]] == 0;
+    }
+    return zero;
+  };
   while (!span.Empty() && isZero(span.begin))
   {
     ++span.begin;
@@ -265,9 +348,17 @@ void
 ZeroVoxels(Index count, const VolumeView & view, const Index3 & start)
 {
   T * voxels = view.At<T>(start);
-  if (HWY_STATIC_DISPATCH(IsSixInterleaved)(view))
+  if (const auto first = HWY_STATIC_DISPATCH(FirstOfSixTogether)(view))
   {
-    std::fill_n(voxels, 6 * count, T{});
+    const Index stride = view.stride[0];
+    if (stride == 6)
+    {
+      std::fill_n(voxels + *first, 6 * count, T{});
+    }
+    for (Index i = 0; i < count && stride > 6; ++i)
+    {
+      std::fill_n(voxels + *first + i * stride, 6, T{});
+    }
     return;
   }
   const T zero{};

@@ -13,8 +13,9 @@ namespace
 
 template <typename T>
 void
-AddBlock(const TensorInput & input, const Box & block, PositiveMedian & median)
+AddView(const TensorInput & input, PositiveMedian & median)
 {
+  const Box &        block = input.tensors.box;
   const RowBuffer<T> buffer(7, block[0].Size());
   for (Index z = block[2].begin; z < block[2].end; ++z)
   {
@@ -52,31 +53,41 @@ CheckInput(const TensorInput & input, const Box & box)
 }
 
 void
-AddMeanDiffusivities(const ConstVolumeView & tensors,
-                     const ConstVolumeView & mask,
-                     const Execution &       execution,
-                     PositiveMedian &        median)
+AddMeanDiffusivities(Index                                     pieces,
+                     const std::function<TensorInput(Index)> & piece,
+                     const Execution &                         execution,
+                     PositiveMedian &                          median)
 {
-  const TensorInput input{ tensors, mask };
-  CheckInput(input, tensors.box);
-
   // Apart in memory, so that two threads never write one cache line.
   struct alignas(128) Partial
   {
     PositiveMedian median;
   };
   std::vector<Partial> partials(execution.ThreadCount());
-  ParallelFor(tensors.box[2].Size(), execution, [&](Index slice, unsigned worker) {
-    Box block = tensors.box;
-    block[2] = Span{ slice, slice + 1 }.Shifted(block[2].begin);
-    (tensors.type == ScalarType::Float32
-       ? AddBlock<float>
-       : AddBlock<double>)(input, block, worker == 0 ? median : partials[worker].median);
+  ParallelFor(pieces, execution, [&](Index i, unsigned worker) {
+    const TensorInput input = piece(i);
+    CheckInput(input, input.tensors.box);
+    (input.tensors.type == ScalarType::Float32
+       ? AddView<float>
+       : AddView<double>)(input, worker == 0 ? median : partials[worker].median);
   });
   for (const Partial & partial : partials)
   {
     median.Merge(partial.median);
   }
+}
+
+void
+AddMeanDiffusivities(const ConstVolumeView & tensors,
+                     const ConstVolumeView & mask,
+                     const Execution &       execution,
+                     PositiveMedian &        median)
+{
+  CheckInput({ tensors, mask }, tensors.box);
+  const auto slice = [&](Index i) {
+    return TensorInput{ SlabOf(tensors, Span{ i, i + 1 }.Shifted(tensors.box[2].begin)), mask };
+  };
+  AddMeanDiffusivities(tensors.box[2].Size(), slice, execution, median);
 }
 
 double

@@ -1,5 +1,8 @@
 #include "jdtiVolumeView.h"
 
+#include "jdtiMemoryReuse.h"
+
+#include <mutex>
 #include <new>
 
 #ifdef __linux__
@@ -10,7 +13,101 @@ namespace jdti::core
 {
 namespace
 {
+
 constexpr Index HugePage = Index{ 2 } << 20;
+
+struct FreeBlock
+{
+  void
+  operator()(void * data) const
+  {
+    ::operator delete(data, static_cast<std::align_val_t>(alignment));
+  }
+
+  Index alignment;
+  Index bytes;
+};
+
+using Block = std::unique_ptr<void, FreeBlock>;
+
+/** Each request takes a block out, whether or not it fits, so that there are never more than were in use at once. */
+class SpareBlocks
+{
+public:
+  static bool
+  Suit(Index bytes)
+  {
+    return HugePage <= bytes && bytes <= 8 * HugePage;
+  }
+
+  Block
+  Take(Index bytes)
+  {
+    const std::lock_guard lock(m_Mutex);
+    const auto            fits = [&](const Block & block) { return block.get_deleter().bytes == bytes; };
+    if (m_Blocks.empty())
+    {
+      return {};
+    }
+    const auto chosen = std::find_if(m_Blocks.begin(), m_Blocks.end() - 1, fits);
+    Block      block = std::move(*chosen);
+    m_Blocks.erase(chosen);
+    return fits(block) ? std::move(block) : Block{};
+  }
+
+  void
+  Give(Block block)
+  {
+    const std::lock_guard lock(m_Mutex);
+    // A destructor calls this, and must not allocate.
+    if (m_Users > 0 && m_Blocks.size() < m_Blocks.capacity())
+    {
+      m_Blocks.push_back(std::move(block));
+    }
+  }
+
+  void
+  Join()
+  {
+    const std::lock_guard lock(m_Mutex);
+    m_Blocks.reserve(256);
+    ++m_Users;
+  }
+
+  void
+  Leave()
+  {
+    const std::lock_guard lock(m_Mutex);
+    if (--m_Users == 0)
+    {
+      m_Blocks.clear();
+    }
+  }
+
+private:
+  std::mutex         m_Mutex;
+  std::vector<Block> m_Blocks;
+  int                m_Users = 0;
+};
+
+SpareBlocks &
+Spares()
+{
+  // Never destroyed, since a static object may still hold a block.
+  static auto * const spares = new SpareBlocks;
+  return *spares;
+}
+
+} // namespace
+
+MemoryReuse::MemoryReuse()
+{
+  Spares().Join();
+}
+
+MemoryReuse::~MemoryReuse()
+{
+  Spares().Leave();
 }
 
 void
@@ -29,12 +126,21 @@ AdviseHugePages([[maybe_unused]] void * data, [[maybe_unused]] Index bytes)
 std::shared_ptr<void>
 AllocateBytes(Index bytes)
 {
-  const Index alignment = bytes >= HugePage / 2 ? HugePage : 64;
-  const Index padded = (std::max<Index>(bytes, 1) + alignment - 1) / alignment * alignment;
-  const auto  aligned = static_cast<std::align_val_t>(alignment);
-  void * data = ::operator new(static_cast<std::size_t>(padded), aligned);
-  AdviseHugePages(data, padded);
-  return { data, [aligned](void * block) { ::operator delete(block, aligned); } };
+  const Index     alignment = bytes >= HugePage / 2 ? HugePage : 64;
+  const FreeBlock release{ alignment, (std::max<Index>(bytes, 1) + alignment - 1) / alignment * alignment };
+  const bool      reusable = SpareBlocks::Suit(release.bytes);
+  Block           block = reusable ? Spares().Take(release.bytes) : Block{};
+  if (!block)
+  {
+    block =
+      Block(::operator new(static_cast<std::size_t>(release.bytes), static_cast<std::align_val_t>(alignment)), release);
+    AdviseHugePages(block.get(), release.bytes);
+  }
+  if (!reusable)
+  {
+    return block;
+  }
+  return { block.release(), [release](void * data) { Spares().Give(Block(data, release)); } };
 }
 
 VolumeView
