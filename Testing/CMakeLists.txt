@@ -14,6 +14,8 @@ function(jdti_add_tests layer)
   # The code under test is in the libraries; optimising the tests harder only slows the build.
   target_compile_options(${layer}Tests PRIVATE -O1)
   add_test(NAME ${layer} COMMAND ${layer}Tests)
+  # glibc then fills new memory, so that a voxel left unwritten does not pass for background.
+  set_tests_properties(${layer} PROPERTIES ENVIRONMENT MALLOC_PERTURB_=190)
 endfunction()
 
 foreach(folder IN ITEMS Centroids Kernels Filtering IO Python Benchmarks)

@@ -199,6 +199,7 @@ main(int argc, char ** argv)
   add("memcpy", Memcpy);
   add("log-euclidean-itk", LogEuclideanPipeline);
   add("default", Smooth, Job{ true, 1, 0, false, true });
+  add("new-output", Smooth, Job{ true, 1, 0, false });
   add("touched", Smooth, Job{});
   add("touched-auto-floor", Smooth, Job{ true, 1, 0, true, true });
   add("touched-brain", Smooth, Job{ false });

@@ -102,6 +102,10 @@ def compare_programs(jdti: Path, repeats: int) -> None:
             ["mrgrid", f"{volume}.nii", "regrid", "out-peer.nii", "-scale", "0.5", "-interp", "linear", "-quiet"],
         )
 
+    row("smooth, .nrrd", "brain", smooth("brain", "nrrd"), "`cp`", ["cp", "brain.nrrd", "out-peer.nrrd"])
+    one_thread = [*mrfilter("brain", "nii"), "-nthreads", "0"]
+    row("smooth, .nii", "brain", smooth("brain", "nii"), "`mrfilter`, one thread", one_thread)
+
     print("\n| Smoothing the brain-like volume | jdti | `mrfilter` |\n|---|---|---|")
     for extension in ("nii", "nii.gz"):
         seconds()
@@ -124,7 +128,8 @@ def compare_filters(benchmark: Path, repeats: int) -> None:
 
     print(f"\n| In memory ({runs['touched'][0]['label']}) | Time | Beside | Its time | Ratio |\n|---|---|---|---|---|")
     for work, name, beside, other in (
-        ("Smoothing, dense, new output, automatic floor", "default", "log-Euclidean ITK", "log-euclidean-itk"),
+        ("Smoothing, dense, new output, floor given", "new-output", "log-Euclidean ITK", "log-euclidean-itk"),
+        ("The same, automatic floor", "default", "log-Euclidean ITK", "log-euclidean-itk"),
         ("Smoothing, dense, touched output, floor given", "touched", "memcpy", "memcpy"),
         ("The same, automatic floor", "touched-auto-floor", "memcpy", "memcpy"),
         ("The same, brain-like, floor given", "touched-brain", "memcpy", "memcpy"),

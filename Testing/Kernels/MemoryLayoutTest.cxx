@@ -46,7 +46,8 @@ CheckSpacedComponents(int stride, bool together, T filler, unsigned seed)
 
 TEST(MemoryLayout, OtherNumbersAmongTheComponentsAreNeitherTakenNorOverwritten)
 {
-  ForEachInstructionSet([] {
+  ForEachInstructionSet([](const std::string & name) {
+    SCOPED_TRACE(name);
     for (unsigned seed = 0; seed < 112; ++seed)
     {
       const int   stride = 6 + static_cast<int>(seed % 7);

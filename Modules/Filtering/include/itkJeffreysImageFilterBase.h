@@ -5,6 +5,7 @@
 #include "jdtiImageView.h"
 #include "jdtiRunTiles.h"
 #include "jdtiScreening.h"
+#include "jdtiUntouchedBuffer.h"
 
 #include <mutex>
 

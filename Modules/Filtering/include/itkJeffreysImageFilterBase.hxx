@@ -107,11 +107,9 @@ void
 JeffreysImageFilterBase<TImage, TMaskImage>::GenerateData()
 {
   using namespace jdti::core;
-  this->AllocateOutputs();
   TImage & output = *this->GetOutput();
-  AdviseHugePages(
-    output.GetBufferPointer(),
-    static_cast<jdti::core::Index>(output.GetPixelContainer()->Size() * sizeof(*output.GetBufferPointer())));
+  ReserveUntouched(output);
+  this->AllocateOutputs();
 
   m_Counts = {};
   m_Input = { ViewOf(*this->GetInput()), MaskViewOf(this->GetMaskImage()) };

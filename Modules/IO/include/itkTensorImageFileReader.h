@@ -5,6 +5,7 @@
 #include "jdtiCopyVolume.h"
 #include "jdtiFrame.h"
 #include "jdtiImageView.h"
+#include "jdtiUntouchedBuffer.h"
 #include "jdtiPipelineHeader.h"
 
 namespace itk
@@ -109,6 +110,7 @@ protected:
   GenerateData() override
   {
     using namespace jdti::core;
+    jdti::core::ReserveUntouched(*this->GetOutput());
     this->AllocateOutputs();
     VolumeView           slab = ViewOf(*this->GetOutput());
     const Span           slices = slab.box[2];
@@ -116,7 +118,6 @@ protected:
     const Matrix3        outputToRAS = FrameToRAS(m_OutputFrame, header.grid);
     const auto           sliceBytes = slab.stride[2] * ByteCount(slab.type);
     const auto           thickness = 1 + SlabBytes / (header.grid.size[0] * header.grid.size[1] * 24);
-    AdviseHugePages(slab.data, slices.Size() * sliceBytes);
 
     for (auto z = slices.begin; z < slices.end; z += thickness)
     {
