@@ -1,4 +1,4 @@
-"""Scores `jdti denoise`, with default settings, against the best Gaussian and ITK's patch filter, and times it.
+"""Scores `jdti denoise` against the best Gaussian and ITK's patch filter, and times it.
 
 It prints the tables of docs/accuracy.md. The rows on public scans need JDTI_TEST_DATA to name their folder.
 """
@@ -9,7 +9,7 @@ import statistics
 import subprocess
 import tempfile
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import nibabel as nib
@@ -27,6 +27,10 @@ class Case:
     truth: Array
     noisy: Array
     spacing: Spacing = (2, 2, 2)
+    strength: float = 1
+
+    def and_at(self, strength: float) -> list["Case"]:
+        return [self, replace(self, name=f"The same, `--strength {strength}`", strength=strength)]
 
 
 def save(path: str, field: Array, spacing: Spacing = (2, 2, 2)) -> None:
@@ -60,9 +64,20 @@ class Benchmark:
         self.jdti = programs / "jdti"
         self.data = data
 
-    def denoise(self, noisy: Array, spacing: Spacing = (2, 2, 2)) -> Array:
+    def denoise(self, noisy: Array, spacing: Spacing = (2, 2, 2), strength: float = 1) -> Array:
         save("in.nii", noisy, spacing)
-        run(self.jdti, "denoise", "in.nii", "out.nii", "--order", "upper", "--force", "--quiet")
+        run(
+            self.jdti,
+            "denoise",
+            "in.nii",
+            "out.nii",
+            "--strength",
+            str(strength),
+            "--order",
+            "upper",
+            "--force",
+            "--quiet",
+        )
         return load("out.nii")
 
     def phantom(self) -> Array:
@@ -103,7 +118,7 @@ class Benchmark:
             truth = sim.upsampled(sim.cropped(sim.floored(load("niral.nii"))), "edges")
             yield Case("Another head, 6 mm, upsampled", truth, sim.scan(truth, 20, seed=15))
             head = self.head("ortho")
-            yield Case("Head, not upsampled", head, sim.scan(head, 20, seed=9))
+            yield from Case("Head, not upsampled", head, sim.scan(head, 20, seed=9)).and_at(0.5)
             truth = sim.upsampled(head[:, :, 10:22], "edges")
             ramp = np.geomspace(8, 32, len(truth))[:, None, None]
             yield Case("Head, SNR 40", truth, sim.scan(truth, 40, seed=10))
@@ -111,14 +126,15 @@ class Benchmark:
             yield Case(
                 "Head, bright fluid, SNR from 8 to 32", truth, sim.scan(truth, ramp * sim.bright_fluid(truth), 12)
             )
-            yield Case("Head, correlated noise", truth, sim.scan(truth, 20, 13, noise_width=0.5))
+            yield from Case("Head, correlated noise", truth, sim.scan(truth, 20, 13, noise_width=0.5)).and_at(2.5)
 
     def score(self, cases: Iterator[Case]) -> None:
         """Where a cell has three figures, they are of the noisy fit, the best Gaussian and ours."""
         print_head("Truth", "Tensor", "FA", "Untouched: tensor, FA", "Direction", "MD bias")
         for case in cases:
             inside = sim.foreground(case.truth)
-            truth, noisy, ours = case.truth[inside], case.noisy[inside], self.denoise(case.noisy, case.spacing)[inside]
+            truth, noisy = case.truth[inside], case.noisy[inside]
+            ours = self.denoise(case.noisy, case.spacing, case.strength)[inside]
             measures = sim.tensor_error, sim.anisotropy_error, sim.direction_error
             rivals = list(map(sim.Gaussians(case.noisy, case.truth, case.spacing).best, measures))
             errors = [(measures[i], measures[i](rivals[i], truth)) for i in (0, 1)]

@@ -98,6 +98,13 @@ def test_strength_runs_up_from_the_floor_alone(denoise):
     assert 0 < half < whole < double and "strength 2" in denoise.notes
 
 
+@pytest.mark.parametrize("floor", [0, 1e-6, 3e-4])
+def test_any_floor_leaves_it_working(denoise, floor):
+    grey = sim.fractional_anisotropy(TRUTH) < 0.2
+    result = denoise(NOISY, "--floor", floor)
+    assert sim.anisotropy_error(result[grey], TRUTH[grey]) < 0.4 * sim.anisotropy_error(NOISY[grey], TRUTH[grey])
+
+
 @pytest.mark.parametrize("field", [TRUTH, TRUTH[:1, :1, :1], NOISY[:2, :2, :2]], ids=["clean", "voxel", "tiny"])
 def test_where_no_noise_is_found_nothing_changes(denoise, field):
     assert_close(denoise(field, "--order", "upper"), field, 0.01)

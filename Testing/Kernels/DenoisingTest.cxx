@@ -304,6 +304,20 @@ TEST(Denoising, AirInAnUnmaskedFitDoesNotChangeTheBrain)
             1.15 * RootSumOfSquares(Denoised(Screened(masked)), truth));
 }
 
+TEST(Denoising, TheSupportIsKnownBeforeTheNoise)
+{
+  const Box voxel{ { { 20, 21 }, { 20, 21 }, { 20, 21 } } };
+  for (const Vector3 spacing : { Vector3{ 1, 1, 1 }, Vector3{ 1, 1, 2.6 }, Vector3{ 0.5, 1, 9 } })
+  {
+    const Box before = Denoising{ { 41, 41, 41 }, spacing }.Support().Reach(voxel);
+    for (const double level : { 1e-6, 0.07, 100.0 })
+    {
+      const Box after = Denoising{ { 41, 41, 41 }, spacing, 1, level }.Support().Reach(voxel);
+      EXPECT_TRUE(Contains(before, after) && Contains(after, before)) << level;
+    }
+  }
+}
+
 TEST(Denoising, RefusesBadParameters)
 {
   const TensorInput input = Screened(MakePhantom({ { 4, 4, 4 } }));

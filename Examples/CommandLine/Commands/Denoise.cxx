@@ -26,7 +26,7 @@ public:
                  "LEVEL",
                  { 0, core::LargestNoiseLevel },
                  m_NoiseLevel,
-                 "Relative error of a diffusivity, such as 0.08 (default: found from the data)");
+                 "Overall relative error, such as 0.08; local noise is still measured (default: found from the data)");
     m_Source.Declare(usage);
     usage.Integer("--max-memory",
                   "MB",

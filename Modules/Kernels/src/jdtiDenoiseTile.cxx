@@ -96,7 +96,7 @@ private:
       total = total + weight;
     }
 
-    // Residuals well above the noise are detail that the guide has lost. With no tissue near, they are NaN.
+    // Residuals well above the noise are detail that the guide has lost.
     P shapeError(0), sizeError(0), count(0);
     for (std::size_t k = 0; k < m_ResidualRows.size(); ++k)
     {
@@ -104,7 +104,7 @@ private:
       const P      weight(static_cast<T>(m_Plan.residuals[k].weight));
       shapeError = MulAdd(P::Load(other[ShapeError] + i), weight, shapeError);
       sizeError = MulAdd(P::Load(other[SizeError] + i), weight, sizeError);
-      count = MulAdd(P::Load(other[Tissue] + i), weight, count);
+      count = MulAdd(P::Load(other[ResidualWeight] + i), weight, count);
     }
     const auto trust = [&](P error, double half) HWY_ATTR {
       return Select(weighted, Trust(error * sharpness / (count * static_cast<T>(half))), P(1));

@@ -50,8 +50,8 @@ enum SecondChannel : Index
   Influence = LiftedChannels,
   /** One over the local noise variance. */
   Sharpness,
-  /** 1 where the residuals count, and then those residuals. */
-  Tissue,
+  /** The weight of the voxel's residuals, and then each of them times that weight. */
+  ResidualWeight,
   ShapeError,
   SizeError,
   SecondChannels
@@ -275,10 +275,10 @@ private:
       const P        floor(static_cast<T>(m_Input.floor));
       const Flags<T> air =
         (Trace(S::Load(parts.FromChannel(6), i)) * floor > 1) & (Trace(own) < floor * static_cast<T>(Tuning::AirTrace));
-      const Flags<T> tissue = weighted & !air;
-      Keep(tissue, P(1)).Store(second[Tissue] + i);
-      Keep(tissue, Abs(shapeError)).Store(second[ShapeError] + i);
-      Keep(tissue, sizeError * sizeError).Store(second[SizeError] + i);
+      const P weight = Select(air, P(static_cast<T>(Tuning::AirWeight)), P(1));
+      Keep(weighted, weight).Store(second[ResidualWeight] + i);
+      Keep(weighted, weight * Abs(shapeError)).Store(second[ShapeError] + i);
+      Keep(weighted, weight * sizeError * sizeError).Store(second[SizeError] + i);
     }
   }
 

@@ -54,6 +54,8 @@ constexpr double ShapeResidual = 5.4;
 constexpr double SizeResidual = 0.83;
 /** A tensor at the floor whose trace is under this many floors is taken for air. Tissue has about 30. */
 constexpr double AirTrace = 20;
+/** The weight of its residuals. It is not 0, since under a high floor everything looks like air. */
+constexpr double AirWeight = 0.01;
 } // namespace Tuning
 
 struct Tap
