@@ -94,6 +94,8 @@ TYPED_TEST(DenoisingFilter, RefusesBadParametersAndHonorsAbort)
   EXPECT_THROW(filter->Update(), itk::ExceptionObject);
 
   filter->AutomaticNoiseLevelOn();
+  // ITK reports progress only from the calling thread, which may get no tile if there are others.
+  filter->SetNumberOfWorkUnits(1);
   filter->AddObserver(itk::ProgressEvent(), [&](const itk::EventObject &) { filter->AbortGenerateDataOn(); });
   EXPECT_THROW(filter->Update(), itk::ProcessAborted);
 }

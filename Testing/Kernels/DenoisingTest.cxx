@@ -128,7 +128,7 @@ TEST(NoiseLevel, IsTheRelativeErrorOfADiffusivity)
       const auto    field = MakeField(size, Float, [&](const Index3 & v) {
         return WithNoise(v[2] < 12 ? Diagonal(1.5e-3, 5e-4, 5e-4) : Diagonal(3e-3, 3e-3, 3e-3), level, random);
       });
-      EXPECT_NEAR(NoiseLevel({ field }, {}) / level, 1, 0.07) << size[0] << " " << level;
+      EXPECT_NEAR(NoiseLevel({ field, {} }, {}) / level, 1, 0.07) << size[0] << " " << level;
     }
   }
 }
@@ -164,7 +164,7 @@ TEST(Denoising, IsARescaledJeffreysCentroid)
   const Eigen::Array3d a(1, 1, 1), b(1, 3, 9);
   const auto           field =
     MakeField({ 2, 1, 1 }, Double, [&](const Index3 & v) { return Tensor((v[0] == 0 ? a : b).matrix().asDiagonal()); });
-  const Eigen::Array3d result = TensorAt(Denoised({ field }, { {}, { 1, 1, 1 }, 1, 1.0 }), { 0, 0, 0 }).diagonal();
+  const Eigen::Array3d result = TensorAt(Denoised({ field, {} }, { {}, { 1, 1, 1 }, 1, 1.0 }), { 0, 0, 0 }).diagonal();
   const double         square = std::pow(result[1] / result[0], 2);
   const double         t = (3 - square / 3) / (2 + 2 * square / 3);
   const Eigen::Array3d centroid = ((t * a + (1 - t) * b) / (t / a + (1 - t) / b)).sqrt();
@@ -284,7 +284,7 @@ TEST(Denoising, FillsATensorWithNoWeightFromItsNeighbors)
 {
   const Tensor good = Diagonal(1.7e-3, 3e-4, 3e-4);
   const auto field = MakeField({ 9, 1, 1 }, Float, [&](const Index3 & v) -> Tensor { return v[0] < 3 ? good : -good; });
-  const auto output = Denoised({ field });
+  const auto output = Denoised({ field, {} });
   EXPECT_LT(RelativeError(TensorAt(output, { 4, 0, 0 }), good), 1e-5);
   EXPECT_TRUE(TensorAt(output, { 8, 0, 0 }).isZero(0));
 }
