@@ -59,10 +59,11 @@ def print_head(*cells: str) -> None:
 class Benchmark:
     """Each part prints one table. They all work in the current folder."""
 
-    def __init__(self, programs: Path, data: Path | None) -> None:
+    def __init__(self, programs: Path, data: Path | None, repeats: int = 5) -> None:
         self.programs = programs
         self.jdti = programs / "jdti"
         self.data = data
+        self.repeats = repeats
 
     def denoise(self, noisy: Array, spacing: Spacing = (2, 2, 2), strength: float = 1) -> Array:
         save("in.nii", noisy, spacing)
@@ -213,7 +214,7 @@ class Benchmark:
             run(self.jdti, "convert", "phantom.nii", name, "--to", "fsl", "--quiet")
             ours = [self.jdti, "denoise", name, f"out-{name}", "--quiet"]
             theirs = ["mrfilter", name, "smooth", f"out-{name}", "-stdev", "2", "-extent", "7", "-quiet"]
-            pairs = [(seconds(ours), seconds(theirs)) for _ in range(5)]
+            pairs = [(seconds(ours), seconds(theirs)) for _ in range(self.repeats)]
             times = (f"{statistics.median(each):.2f} s" for each in zip(*pairs, strict=True))
             print_row(name, *times, f"{statistics.median(a / b for a, b in pairs):.2f}")
 
@@ -223,11 +224,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("programs", type=Path, help="the folder that holds jdti and PatchBenchmark")
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
+    parser.add_argument("--repeats", type=int, default=5, help="of the timings against MRtrix")
     arguments = parser.parse_args()
     data = os.environ.get("JDTI_TEST_DATA")
     if not data:
         print("JDTI_TEST_DATA is not set, so the rows on real scans are left out.")
-    benchmark = Benchmark(arguments.programs.resolve(), Path(data).resolve() if data else None)
+    benchmark = Benchmark(arguments.programs.resolve(), Path(data).resolve() if data else None, arguments.repeats)
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         for part in arguments.only:
