@@ -1,6 +1,6 @@
-"""Reads tensors with ITK, smooths and halves them with jdti, and goes on in ITK with their FA.
+"""Reads tensors with ITK, smooths and halves them with jdti, and writes them and their FA with ITK.
 
-Usage: itk_pipeline.py TENSORS OUTPUT_MASK, where TENSORS is NRRD, MetaImage, or NIfTI as ANTs writes it.
+Usage: itk_pipeline.py TENSORS OUTPUT OUTPUT_FA, where TENSORS is NRRD, MetaImage, or NIfTI as ANTs writes it.
 """
 
 import sys
@@ -9,15 +9,15 @@ import itk
 import jdti
 
 
-def main(source: str, output: str) -> None:
+def main(source: str, output: str, output_fa: str) -> None:
     # itk.imread cannot choose a pixel type for a tensor file.
     reader = itk.ImageFileReader[itk.VectorImage[itk.F, 3]].New(FileName=source)
     coarse = jdti.downsample(jdti.smooth(reader.GetOutput(), sigma=2.5), 2)
-    white_matter = itk.binary_threshold_image_filter(jdti.metrics(coarse, "fa"), lower_threshold=0.25, inside_value=1)
-    itk.imwrite(white_matter, output)
+    itk.imwrite(coarse, output)
+    itk.imwrite(jdti.metrics(coarse, "fa"), output_fa)
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 3:
+    if len(sys.argv) != 4:
         sys.exit(__doc__)
     main(*sys.argv[1:])

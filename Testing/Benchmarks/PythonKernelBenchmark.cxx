@@ -1,11 +1,13 @@
 // The bare C++ side of python_calls.py. Usage: PythonKernelBenchmark FILE X Y Z, where FILE holds float32 tensors,
-// x fastest and interleaved. For each job and number of threads on standard input, it prints the seconds taken.
+// x fastest and interleaved. For each job and number of threads on standard input, it prints the seconds taken,
+// by the clock and by the processor.
 #include "jdtiDenoising.h"
 #include "jdtiMeasureMaps.h"
 #include "jdtiNeighborhoodCenters.h"
 #include "jdtiSubjectMean.h"
 
 #include <chrono>
+#include <ctime>
 #include <fstream>
 #include <iostream>
 
@@ -70,6 +72,7 @@ main(int argc, char ** argv)
   while (std::cin >> job >> execution.threads)
   {
     const auto start = std::chrono::steady_clock::now();
+    const auto ticks = std::clock();
     double     floor = 0;
     if (job != "fa")
     {
@@ -81,6 +84,7 @@ main(int argc, char ** argv)
       floor = AutomaticFloor(median);
     }
     Run(job, { tensors, {}, floor }, execution);
-    std::cout << std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count() << std::endl;
+    std::cout << std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count() << ' '
+              << static_cast<double>(std::clock() - ticks) / CLOCKS_PER_SEC << std::endl;
   }
 }

@@ -4,7 +4,6 @@ Build the targets jdti, jdtiPython and PythonKernelBenchmark first.
 """
 
 import argparse
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -20,10 +19,11 @@ import numpy as np
 SIZE = (145, 174, 145)
 
 
-def seconds(call: Callable[[], object]) -> float:
-    start = time.perf_counter()
-    call()
-    return time.perf_counter() - start
+def timed(call: Callable[[], Any]) -> tuple[Any, Any]:
+    """The seconds by the clock and by the processor, and the result."""
+    start = time.perf_counter(), time.process_time()
+    result = call()
+    return np.subtract((time.perf_counter(), time.process_time()), start), result
 
 
 def phantom(build: Path, folder: Path, size: tuple[int, ...]) -> Any:
@@ -55,7 +55,8 @@ def main() -> None:
             "mean": partial(jdti.mean, [six] * 4),
             "fa": partial(jdti.metrics, six, "fa"),
         }
-        print(f"{six.any(axis=-1).mean():.0%} foreground\n\n| Job | Python, ms | C++, ms | Ratio |\n|---|---|---|---|")
+        print(f"{six.any(axis=-1).mean():.0%} foreground\n")
+        print("| Job | Python, ms | Over C++, by the clock | In processor time |\n|---|---|---|---|")
         command = [options.build / "bin" / "PythonKernelBenchmark", raw, *map(str, SIZE[::-1])]
         with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as kernel:
             assert kernel.stdin and kernel.stdout
@@ -63,28 +64,26 @@ def main() -> None:
                 pairs = []
                 for _ in range(options.pairs):
                     print(job, options.threads or 0, file=kernel.stdin, flush=True)
-                    bare = float(kernel.stdout.readline())
-                    pairs.append((seconds(partial(call, threads=options.threads)), bare))
-                ours, bare = (1e3 * statistics.median(side) for side in zip(*pairs, strict=True))
-                print(f"| {job} | {ours:.1f} | {bare:.1f} | {statistics.median(a / b for a, b in pairs):.2f} |")
+                    bare = np.array(kernel.stdout.readline().split(), float)
+                    ours = timed(partial(call, threads=options.threads))[0]
+                    pairs.append((ours[0], *ours / bare))
+                seconds, clock, processor = np.median(pairs, axis=0)
+                print(f"| {job} | {1e3 * seconds:.0f} | {clock:.2f} | {processor:.2f} |", flush=True)
 
     matrices = to_matrices(six)
-    print("\n| Job | Input | NumPy and SciPy, s | jdti, ms | Ratio | On one thread | Largest difference |")
+    print(
+        "\n| Job | Input | NumPy and SciPy, s | jdti, ms | Ratio, by the clock | In processor time | Largest difference |"
+    )
     print("|---|---|---|---|---|---|---|")
     for job, width in ("smooth", 1), ("downsample", 2):
         for name, array in ("(..., 6) float32", six), ("(..., 3, 3) float64", matrices.astype(float)):
-            given = np.ascontiguousarray(matrices, array.dtype)
-            start = time.perf_counter()
-            expected = getattr(reference, job)(given, width)
-            theirs = time.perf_counter() - start
-            call = partial(getattr(jdti, job), np.ascontiguousarray(array), width)
-            ours, alone = (
-                statistics.median(seconds(partial(call, threads=threads)) for _ in range(5))
-                for threads in (options.threads, 1)
-            )
-            error = reference.worst_error(to_matrices(call()) if array is six else call(), expected)
-            ratios = f"{theirs / ours:.0f} | {theirs / alone:.0f}"
-            print(f"| {job} | {name} | {theirs:.1f} | {1e3 * ours:.0f} | {ratios} | {error:.0e} |", flush=True)
+            array, given = np.ascontiguousarray(array), np.ascontiguousarray(matrices, array.dtype)
+            theirs, expected = timed(partial(getattr(reference, job), given, width))
+            call = partial(getattr(jdti, job), array, width, threads=options.threads)
+            ours = np.median([timed(call)[0] for _ in range(5)], axis=0)
+            error = reference.worst_error(to_matrices(call()) if array.ndim == 4 else call(), expected)
+            ratios = " | ".join(f"{ratio:.0f}" for ratio in theirs / ours)
+            print(f"| {job} | {name} | {theirs[0]:.1f} | {1e3 * ours[0]:.0f} | {ratios} | {error:.0e} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -25,7 +25,7 @@ check() {
   local pip=("$1/bin/python" -m pip --disable-pip-version-check)
   "${pip[@]}" install --quiet "$2"
   echo "$1: installed $("${pip[@]}" freeze | cut -d= -f1 | cut -d' ' -f1 | xargs)"
-  "$1/bin/python" -c 'import jdti; assert jdti.metrics([3, 0, 0, 2, 0, 1], "md") == 2'
+  "$1/bin/python" -c 'import jdti; assert abs(jdti.metrics([3, 0, 0, 2, 0, 1], "md") - 2) < 1e-12'
 
   local libraries
   libraries=$(ldd "$1"/lib/python*/site-packages/jdti/_core*.so | awk '{ print $1 }' | xargs)

@@ -1,6 +1,7 @@
 """A nibabel image gives what the command line gives on its file: values, layout and header."""
 
 import json
+import subprocess
 
 import jdti
 import nibabel as nib
@@ -201,3 +202,27 @@ def test_real_scans(run_jdti, data, tmp_path, name):
     for operation, options in ("smooth", {"sigma": 2.5}), ("downsample", {"factor": 2}), ("denoise", {}):
         run_jdti(operation, data / name, tmp_path / "out.nii", "--force", *flags(options))
         assert_same_image(getattr(jdti, operation)(nib.load(data / name), **options), tmp_path / "out.nii")
+
+
+@pytest.mark.parametrize("form", ["bare", "mrtrix", "standard"])
+def test_orders_are_found_or_refused_alike(programs, tmp_path, form):
+    """Fields from clear to hopeless: weak anisotropy, which suits several orders, and a share of bad fits."""
+    random, outcomes = np.random.default_rng(0), set()
+    for trial in range(24):
+        factors = random.normal(size=(*random.integers(2, 8, 3), 3, 3)) + random.choice([0, 3]) * np.ones((3, 3))
+        tensors = factors @ factors.swapaxes(-1, -2)
+        tensors[random.random(tensors.shape[:3]) < random.choice([0, 0.3, 0.6])] *= -1
+        six = to_components(tensors, ["upper", "lower", "diagonal"][trial % 3])
+        image = nib.Nifti1Image(six[:, :, :, None] if form == "standard" else six, AFFINE)
+        image.header["intent_code"] = 1005 * (form == "standard")
+        image.header["descrip"] = b"MRtrix version: 3" * (form == "mrtrix")
+        image = saved(image, tmp_path / f"{trial}.nii")
+        command = [programs / "jdti", "metrics", image.get_filename(), "--md", tmp_path / f"md{trial}.nii"]
+        refused = subprocess.run(command, capture_output=True).returncode != 0
+        outcomes.add(refused)
+        if refused:
+            with pytest.raises(ValueError, match="order"):
+                jdti.metrics(image, "md")
+        else:
+            assert_same_image(jdti.metrics(image, "md"), tmp_path / f"md{trial}.nii")
+    assert outcomes == {True, False}

@@ -1,6 +1,7 @@
 """NumPy arrays: shapes, strides, memory, threads and errors."""
 
 import logging
+import os
 import subprocess
 import sys
 import threading
@@ -139,6 +140,22 @@ def test_the_gil_is_released():
     finally:
         sys.setswitchinterval(interval)
     assert seen
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="counts threads in /proc")
+def test_every_core_is_used():
+    array, tasks = np.tile(SIX, (8, 8, 4, 1)), "/proc/self/task"
+    cores, most = min(len(os.sched_getaffinity(0)), 4), 0
+    for _ in range(50):
+        before = set(os.listdir(tasks))
+        thread = threading.Thread(target=jdti.smooth, args=(array, 2))
+        thread.start()
+        while thread.is_alive():
+            most = max(most, len(set(os.listdir(tasks)) - before))
+            thread.join(0.001)
+        if most >= cores:
+            break
+    assert most >= cores
 
 
 def test_ctrl_c_stops_the_kernel():

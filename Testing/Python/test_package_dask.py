@@ -103,6 +103,10 @@ def test_chunks_are_read_again_and_not_held(options, reads):
     jdti.smooth(lazy, **options).compute()
     assert [sorted(log[first : first + 4]) for first in range(0, len(log), 4)] == [[0, 5, 10, 15]] * reads
 
+    log.clear()
+    jdti.smooth(jdti.smooth(jdti.smooth(lazy, **options), **options), **options).compute()
+    assert len(log) == 4 * (1 + 3 * (reads - 1)), "each call adds one pass, and repeats none of the earlier ones"
+
 
 def test_errors():
     lazy = da.from_array(SIX, 10)

@@ -34,10 +34,10 @@ def find_reading(volumes: Sequence[Volume], mask: Any, settings: Settings, media
         values = _chunked(volume.values)
         masks = [] if mask is None else [_chunked(mask, values.chunks[:3])]
         task = _SurveyTask(claim, wanted, settings.threads or 1)
-        parts = da.map_blocks(task, values, *masks, chunks=(1,) * 4, meta=OBJECTS, token="jdti-survey")
+        parts = da.map_blocks(task, values, *masks, chunks=(1,) * 4, meta=OBJECTS)
         # The findings of a chunk can take megabytes that Dask does not see, so few may wait to be added.
         totals.append(parts.sum(keepdims=True, dtype=object, split_every={0: 2, 1: 2, 2: 2}))
-    return da.map_blocks(_SettleTask(claims, settings.floor), *totals, meta=OBJECTS, token=READING_LAYER)
+    return da.map_blocks(_SettleTask(claims, settings.floor), *totals, meta=OBJECTS)
 
 
 def run(
@@ -66,7 +66,7 @@ def run(
     edges = [(0, *accumulate(lengths)) for lengths in chunks]
     task = _BlockTask(job, edges, factor, halo, forms, kernel_axes(main.size), threads or 1, mask is not None)
     coarse = _divided(chunks, factor)
-    blocks = da.map_blocks(task, reading, *arrays, chunks=(*coarse, 1), meta=OBJECTS, token="jdti")
+    blocks = da.map_blocks(task, reading, *arrays, chunks=(*coarse, 1), meta=OBJECTS)
 
     results = []
     for index, ((volume, product), (voxel, dtype)) in enumerate(zip(products, forms, strict=True)):
@@ -109,6 +109,7 @@ def _boxed(value: object) -> Array:
 
 @dataclass(frozen=True)
 class _SurveyTask:
+    __name__ = "jdti-survey"
     claims: Claims
     medians: bool
     threads: int
@@ -119,6 +120,7 @@ class _SurveyTask:
 
 @dataclass(frozen=True)
 class _SettleTask:
+    __name__ = READING_LAYER
     claims: Sequence[Claims]
     floor: float | None
 
@@ -128,6 +130,7 @@ class _SettleTask:
 
 @dataclass(frozen=True)
 class _BlockTask:
+    __name__ = "jdti-block"
     job: Job
     edges: Sequence[Sequence[int]]
     factor: Sequence[int]
