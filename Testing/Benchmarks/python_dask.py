@@ -58,7 +58,7 @@ def main() -> None:
         source = da.from_zarr(write_input(options.build, Path(folder), options.chunks, compressors))
         voxels = math.prod(source.shape[:3])
         print(f"{source.shape}: {source.nbytes / 1e9:.1f} GB\n")
-        print("| Job | Seconds | Million voxels a second a core | Peak of a worker, MB | Core-hours at full size |")
+        print("| Job | Clock, s | Workers' processors, s | Peak of a worker, MB | Processor hours at full size |")
         print("|---|---|---|---|---|")
         for name, job in jobs.items():
             local = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": folder}
@@ -67,15 +67,15 @@ def main() -> None:
                 Client(cluster) as client,
             ):
                 job(source[:8, :8, :8]).compute()
-                start = time.perf_counter()
+                start, used = time.perf_counter(), sum(client.run(time.process_time).values())
                 result = job(source)
                 form = {"shape": result.shape, "chunks": result.chunksize, "dtype": "f4", "compressors": compressors}
                 result.store(zarr.create_array(Path(folder) / "out.zarr", overwrite=True, **form), lock=False)
                 elapsed = time.perf_counter() - start
+                used = sum(client.run(time.process_time).values()) - used
                 peak = max(client.run(peak_megabytes).values())
-            rate = voxels / elapsed / 2
-            hours = math.prod(LARGE) / rate / 3600
-            print(f"| {name} | {elapsed:.1f} | {rate / 1e6:.1f} | {peak:.0f} | {hours:.1f} |", flush=True)
+            hours = used * math.prod(LARGE) / voxels / 3600
+            print(f"| {name} | {elapsed:.1f} | {used:.1f} | {peak:.0f} | {hours:.1f} |", flush=True)
 
 
 if __name__ == "__main__":
