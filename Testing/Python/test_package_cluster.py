@@ -12,7 +12,7 @@ import zarr
 from distributed import Client, LocalCluster
 from samples import flawed_components
 
-WORKER_BYTES = 300 * 2**20
+WORKER_BYTES = 400 * 2**20
 CHUNK = (32, 128, 64, 6)
 
 
@@ -36,7 +36,7 @@ def test_persisted_chunks(client):
 
 def test_a_volume_beyond_the_workers_memory_survives_a_kill(client, tmp_path):
     """JDTI_TEST_CLUSTER_SLABS sets the size, in slabs of 24 MiB."""
-    slabs = int(os.environ.get("JDTI_TEST_CLUSTER_SLABS", 28))
+    slabs = int(os.environ.get("JDTI_TEST_CLUSTER_SLABS", 34))
     slab = np.tile(flawed_components((32, 32, 32)), (2, 4, 4, 1))
     source = zarr.create_array(
         tmp_path / "in.zarr", shape=(64 * slabs, 128, 128, 6), chunks=CHUNK, dtype="f4", compressors=None
@@ -48,7 +48,9 @@ def test_a_volume_beyond_the_workers_memory_survives_a_kill(client, tmp_path):
     smooth = jdti.smooth(da.from_zarr(source), 1)
     target = zarr.create_array(tmp_path / "out.zarr", shape=source.shape, chunks=CHUNK, dtype="f4", compressors=None)
     stored = client.compute(smooth.store(target, lock=False, compute=False))
+    deadline = time.monotonic() + 600
     while target.nchunks_initialized < target.nchunks / 4 and not stored.done():
+        assert time.monotonic() < deadline
         time.sleep(0.02)
     victim = next(iter(client.run(os.getpid).values()))
     os.kill(victim, signal.SIGKILL)
