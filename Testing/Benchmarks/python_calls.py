@@ -71,9 +71,8 @@ def main() -> None:
                 print(f"| {job} | {1e3 * seconds:.0f} | {clock:.2f} | {processor:.2f} |", flush=True)
 
     matrices = to_matrices(six)
-    print(
-        "\n| Job | Input | NumPy and SciPy, s | jdti, ms | Ratio, by the clock | In processor time | Largest difference |"
-    )
+    print("\n| Job | Input | NumPy and SciPy, s | jdti, ms |", end=" ")
+    print("Ratio, by the clock | In processor time | Largest difference |")
     print("|---|---|---|---|---|---|---|")
     for job, width in ("smooth", 1), ("downsample", 2):
         for name, array in ("(..., 6) float32", six), ("(..., 3, 3) float64", matrices.astype(float)):
