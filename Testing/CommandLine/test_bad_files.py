@@ -63,6 +63,7 @@ BAD = {
     "twice-kept.nrrd": (NRRD + b"content: a\ncontent: b\n\n" + NIFTI[352:], "twice"),
     "bzip2.nrrd": (NRRD.replace(b"raw", b"bzip2") + b"\n", "unu save"),
     "short.mha": (META + bytes(100), "truncated"),
+    "mark.mha": (b"JDTI_Layout = jdti upper rass\n" + META + NIFTI[352:], "an order and a frame"),
     "lonely.mhd": (META.replace(b"LOCAL", b"gone.raw"), "gone.raw"),
     "it's.mif": (b"mrtrix image\ndim: 1,1,1,6\nEND\n", "mrconvert 'it'\\''s.mif' 'it'\\''s.nii.gz'"),
 }

@@ -158,6 +158,10 @@ ParseMetaImage(const File & file)
   if (const Field * mark = table.Find({ "jdti_layout" }))
   {
     native.mark = LayoutMark::FromText(mark->value);
+    if (!native.mark)
+    {
+      table.Reject(*mark, "an order and a frame, such as 'jdti upper vox'");
+    }
   }
   return native;
 }
