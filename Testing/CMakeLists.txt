@@ -6,6 +6,11 @@ target_include_directories(jdtiTestSupport PUBLIC Support)
 target_link_libraries(jdtiTestSupport PUBLIC JeffreysDTI::Kernels)
 jdti_warnings(jdtiTestSupport)
 
+# The tests take one header from ITKTestKernel. As a module, it would have an ITK build tree compile every image IO.
+if(EXISTS "${ITK_CMAKE_DIR}/../Modules/Core/TestKernel/include")
+  target_include_directories(jdtiTestSupport SYSTEM INTERFACE "${ITK_CMAKE_DIR}/../Modules/Core/TestKernel/include")
+endif()
+
 # One GoogleTest program for a layer, from the sources of the current folder.
 function(jdti_add_tests layer)
   file(GLOB sources CONFIGURE_DEPENDS *.cxx)

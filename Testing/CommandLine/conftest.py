@@ -8,6 +8,8 @@ import pytest
 @pytest.fixture(scope="session")
 def prefix(programs, tmp_path_factory):
     """An installation, moved after it was made."""
+    if not (programs.parent / "package").is_dir():
+        pytest.skip("built as a module of an ITK build tree, with which it is installed")
     folder = tmp_path_factory.mktemp("installation")
     subprocess.run(
         ["cmake", "--install", programs.parent, "--prefix", folder / "first"], check=True, capture_output=True
