@@ -1,7 +1,6 @@
 #include "NeighborhoodJob.h"
 
 #include "MeanFiles.h"
-#include "Slabs.h"
 #include "jdtiNeighborhoodCenters.h"
 
 #include <iostream>
@@ -75,11 +74,7 @@ NeighborhoodJob::DeclareOptions(Usage & usage)
              "Vectors that make full normals of IN's covariances, on its grid and along its axes");
   usage.Text("--mean-out", "FILE", m_MeanOutput, "Where the filtered means go");
   m_Source.Declare(usage);
-  usage.Integer("--max-memory",
-                "MB",
-                { 1, 1e9 },
-                m_MaxMemory,
-                "Work in slabs thin enough to stay near this; the result is the same");
+  m_Budget.Declare(usage);
   m_Run.Declare(usage);
 }
 
@@ -119,11 +114,10 @@ NeighborhoodJob::CheckedCenter() const
 void
 NeighborhoodJob::Run(const std::function<core::Neighborhood(const core::Grid &)> & weightsOn) const
 {
-  const Center       center = CheckedCenter();
-  const MemoryBudget budget(m_MaxMemory);
-  core::ReadOptions  reading = m_Source.layout.Reading(m_Run);
+  const Center      center = CheckedCenter();
+  core::ReadOptions reading = m_Source.layout.Reading(m_Run);
   reading.content = HasProbabilities() ? core::Content::Channels : core::Content::Tensor;
-  reading.memoryLimit = budget.ForFiles() / (m_MeanInput.empty() ? 1 : 2);
+  reading.memoryLimit = m_Budget.ForFiles() / (m_MeanInput.empty() ? 1 : 2);
   TensorSource source(m_Input, m_Source, m_Run, reading);
   const double probabilityFloor = m_Source.floor.Value().value_or(core::DefaultProbabilityFloor);
   if (HasProbabilities())
@@ -147,7 +141,7 @@ NeighborhoodJob::Run(const std::function<core::Neighborhood(const core::Grid &)>
   }
 
   const SlabPlan plan(
-    neighborhood, BytesPerVoxel(source.Header()) + (means ? BytesPerVoxel(means->reader->Header()) : 0), budget);
+    neighborhood, BytesPerVoxel(source.Header()) + (means ? BytesPerVoxel(means->reader->Header()) : 0), m_Budget);
   source.FindFloor(plan.InputSlices());
   core::ProbabilityCounts counts;
   plan.ForEach(m_Run.Execution(), [&](const core::Box & slab, const core::Execution & execution) {

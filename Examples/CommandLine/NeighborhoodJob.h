@@ -1,6 +1,7 @@
 #ifndef NeighborhoodJob_h
 #define NeighborhoodJob_h
 
+#include "Slabs.h"
 #include "TensorSource.h"
 #include "jdtiNeighborhood.h"
 
@@ -32,15 +33,15 @@ private:
     return m_Kind == "probability";
   }
 
-  std::string                 m_Input;
-  std::string                 m_Output;
-  std::string                 m_MeanInput;
-  std::string                 m_MeanOutput;
-  std::string                 m_Kind = "tensor";
-  std::string                 m_Center = CenterNames().front();
-  SourceOptions               m_Source;
-  RunOptions                  m_Run;
-  std::optional<std::int64_t> m_MaxMemory;
+  std::string   m_Input;
+  std::string   m_Output;
+  std::string   m_MeanInput;
+  std::string   m_MeanOutput;
+  std::string   m_Kind = "tensor";
+  std::string   m_Center = CenterNames().front();
+  SourceOptions m_Source;
+  RunOptions    m_Run;
+  MemoryBudget  m_Budget;
 };
 
 } // namespace jdti::cli

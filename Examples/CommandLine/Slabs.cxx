@@ -8,11 +8,21 @@ namespace jdti::cli
 
 using core::Index;
 
+void
+MemoryBudget::Declare(Usage & usage)
+{
+  usage.Integer("--max-memory",
+                "MB",
+                { 1, 1e9 },
+                m_Megabytes,
+                "Work in slabs thin enough to stay near this; the result is the same");
+}
+
 Index
 MemoryBudget::ForSlabs() const
 {
   // The rest is for the kernels' tiles, compression and the program itself.
-  return m_Bytes > 0 ? m_Bytes / 2 : core::UsableMemory() / 4;
+  return m_Megabytes ? (*m_Megabytes << 20) / 2 : core::UsableMemory() / 4;
 }
 
 SlabPlan::SlabPlan(const core::Neighborhood & neighborhood, Index bytesPerVoxel, const MemoryBudget & budget)

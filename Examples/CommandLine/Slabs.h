@@ -1,6 +1,7 @@
 #ifndef Slabs_h
 #define Slabs_h
 
+#include "Command.h"
 #include "jdtiExecution.h"
 #include "jdtiNeighborhood.h"
 
@@ -10,32 +11,31 @@
 namespace jdti::cli
 {
 
-/** The shares of --max-memory. */
+/** --max-memory, and its shares. */
 class MemoryBudget
 {
 public:
-  explicit MemoryBudget(std::optional<std::int64_t> megabytes)
-    : m_Bytes(megabytes.value_or(0) << 20)
-  {}
+  void
+  Declare(Usage & usage);
 
   bool
   Given() const
   {
-    return m_Bytes > 0;
+    return m_Megabytes.has_value();
   }
 
   /** What the readers, together, may hold between slabs; 0 leaves it to them. */
   core::Index
   ForFiles() const
   {
-    return m_Bytes / 4;
+    return (m_Megabytes.value_or(0) << 20) / 4;
   }
 
   core::Index
   ForSlabs() const;
 
 private:
-  core::Index m_Bytes;
+  std::optional<std::int64_t> m_Megabytes;
 };
 
 /** Cuts the output into slabs of whole slices. Small slabs keep the memory low and let writing overlap the work, so

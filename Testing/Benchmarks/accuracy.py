@@ -122,6 +122,8 @@ class Benchmark:
             yield from Case("Head, not upsampled", head, sim.scan(head, 20, seed=9)).and_at(0.5)
             truth = sim.upsampled(head[:, :, 10:22], "edges")
             ramp = np.geomspace(8, 32, len(truth))[:, None, None]
+            faded = sim.upsampled(head[:, :, 10:22], "edges", faded=True)
+            yield Case("Head, its rim faded into the zeros", faded, sim.scan(faded, 20, seed=16))
             yield Case("Head, SNR 40", truth, sim.scan(truth, 40, seed=10))
             yield Case("Head, 12 directions, 1 unweighted", truth, sim.scan(truth, 20, 11, directions=12, unweighted=1))
             yield Case(

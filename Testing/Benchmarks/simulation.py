@@ -52,8 +52,11 @@ def floored(field: Array) -> Array:
     return result
 
 
-def upsampled(field: Array, aligned: str) -> Array:
-    """Twice the voxels, by linear interpolation between grids whose outer "edges" or outer "centres" coincide."""
+def upsampled(field: Array, aligned: str, faded: bool = False) -> Array:
+    """Twice the voxels, by linear interpolation between grids whose outer "edges" or outer "centres" coincide.
+
+    If `faded`, the zeros of the background are interpolated too, and the rim fades into them.
+    """
 
     def zoom(volume: Array) -> Array:
         return ndimage.zoom(volume, 2, order=1, mode="nearest", grid_mode=aligned == "edges")
@@ -61,6 +64,8 @@ def upsampled(field: Array, aligned: str) -> Array:
     coverage = zoom(foreground(field).astype(float))
     inside = coverage > 0.5
     result = np.stack([zoom(field[..., c]) for c in range(6)], axis=-1)
+    if faded:
+        return result
     result[inside] /= coverage[inside, None]
     result[~inside] = 0
     return result

@@ -43,7 +43,7 @@ public:
     usage.Choice("--type", { "float32", "float64" }, m_Type, "The output's numbers (default: as the input's)");
     usage.Text("--mask", "FILE", m_Mask, "Foreground, on the input's grid");
     m_Layout.Declare(usage);
-    usage.Integer("--max-memory", "MB", { 1, 1e9 }, m_MaxMemory, "Stay near this; the result is the same");
+    m_Budget.Declare(usage);
     m_Run.Declare(usage);
     usage.Footer("Without --to, a file of the input's format keeps its layout; other NIfTI follows ANTs, and other\n"
                  "NRRD has 7 components and a measurement frame. Non-finite voxels are written as zero.\n\n"
@@ -53,9 +53,8 @@ public:
   void
   Run() override
   {
-    const MemoryBudget budget(m_MaxMemory);
-    core::ReadOptions  reading = m_Layout.Reading(m_Run);
-    reading.memoryLimit = budget.ForFiles();
+    core::ReadOptions reading = m_Layout.Reading(m_Run);
+    reading.memoryLimit = m_Budget.ForFiles();
     core::VolumeReader reader(m_Input, reading);
     core::VolumeHeader header = reader.Header();
     reading.content = core::Content::Mask;
@@ -67,7 +66,7 @@ public:
     const auto writer = OpenOutput(header);
 
     core::TensorCensus census;
-    const SlabPlan     plan(core::BoxNeighborhood(header.grid.size, {}), 9 * core::ByteCount(header.type), budget);
+    const SlabPlan     plan(core::BoxNeighborhood(header.grid.size, {}), 9 * core::ByteCount(header.type), m_Budget);
     plan.ForEach(m_Run.Execution(), [&](const core::Box & slab, const core::Execution & execution) {
       const core::VolumeView output = writer->Buffer(slab[2]);
       census += core::TakeCensus(
@@ -116,15 +115,15 @@ private:
     }
   }
 
-  std::string                 m_Input;
-  std::string                 m_Output;
-  std::string                 m_Convention;
-  std::string                 m_Type;
-  std::string                 m_Mask;
-  std::optional<double>       m_Scale;
-  std::optional<std::int64_t> m_MaxMemory;
-  LayoutOptions               m_Layout;
-  RunOptions                  m_Run;
+  std::string           m_Input;
+  std::string           m_Output;
+  std::string           m_Convention;
+  std::string           m_Type;
+  std::string           m_Mask;
+  std::optional<double> m_Scale;
+  MemoryBudget          m_Budget;
+  LayoutOptions         m_Layout;
+  RunOptions            m_Run;
 };
 
 } // namespace

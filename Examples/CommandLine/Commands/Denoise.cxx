@@ -28,11 +28,7 @@ public:
                  m_NoiseLevel,
                  "Overall relative error, such as 0.08; local noise is still measured (default: found from the data)");
     m_Source.Declare(usage);
-    usage.Integer("--max-memory",
-                  "MB",
-                  { 1, 1e9 },
-                  m_MaxMemory,
-                  "Work in slabs thin enough to stay near this; the result is the same");
+    m_Budget.Declare(usage);
     m_Run.Declare(usage);
     usage.Footer("Each tensor becomes a Jeffreys centroid of the neighbours that differ from it by no more than the\n"
                  "noise explains. Denoise before any resampling, which hides the noise from the estimate.\n\n"
@@ -42,16 +38,15 @@ public:
   void
   Run() override
   {
-    const MemoryBudget budget(m_MaxMemory);
-    core::ReadOptions  reading = m_Source.layout.Reading(m_Run);
-    reading.memoryLimit = budget.ForFiles();
+    core::ReadOptions reading = m_Source.layout.Reading(m_Run);
+    reading.memoryLimit = m_Budget.ForFiles();
     TensorSource               source(m_Input, m_Source, m_Run, reading);
     const core::VolumeHeader & header = source.Header();
     core::VolumeWriter         writer(m_Output, header, m_Run.Writing());
 
     core::Denoising          denoising{ header.grid.size, header.grid.Spacing(), m_Strength.value_or(1), m_NoiseLevel };
     const core::Neighborhood support = denoising.Support();
-    const SlabPlan           plan(support, header.components * core::ByteCount(header.type), budget);
+    const SlabPlan           plan(support, header.components * core::ByteCount(header.type), m_Budget);
     source.FindFloor(plan.InputSlices());
 
     const double surveyShare = m_NoiseLevel ? 0 : 0.15;
@@ -89,13 +84,13 @@ private:
     return line.str();
   }
 
-  std::string                 m_Input;
-  std::string                 m_Output;
-  std::optional<double>       m_Strength;
-  std::optional<double>       m_NoiseLevel;
-  std::optional<std::int64_t> m_MaxMemory;
-  SourceOptions               m_Source;
-  RunOptions                  m_Run;
+  std::string           m_Input;
+  std::string           m_Output;
+  std::optional<double> m_Strength;
+  std::optional<double> m_NoiseLevel;
+  MemoryBudget          m_Budget;
+  SourceOptions         m_Source;
+  RunOptions            m_Run;
 };
 
 } // namespace

@@ -159,7 +159,7 @@ public:
     usage.Flag("--json", m_Json, "Print one JSON object");
     usage.Text("--mask", "FILE", m_Mask, "Count only this foreground, on the input's grid");
     m_Layout.Declare(usage);
-    usage.Integer("--max-memory", "MB", { 1, 1e9 }, m_MaxMemory, "Stay near this; the result is the same");
+    m_Budget.Declare(usage);
     m_Run.Declare(usage, false);
     usage.Footer("The order and frame are each given (by an option), stated (by the header), detected (from the\n"
                  "values) or assumed (from the custom of the packages that write such files).\n\n"
@@ -169,9 +169,8 @@ public:
   void
   Run() override
   {
-    const MemoryBudget budget(m_MaxMemory);
-    core::ReadOptions  reading = m_Layout.Reading(m_Run);
-    reading.memoryLimit = budget.ForFiles();
+    core::ReadOptions reading = m_Layout.Reading(m_Run);
+    reading.memoryLimit = m_Budget.ForFiles();
     core::VolumeReader reader(m_Input, reading);
     Findings           found{ m_Input, reader.Header(), reader.Description(), {} };
     const core::Grid & grid = found.header.grid;
@@ -183,7 +182,7 @@ public:
                                 found.floor };
     };
 
-    const SlabPlan        plan(core::BoxNeighborhood(grid.size, {}), 9 * core::ByteCount(found.header.type), budget);
+    const SlabPlan        plan(core::BoxNeighborhood(grid.size, {}), 9 * core::ByteCount(found.header.type), m_Budget);
     const core::Execution silent{ reading.threads, {} };
     core::PositiveMedian  median;
     plan.ForEach(silent, [&](const core::Box & slab, const core::Execution & execution) {
@@ -199,12 +198,12 @@ public:
   }
 
 private:
-  std::string                 m_Input;
-  std::string                 m_Mask;
-  bool                        m_Json = false;
-  std::optional<std::int64_t> m_MaxMemory;
-  LayoutOptions               m_Layout;
-  RunOptions                  m_Run;
+  std::string   m_Input;
+  std::string   m_Mask;
+  bool          m_Json = false;
+  MemoryBudget  m_Budget;
+  LayoutOptions m_Layout;
+  RunOptions    m_Run;
 };
 
 } // namespace

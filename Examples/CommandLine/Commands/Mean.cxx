@@ -34,11 +34,7 @@ public:
                  m_Coverage,
                  "The fraction of all the weight that must be foreground (default: one subject)");
     m_Source.Declare(usage);
-    usage.Integer("--max-memory",
-                  "MB",
-                  { 1, 1e9 },
-                  m_MaxMemory,
-                  "Work in slabs thin enough to stay near this; the result is the same");
+    m_Budget.Declare(usage);
     m_Run.Declare(usage);
     usage.Footer(
       "At each voxel, subjects that are background there are left out. Memory does not grow with the number\n"
@@ -51,7 +47,7 @@ public:
   {
     CheckCall();
     m_Reading = m_Source.layout.Reading(m_Run);
-    m_Reading.memoryLimit = MemoryBudget(m_MaxMemory).ForFiles();
+    m_Reading.memoryLimit = m_Budget.ForFiles();
     m_Header = core::WithoutVoxelExtras(core::VolumeReader(m_Inputs.front(), m_Reading).Header());
     const core::Index3 size = m_Header.grid.size;
     if (!m_Source.mask.empty())
@@ -129,7 +125,7 @@ private:
   {
     const core::Index3 size = m_Header.grid.size;
     const Index perVoxel = core::SubjectMean::BytesPerVoxel + m_Header.components * core::ByteCount(m_Header.type);
-    return std::clamp<Index>(MemoryBudget(m_MaxMemory).ForSlabs() / (size[0] * size[1] * perVoxel), 1, size[2]);
+    return std::clamp<Index>(m_Budget.ForSlabs() / (size[0] * size[1] * perVoxel), 1, size[2]);
   }
 
   /** Opens one subject after another, leaving out those of weight zero. */
@@ -234,14 +230,14 @@ private:
     m_Run.Note(DescribeScreening(m_Floor, !m_Source.floor.Value(), m_Counts));
   }
 
-  std::vector<std::string>    m_Inputs;
-  std::string                 m_Output;
-  std::string                 m_Dispersion;
-  std::vector<double>         m_Weights;
-  std::optional<double>       m_Coverage;
-  std::optional<std::int64_t> m_MaxMemory;
-  SourceOptions               m_Source;
-  RunOptions                  m_Run;
+  std::vector<std::string> m_Inputs;
+  std::string              m_Output;
+  std::string              m_Dispersion;
+  std::vector<double>      m_Weights;
+  std::optional<double>    m_Coverage;
+  MemoryBudget             m_Budget;
+  SourceOptions            m_Source;
+  RunOptions               m_Run;
 
   core::ReadOptions                   m_Reading;
   core::VolumeHeader                  m_Header;

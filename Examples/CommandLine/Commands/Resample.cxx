@@ -40,11 +40,7 @@ public:
                  "fs is finite strain, and none keeps their orientation in the world");
     usage.Flag("--no-antialias", m_NoAntialias, "Keep plain linear weights where the output is coarser than the input");
     m_Source.Declare(usage);
-    usage.Integer("--max-memory",
-                  "MB",
-                  { 1, 1e9 },
-                  m_MaxMemory,
-                  "Work in slabs thin enough to stay near this; the result is the same");
+    m_Budget.Declare(usage);
     m_Run.Declare(usage);
     usage.Footer("Background has no weight; a voxel is foreground where at least half of its weight is.\n\n"
                  "Example: jdti resample dti.nii.gz warped.nii.gz --like template.nii.gz \\\n"
@@ -58,9 +54,8 @@ public:
     {
       throw UsageError("give the output's grid, with --like REF or --spacing MM");
     }
-    const MemoryBudget budget(m_MaxMemory);
-    core::ReadOptions  reading = m_Source.layout.Reading(m_Run);
-    reading.memoryLimit = budget.ForFiles();
+    core::ReadOptions reading = m_Source.layout.Reading(m_Run);
+    reading.memoryLimit = m_Budget.ForFiles();
     TensorSource             source(m_Input, m_Source, m_Run, reading);
     const core::VolumeHeader header = OutputHeader(source.Header());
     core::VolumeWriter       writer(m_Output, header, m_Run.Writing());
@@ -75,7 +70,7 @@ public:
 
     // An input that fits is read once. Otherwise each slab of the output reads the slices that it reaches.
     const core::Index3 inputSize = resampling.input.size;
-    const Index        affordable = std::max<Index>(budget.ForSlabs() / SliceBytes(source.Header()), 1);
+    const Index        affordable = std::max<Index>(m_Budget.ForSlabs() / SliceBytes(source.Header()), 1);
     core::TensorInput  input;
     core::ScreenCounts counts;
     source.FindFloor(affordable);
@@ -87,7 +82,7 @@ public:
     }
 
     const core::Index3 size = header.grid.size;
-    const Index        thickest = std::clamp<Index>(budget.ForSlabs() / 4 / SliceBytes(header), 1, 16);
+    const Index        thickest = std::clamp<Index>(m_Budget.ForSlabs() / 4 / SliceBytes(header), 1, 16);
     const auto fraction = [&](Index slice) { return static_cast<double>(slice) / static_cast<double>(size[2]); };
     Index      foreground = 0;
     for (Index z = 0; z < size[2];)
@@ -171,16 +166,16 @@ private:
     return resampling;
   }
 
-  std::string                 m_Input;
-  std::string                 m_Output;
-  std::string                 m_Reference;
-  std::vector<double>         m_Spacing;
-  std::vector<std::string>    m_Transforms;
-  std::string                 m_Reorientation = "ppd";
-  bool                        m_NoAntialias = false;
-  std::optional<std::int64_t> m_MaxMemory;
-  SourceOptions               m_Source;
-  RunOptions                  m_Run;
+  std::string              m_Input;
+  std::string              m_Output;
+  std::string              m_Reference;
+  std::vector<double>      m_Spacing;
+  std::vector<std::string> m_Transforms;
+  std::string              m_Reorientation = "ppd";
+  bool                     m_NoAntialias = false;
+  MemoryBudget             m_Budget;
+  SourceOptions            m_Source;
+  RunOptions               m_Run;
 
   std::vector<std::string> m_Doubtful;
 };
