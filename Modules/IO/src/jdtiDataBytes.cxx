@@ -123,18 +123,29 @@ FaultAhead([[maybe_unused]] void * data, [[maybe_unused]] Index bytes, [[maybe_u
   return {};
 }
 
+/** The first bytes of a file, which take memory as they are touched. Null on failure. */
+std::shared_ptr<const char>
+MapStart(const File & file, Index bytes)
+{
+  void * const mapped = mmap(nullptr, bytes, PROT_READ, MAP_PRIVATE, file.Descriptor(), 0);
+  if (mapped == MAP_FAILED)
+  {
+    return nullptr;
+  }
+  return { static_cast<const char *>(mapped), [=](const char *) { munmap(mapped, bytes); } };
+}
+
 /** libdeflate inflates a fifth faster than ISA-L, but only a whole member from memory to memory. Null on any failure,
  * which the streaming decoder can then get past or explain. */
 std::shared_ptr<void>
 InflateAtOnce(const Part & part, Index skip, Index bytes, unsigned threads)
 {
   const Index size = part.file.Size();
-  void *      mapped = mmap(nullptr, size, PROT_READ, MAP_PRIVATE, part.file.Descriptor(), 0);
-  if (mapped == MAP_FAILED)
+  const auto  input = MapStart(part.file, size);
+  if (!input)
   {
     return nullptr;
   }
-  const std::shared_ptr<void>                    input(mapped, [size](void * start) { munmap(start, size); });
   const std::shared_ptr<libdeflate_decompressor> inflater(libdeflate_alloc_decompressor(),
                                                           libdeflate_free_decompressor);
 
@@ -142,12 +153,9 @@ InflateAtOnce(const Part & part, Index skip, Index bytes, unsigned threads)
   const auto  memory = AllocateBytes(padding + skip + bytes);
   const auto  faulting = FaultAhead(memory.get(), padding + skip + bytes, threads);
   char *      output = static_cast<char *>(memory.get()) + padding;
-  if (!inflater || libdeflate_gzip_decompress(inflater.get(),
-                                              static_cast<const char *>(mapped) + part.start,
-                                              size - part.start,
-                                              output,
-                                              skip + bytes,
-                                              nullptr) != LIBDEFLATE_SUCCESS)
+  if (!inflater || libdeflate_gzip_decompress(
+                     inflater.get(), input.get() + part.start, size - part.start, output, skip + bytes, nullptr) !=
+                     LIBDEFLATE_SUCCESS)
   {
     return nullptr;
   }
@@ -170,6 +178,11 @@ DataBytes::DataBytes(const std::string & path,
     Part part = open(0);
     m_File = std::move(part.file);
     m_Start = part.start;
+    // Mapping and unmapping each slab of each pass is a tenth of the time for a file of the usual size.
+    if (m_Start + bytes <= std::min(memoryLimit, Index{ 128 } << 20))
+    {
+      m_Mapped = MapStart(m_File, m_Start + bytes);
+    }
     return;
   }
 
@@ -245,6 +258,10 @@ DataBytes::Map(const Runs & runs, Index alignment) const
   if (m_Start % alignment != 0 || runs.bytes == 0)
   {
     return {};
+  }
+  if (m_Mapped)
+  {
+    return { { m_Mapped, m_Mapped.get() + m_Start + runs.first }, runs.period };
   }
   // Each run keeps its place within a page, so whole pages can be left out from between them. That keeps the address
   // space, and not only the memory, to the size of the runs.

@@ -39,8 +39,11 @@ public:
   Map(const Runs & runs, Index alignment) const;
 
 private:
-  File                  m_File;
-  Index                 m_Start = 0;
+  File  m_File;
+  Index m_Start = 0;
+  /** The whole file, if it is small. */
+  std::shared_ptr<const char> m_Mapped;
+  /** The bytes, if they were decoded into memory. */
   std::shared_ptr<void> m_Memory;
 };
 
