@@ -110,8 +110,8 @@ public:
   const FileDescription &
   Description() const;
 
-  /** Any slices, in any order, from any thread. Plain files are mapped, not copied, and the pages go when the view
-   * does. */
+  /** Any slices, in any order, from any thread. Plain files are mapped, not copied, and the pages of a large one go
+   * when the view does. */
   ConstVolumeView
   Read(Span slices);
 

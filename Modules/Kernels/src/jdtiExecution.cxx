@@ -10,11 +10,33 @@
 #include <vector>
 
 #ifdef __linux__
+#  include <pthread.h>
 #  include <sched.h>
 #endif
 
 namespace jdti::core
 {
+namespace
+{
+
+/** In a virtual machine, Linux often queues a new thread behind its maker for 10 ms while another core idles. This
+ * moves it, and then leaves it free to go anywhere. A refusal changes nothing. */
+void
+MoveOffThisCore([[maybe_unused]] std::thread & thread)
+{
+#ifdef __linux__
+  cpu_set_t allowed;
+  if (const int core = sched_getcpu(); core >= 0 && sched_getaffinity(0, sizeof(allowed), &allowed) == 0)
+  {
+    cpu_set_t others = allowed;
+    CPU_CLR(core, &others);
+    pthread_setaffinity_np(thread.native_handle(), sizeof(others), &others);
+    pthread_setaffinity_np(thread.native_handle(), sizeof(allowed), &allowed);
+  }
+#endif
+}
+
+} // namespace
 
 unsigned
 Execution::ThreadCount() const
@@ -84,7 +106,7 @@ ParallelFor(Index count, const Execution & execution, const std::function<void(I
   {
     for (unsigned worker = 1; worker < workers; ++worker)
     {
-      helpers.emplace_back(work, worker);
+      MoveOffThisCore(helpers.emplace_back(work, worker));
     }
   }
   catch (const std::system_error &)
