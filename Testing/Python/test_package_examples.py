@@ -1,4 +1,4 @@
-"""Runs the samples of docs/python.md and the programs of Examples/Python, and checks what pip's build says."""
+"""Runs the samples of the manual and the programs of Examples/Python, and checks what pip's build says."""
 
 import inspect
 import re
@@ -58,7 +58,7 @@ def test_the_manuals_samples(root, scan, tmp_path, monkeypatch):
     monkeypatch.setattr("logging.basicConfig", lambda level: None)
 
     page = (root / "docs" / "python.md").read_text()
-    samples = re.findall(r"^```python\n(.*?)^```", page, re.MULTILINE | re.DOTALL)
+    samples = re.findall(r"^```python\n(.*?)^```", page + (root / "README.md").read_text(), re.MULTILINE | re.DOTALL)
     scope = {"signal": scan[1], "gradients": scan[2]}
     for sample in samples:
         exec(sample, scope)
