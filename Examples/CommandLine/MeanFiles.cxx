@@ -1,11 +1,8 @@
 #include "MeanFiles.h"
 
 #include "TensorSource.h"
+#include "jdtiFile.h"
 #include "jdtiFrame.h"
-
-#include <algorithm>
-#include <cctype>
-#include <filesystem>
 
 namespace jdti::cli
 {
@@ -16,13 +13,11 @@ namespace
 std::string
 FormatOf(const std::string & path)
 {
-  std::string ending = std::filesystem::path(path).extension().string();
-  std::transform(ending.begin(), ending.end(), ending.begin(), [](unsigned char c) { return std::tolower(c); });
-  if (ending == ".nrrd" || ending == ".nhdr")
+  if (core::HasEnding(path, ".nrrd") || core::HasEnding(path, ".nhdr"))
   {
     return "NRRD";
   }
-  return ending == ".mha" || ending == ".mhd" ? "MetaImage" : "NIfTI";
+  return core::HasEnding(path, ".mha") || core::HasEnding(path, ".mhd") ? "MetaImage" : "NIfTI";
 }
 
 /** A writer may turn components to suit another format, and would turn means and covariances differently. */

@@ -101,11 +101,17 @@ LayoutOptions::Reading(const RunOptions & run) const
 void
 FloorOption::Declare(Usage & usage)
 {
-  usage.Text("--floor",
-             "auto|VALUE",
-             m_Text,
-             "Raise eigenvalues under this, in the file's unit. auto (default) is a tenth of the median\nmean "
-             "diffusivity; with 0, tensors that are not positive definite have no weight");
+  Declare(usage,
+          "auto",
+          "Raise eigenvalues under this, in the file's unit. auto (default) is a tenth of the median\nmean "
+          "diffusivity; with 0, tensors that are not positive definite have no weight");
+}
+
+void
+FloorOption::Declare(Usage & usage, const std::string & byDefault, const std::string & help)
+{
+  m_Text = byDefault;
+  usage.Text("--floor", "auto|VALUE", m_Text, help);
 }
 
 std::optional<double>

@@ -56,6 +56,9 @@ class FloorOption
 public:
   void
   Declare(Usage & usage);
+  /** For a command with a default of its own. */
+  void
+  Declare(Usage & usage, const std::string & byDefault, const std::string & help);
 
   /** Nothing for auto. */
   std::optional<double>

@@ -80,17 +80,6 @@ TensorSource::Read(core::Span slices)
   return { m_Reader.Read(slices), m_Mask ? m_Mask->Read(slices) : core::ConstVolumeView{}, m_Floor.value_or(0) };
 }
 
-core::TensorInput
-TensorSource::ReadAll()
-{
-  core::TensorInput input = Read({ 0, Header().grid.size[2] });
-  if (!m_Floor)
-  {
-    m_Floor = input.floor = core::AutomaticFloor(input.tensors, input.mask, { m_Run.Execution().threads, {} });
-  }
-  return input;
-}
-
 void
 TensorSource::Report(const core::ScreenCounts & counts) const
 {

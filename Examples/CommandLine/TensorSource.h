@@ -64,10 +64,6 @@ public:
   core::TensorInput
   Read(core::Span slices);
 
-  /** With the floor found if need be. */
-  core::TensorInput
-  ReadAll();
-
   /** Notes what the file was taken to be, the floor and the counts. */
   void
   Report(const core::ScreenCounts & counts) const;

@@ -26,10 +26,8 @@ public:
       usage.Text(OptionOf(i), "FILE", m_Outputs[i], AllMeasures[i].description);
     }
     usage.Text("--mask", "FILE", m_Source.mask, "Foreground, on the input's grid");
-    usage.Text("--floor",
-               "auto|VALUE",
-               m_Floor,
-               "Raise eigenvalues under this first. The default, 0, measures the tensors as they are");
+    m_Source.floor.Declare(
+      usage, "0", "Raise eigenvalues under this first. The default, 0, measures the tensors as they are");
     m_Source.layout.Declare(usage);
     m_Run.Declare(usage);
     usage.Footer("Background is 0 in every map.");
@@ -39,8 +37,6 @@ public:
   Run() override
   {
     CheckOutputs();
-    const std::optional<double> floor =
-      m_Floor == "auto" ? std::nullopt : std::optional(ParseNumber("--floor", m_Floor, NotNegative));
     TensorSource               source(m_Input, m_Source, m_Run);
     const core::VolumeHeader & header = source.Header();
 
@@ -59,10 +55,6 @@ public:
     const core::Index3 &  size = header.grid.size;
     constexpr core::Index slabVoxels = 1 << 19;
     const core::Index     thickness = std::max<core::Index>(slabVoxels / (size[0] * size[1]), 1);
-    if (floor)
-    {
-      source.SetDefaultFloor(*floor);
-    }
     source.FindFloor(thickness);
 
     const auto         fraction = [&](core::Index z) { return static_cast<double>(z) / static_cast<double>(size[2]); };
@@ -93,7 +85,7 @@ public:
     }
     m_Run.Note(source.Summary());
     m_Run.Note(appliedFloor > 0
-                 ? DescribeScreening(appliedFloor, !floor, counts)
+                 ? DescribeScreening(appliedFloor, !m_Source.floor.Value(), counts)
                  : "no floor; " + std::to_string(counts.nonFinite) + " non-finite voxels taken as background");
   }
 
@@ -139,7 +131,6 @@ private:
 
   std::string                                 m_Input;
   std::array<std::string, AllMeasures.size()> m_Outputs;
-  std::string                                 m_Floor = "0";
   SourceOptions                               m_Source;
   RunOptions                                  m_Run;
 };
