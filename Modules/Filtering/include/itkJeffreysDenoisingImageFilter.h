@@ -131,17 +131,6 @@ private:
              m_AutomaticNoiseLevel ? std::nullopt : std::optional(m_NoiseLevel) };
   }
 
-  bool
-  ChangedSince(const TimeStamp & time) const
-  {
-    ModifiedTimeType latest = this->GetMTime();
-    for (const DataObject * data : std::initializer_list<const DataObject *>{ this->GetInput(), this->GetMaskImage() })
-    {
-      latest = data == nullptr ? latest : std::max({ latest, data->GetMTime(), data->GetUpdateMTime() });
-    }
-    return latest > time.GetMTime();
-  }
-
   double    m_Strength{ 1 };
   double    m_NoiseLevel{ 0 };
   bool      m_AutomaticNoiseLevel{ true };

@@ -105,6 +105,10 @@ protected:
     return m_Counts;
   }
 
+  /** Whether a setting or any input is newer than that. */
+  bool
+  ChangedSince(const TimeStamp & time);
+
   /** For a kernel that runs before the tiles: the filter's threads, and abort. */
   jdti::core::Execution
   KernelExecution() const;

@@ -86,15 +86,22 @@ JeffreysImageFilterBase<TImage, TMaskImage>::GenerateInputRequestedRegion()
 }
 
 template <typename TImage, typename TMaskImage>
+bool
+JeffreysImageFilterBase<TImage, TMaskImage>::ChangedSince(const TimeStamp & time)
+{
+  const auto changed = [&time](const DataObject * data) {
+    return data != nullptr && std::max(data->GetMTime(), data->GetUpdateMTime()) > time.GetMTime();
+  };
+  const auto inputs = this->GetInputs();
+  return this->GetMTime() > time.GetMTime() || std::any_of(inputs.begin(), inputs.end(), changed);
+}
+
+template <typename TImage, typename TMaskImage>
 void
 JeffreysImageFilterBase<TImage, TMaskImage>::UpdateAppliedFloor()
 {
   // The pieces of a streamed update share one search.
-  const auto changed = [this](const DataObject * data) {
-    return data != nullptr && std::max(data->GetMTime(), data->GetUpdateMTime()) > m_FloorTime.GetMTime();
-  };
-  const auto inputs = this->GetInputs();
-  if (this->GetMTime() > m_FloorTime.GetMTime() || std::any_of(inputs.begin(), inputs.end(), changed))
+  if (this->ChangedSince(m_FloorTime))
   {
     m_AppliedFloor = m_AutomaticFloor ? this->FindFloor(m_Input) : m_Floor;
     m_FloorTime.Modified();

@@ -110,13 +110,12 @@ protected:
   GenerateData() override
   {
     using namespace jdti::core;
-    jdti::core::ReserveUntouched(*this->GetOutput());
+    ReserveUntouched(*this->GetOutput());
     this->AllocateOutputs();
-    VolumeView           slab = ViewOf(*this->GetOutput());
-    const Span           slices = slab.box[2];
+    const VolumeView     output = ViewOf(*this->GetOutput());
+    const Span           slices = output.box[2];
     const VolumeHeader & header = m_File->Header();
     const Matrix3        outputToRAS = FrameToRAS(m_OutputFrame, header.grid);
-    const auto           sliceBytes = slab.stride[2] * ByteCount(slab.type);
     const auto           thickness = 1 + SlabBytes / (header.grid.size[0] * header.grid.size[1] * 24);
 
     for (auto z = slices.begin; z < slices.end; z += thickness)
@@ -125,13 +124,12 @@ protected:
       {
         throw ProcessAborted(__FILE__, __LINE__);
       }
-      slab.box[2] = { z, std::min(z + thickness, slices.end) };
+      const VolumeView slab = SlabOf(output, { z, std::min(z + thickness, slices.end) });
       WithFileErrors(*this, [&] { CopyVolume(m_File->Read(slab.box[2]), slab, this->Threads()); });
       if (!SameFrame(outputToRAS, header.componentsToRAS))
       {
         TurnComponents(slab, MatrixProduct(MatrixTranspose(outputToRAS), header.componentsToRAS), 1, this->Threads());
       }
-      slab.data = static_cast<char *>(slab.data) + slab.box[2].Size() * sliceBytes;
       this->UpdateProgress(static_cast<float>(slab.box[2].end - slices.begin) / static_cast<float>(slices.Size()));
     }
   }

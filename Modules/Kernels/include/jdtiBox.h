@@ -95,6 +95,23 @@ Contains(const Box & outer, const Box & inner)
   return VoxelCount(Intersection(outer, inner)) == VoxelCount(inner);
 }
 
+/** With x fastest. */
+template <typename TVisit>
+void
+ForEachIndex(const Box & box, TVisit visit)
+{
+  for (Index z = box[2].begin; z < box[2].end; ++z)
+  {
+    for (Index y = box[1].begin; y < box[1].end; ++y)
+    {
+      for (Index x = box[0].begin; x < box[0].end; ++x)
+      {
+        visit(Index3{ x, y, z });
+      }
+    }
+  }
+}
+
 } // namespace jdti::core
 
 #endif

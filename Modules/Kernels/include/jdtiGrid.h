@@ -31,6 +31,13 @@ DownsampledGrid(const Grid & grid, const Index3 & factor);
 bool
 SameGrid(const Grid & a, const Grid & b);
 
+/** As a continuous index. */
+inline Vector3
+PointOf(const Index3 & voxel)
+{
+  return { static_cast<double>(voxel[0]), static_cast<double>(voxel[1]), static_cast<double>(voxel[2]) };
+}
+
 } // namespace jdti::core
 
 #endif

@@ -66,19 +66,12 @@ Taps(const Index3 & size, Box offsets, TWeightOf weightOf)
     offsets[axis] = size[axis] > 1 ? offsets[axis] : Span{ 0, 1 };
   }
   std::vector<Tap> taps;
-  for (Index z = offsets[2].begin; z < offsets[2].end; ++z)
-  {
-    for (Index y = offsets[1].begin; y < offsets[1].end; ++y)
+  ForEachIndex(offsets, [&](const Index3 & offset) {
+    if (const double weight = weightOf(offset); weight > 1e-9)
     {
-      for (Index x = offsets[0].begin; x < offsets[0].end; ++x)
-      {
-        if (const double weight = weightOf(Index3{ x, y, z }); weight > 1e-9)
-        {
-          taps.push_back({ { x, y, z }, weight });
-        }
-      }
+      taps.push_back({ offset, weight });
     }
-  }
+  });
   return taps;
 }
 

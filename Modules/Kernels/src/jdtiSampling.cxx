@@ -118,7 +118,7 @@ Sampling::MotionUnder(const Matrix3 & indexJacobian) const
 Sample
 Sampling::At(const Index3 & voxel, Matrix3 & jacobian) const
 {
-  const MappedPoint mapped = m_Chain.Map(Continuous(voxel));
+  const MappedPoint mapped = m_Chain.Map(PointOf(voxel));
   jacobian = mapped.jacobian;
   return { mapped.point, RadiusUnder(mapped.jacobian) };
 }

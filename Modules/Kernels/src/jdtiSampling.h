@@ -26,7 +26,7 @@ public:
   Sample
   At(const Index3 & voxel) const
   {
-    return { m_IndexMap(Continuous(voxel)), m_Radius };
+    return { m_IndexMap(PointOf(voxel)), m_Radius };
   }
 
   /** Where it is not. `jacobian` gets the derivative of input indices by output indices. */
@@ -52,12 +52,6 @@ public:
   Reach(const Box & outputs) const;
 
 private:
-  static Vector3
-  Continuous(const Index3 & voxel)
-  {
-    return { static_cast<double>(voxel[0]), static_cast<double>(voxel[1]), static_cast<double>(voxel[2]) };
-  }
-
   Vector3
   RadiusUnder(const Matrix3 & indexJacobian) const;
 

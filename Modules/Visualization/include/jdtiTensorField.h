@@ -7,12 +7,6 @@
 namespace jdti::core
 {
 
-inline Vector3
-PointOf(const Index3 & voxel)
-{
-  return { static_cast<double>(voxel[0]), static_cast<double>(voxel[1]), static_cast<double>(voxel[2]) };
-}
-
 /** As a continuous index. */
 inline Vector3
 MiddleOf(const Box & box)
@@ -25,22 +19,6 @@ inline Box
 VoxelBox(const Index3 & voxel)
 {
   return { { { voxel[0], voxel[0] + 1 }, { voxel[1], voxel[1] + 1 }, { voxel[2], voxel[2] + 1 } } };
-}
-
-template <typename TVisit>
-void
-ForEachIndex(const Box & box, TVisit visit)
-{
-  for (Index z = box[2].begin; z < box[2].end; ++z)
-  {
-    for (Index y = box[1].begin; y < box[1].end; ++y)
-    {
-      for (Index x = box[0].begin; x < box[0].end; ++x)
-      {
-        visit(Index3{ x, y, z });
-      }
-    }
-  }
 }
 
 /** Tensors, and where they lie. */
