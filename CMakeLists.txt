@@ -31,7 +31,7 @@ if(JDTI_USE_VTK)
   include(CMake/VTK.cmake)
 endif()
 
-foreach(layer IN ITEMS Centroids Kernels Filtering IO)
+foreach(layer IN ITEMS Centroids Kernels Files Filtering IO)
   add_subdirectory(Modules/${layer})
 endforeach()
 if(JDTI_HAS_VTK)

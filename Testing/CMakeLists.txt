@@ -23,7 +23,7 @@ function(jdti_add_tests layer)
   set_tests_properties(${layer} PROPERTIES ENVIRONMENT MALLOC_PERTURB_=190)
 endfunction()
 
-foreach(folder IN ITEMS Centroids Kernels Filtering IO Python Benchmarks)
+foreach(folder IN ITEMS Centroids Kernels Files Filtering IO Python Benchmarks)
   add_subdirectory(${folder})
 endforeach()
 if(JDTI_HAS_VTK)

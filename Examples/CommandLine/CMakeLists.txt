@@ -6,7 +6,7 @@ list(FILTER shared_sources EXCLUDE REGEX "/main\\.cxx$")
 add_library(jdtiCommandLine STATIC ${shared_sources})
 target_include_directories(jdtiCommandLine PUBLIC .)
 target_compile_definitions(jdtiCommandLine PRIVATE JDTI_VERSION="${PROJECT_VERSION}")
-target_link_libraries(jdtiCommandLine PUBLIC JeffreysDTI::Kernels JeffreysDTI::IO PRIVATE CLI11::CLI11)
+target_link_libraries(jdtiCommandLine PUBLIC JeffreysDTI::Files PRIVATE CLI11::CLI11)
 jdti_warnings(jdtiCommandLine)
 
 find_package(nlohmann_json 3 CONFIG REQUIRED)

@@ -3,8 +3,10 @@ target_link_libraries(ShowGlyphs PRIVATE JeffreysDTI::IO)
 jdti_use_rendering(ShowGlyphs)
 
 # jdti looks for it in its own folder.
-file(GLOB viewer_sources CONFIGURE_DEPENDS Viewer/*.cxx)
-jdti_add_program(jdti-viewer ${viewer_sources})
+set(viewer "${PROJECT_SOURCE_DIR}/Modules/Visualization/Viewer")
+file(GLOB viewer_sources CONFIGURE_DEPENDS "${viewer}/*.cxx")
+jdti_add_program(jdti-viewer Viewer.cxx ${viewer_sources})
+target_include_directories(jdti-viewer PRIVATE "${viewer}")
 target_link_libraries(jdti-viewer PRIVATE jdtiCommandLine)
 jdti_use_rendering(jdti-viewer)
 install(TARGETS jdti-viewer)

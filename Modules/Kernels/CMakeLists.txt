@@ -3,7 +3,7 @@ jdti_add_layer(Kernels)
 find_package(Threads REQUIRED)
 target_link_libraries(JeffreysDTIKernels PUBLIC JeffreysDTICentroids PRIVATE Threads::Threads)
 
-# Highway's headers only: src/jdtiDispatch.h says why.
+# Highway's headers only: src/Simd/jdtiDispatch.h says why.
 find_package(hwy 1.0 CONFIG REQUIRED)
 target_include_directories(JeffreysDTIKernels SYSTEM PRIVATE $<TARGET_PROPERTY:hwy::hwy,INTERFACE_INCLUDE_DIRECTORIES>)
 

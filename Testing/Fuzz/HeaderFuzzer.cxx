@@ -1,7 +1,7 @@
 // A libFuzzer target; see run.sh. It reads its input as a file, and checks that what we write of it reads back alike.
 #include "jdtiCopyVolume.h"
 #include "jdtiFrame.h"
-#include "jdtiNativeHeader.h"
+#include "Formats/jdtiNativeHeader.h"
 
 #include <cmath>
 #include <cstdlib>

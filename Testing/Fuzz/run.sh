@@ -10,10 +10,10 @@ cd "$root/build-fuzz"
 
 # The sources are named here because the project's own build would need ITK and the SIMD kernels under clang too.
 shopt -s extglob
-sources=("$root"/Testing/Fuzz/HeaderFuzzer.cxx "$root"/Modules/IO/src/!(jdtiTransform*|jdtiResampled*).cxx
-  "$root"/Modules/Kernels/src/jdti{Execution,Frame,Grid,Order,VolumeView}.cxx)
+sources=("$root"/Testing/Fuzz/HeaderFuzzer.cxx "$root"/Modules/Files/src/!(Transforms)/!(jdtiResampled*).cxx
+  "$root"/Modules/Kernels/src/Volume/jdti{Execution,Frame,Grid,Order,VolumeView}.cxx)
 flags=(-std=c++17 -O1 -g1 "-fsanitize=fuzzer,address,undefined" -fno-sanitize-recover=all
-  -I"$root/Modules/IO/include" -I"$root/Modules/IO/src" -I"$root/Modules/Kernels/include")
+  -I"$root/Modules/Files/include" -I"$root/Modules/Files/src" -I"$root/Modules/Kernels/include")
 rm -f ./*.o
 printf '%s\0' "${sources[@]}" |
   xargs -0 -n 1 -P "$(getconf _NPROCESSORS_ONLN)" "${CMAKE_CXX_COMPILER_LAUNCHER:-env}" clang++ "${flags[@]}" -c

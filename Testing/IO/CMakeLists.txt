@@ -1,7 +1,2 @@
 jdti_add_tests(IO)
 jdti_use_itk(IOTests PRIVATE ITKIONIFTI ITKIONRRD ITKIOMeta)
-
-# Testing/Fuzz/run.sh builds the fuzzer itself; this keeps its source compiling, and linted.
-add_library(HeaderFuzzer OBJECT ../Fuzz/HeaderFuzzer.cxx)
-target_include_directories(HeaderFuzzer PRIVATE "${PROJECT_SOURCE_DIR}/Modules/IO/src")
-target_link_libraries(HeaderFuzzer PRIVATE JeffreysDTI::IO)

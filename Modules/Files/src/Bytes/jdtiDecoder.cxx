@@ -1,0 +1,255 @@
+#include "Bytes/jdtiDecoder.h"
+
+#include "Bytes/jdtiText.h"
+
+#include <isa-l/igzip_lib.h>
+
+#include <charconv>
+#include <cstring>
+
+namespace jdti::core
+{
+namespace
+{
+
+constexpr Index BlockBytes = Index{ 1 } << 18;
+
+class RawDecoder : public Decoder
+{
+public:
+  RawDecoder(const File & file, Index offset)
+    : m_File(file)
+    , m_Offset(offset)
+  {}
+
+  Index
+  Read(char * data, Index bytes) override
+  {
+    const Index count = m_File.ReadSome(m_Offset, data, bytes);
+    m_Offset += count;
+    return count;
+  }
+
+private:
+  const File & m_File;
+  Index        m_Offset;
+};
+
+/** Gzip, of one member or many, or zlib. */
+class Inflater : public Decoder
+{
+public:
+  Inflater(const File & file, Index offset)
+    : m_File(file)
+    , m_Offset(offset)
+    , m_Block(new std::uint8_t[BlockBytes])
+  {
+    isal_inflate_init(&m_State);
+    BeginMember();
+  }
+
+  Index
+  Read(char * data, Index bytes) override
+  {
+    Index done = 0;
+    while (done < bytes && (!MemberEnded() || NextMember()))
+    {
+      done += Inflate(data + done, bytes - done);
+    }
+    return done;
+  }
+
+  void
+  Verify() override
+  {
+    char rest[1 << 14];
+    while (!MemberEnded())
+    {
+      Inflate(rest, sizeof(rest));
+    }
+  }
+
+private:
+  bool
+  MemberEnded() const
+  {
+    return m_State.block_state == ISAL_BLOCK_FINISH;
+  }
+
+  void
+  BeginMember()
+  {
+    isal_inflate_reset(&m_State);
+    m_State.crc_flag = IsGzip(m_File, m_Offset) ? ISAL_GZIP : ISAL_ZLIB;
+    m_State.avail_in = 0;
+  }
+
+  bool
+  NextMember()
+  {
+    // Reading afresh keeps the member's header in one block, which ISA-L needs.
+    m_Offset -= m_State.avail_in;
+    m_State.avail_in = 0;
+    if (!IsGzip(m_File, m_Offset))
+    {
+      return false;
+    }
+    BeginMember();
+    return true;
+  }
+
+  Index
+  Inflate(char * data, Index bytes)
+  {
+    bool starved = false;
+    if (m_State.avail_in == 0)
+    {
+      m_State.next_in = m_Block.get();
+      m_State.avail_in = static_cast<std::uint32_t>(m_File.ReadSome(m_Offset, m_Block.get(), BlockBytes));
+      m_Offset += m_State.avail_in;
+      starved = m_State.avail_in == 0;
+    }
+    const auto room = static_cast<std::uint32_t>(std::min(bytes, Index{ 1 } << 30));
+    m_State.next_out = reinterpret_cast<std::uint8_t *>(data);
+    m_State.avail_out = room;
+    const int status = isal_inflate(&m_State);
+    if (status != ISAL_DECOMP_OK)
+    {
+      throw FileError(m_File.Name(),
+                      std::string(status == ISAL_INCORRECT_CHECKSUM ? "the compressed data fail their checksum"
+                                                                    : "the compressed data are corrupt") +
+                        "; copy or make the file again");
+    }
+    if (starved && m_State.avail_out == room && !MemberEnded())
+    {
+      throw FileError(m_File.Name(), "is truncated: its compressed data end early; copy or make the file again");
+    }
+    return room - m_State.avail_out;
+  }
+
+  const File &                    m_File;
+  Index                           m_Offset;
+  std::unique_ptr<std::uint8_t[]> m_Block;
+  inflate_state                   m_State{};
+};
+
+/** Numbers in decimal, or bytes in hexadecimal. Decimals are asked for in whole numbers. */
+class TextDecoder : public Decoder
+{
+public:
+  TextDecoder(const File & file, Index offset, bool hex, StoredType type)
+    : m_File(file)
+    , m_Source(file, offset)
+    , m_Hex(hex)
+    , m_Width(hex ? 1 : NamesOf(type).bytes)
+  {}
+
+  Index
+  Read(char * data, Index bytes) override
+  {
+    Index done = 0;
+    for (; done + m_Width <= bytes && NextWord(); done += m_Width)
+    {
+      if (!(m_Hex ? StoreByte(data + done) : StoreNumber(data + done)))
+      {
+        throw FileError(m_File.Name(), "has " + Quoted(m_Word) + " among its numbers");
+      }
+    }
+    return done;
+  }
+
+private:
+  bool
+  NextWord()
+  {
+    m_Word.clear();
+    while (m_Word.size() < (m_Hex ? 2U : 400U))
+    {
+      if (m_Next == m_Block.size())
+      {
+        m_Block.resize(BlockBytes);
+        m_Block.resize(m_Source.Read(m_Block.data(), BlockBytes));
+        m_Next = 0;
+      }
+      if (m_Block.empty())
+      {
+        break;
+      }
+      const char c = m_Block[m_Next++];
+      if (std::string_view(" \t\r\n\v\f,").find(c) == std::string_view::npos)
+      {
+        m_Word += c;
+      }
+      else if (!m_Word.empty() && !m_Hex)
+      {
+        break;
+      }
+    }
+    return !m_Word.empty();
+  }
+
+  bool
+  StoreByte(char * data) const
+  {
+    unsigned char byte = 0;
+    const char *  end = std::from_chars(m_Word.data(), m_Word.data() + m_Word.size(), byte, 16).ptr;
+    *data = static_cast<char>(byte);
+    return end - m_Word.data() == 2;
+  }
+
+  bool
+  StoreNumber(char * data) const
+  {
+    const std::optional<double> parsed = ToReal(m_Word);
+    const double                wide = parsed.value_or(0);
+    const auto                  narrow = static_cast<float>(wide);
+    std::memcpy(data, m_Width == 4 ? static_cast<const void *>(&narrow) : &wide, m_Width);
+    return parsed.has_value();
+  }
+
+  const File & m_File;
+  RawDecoder   m_Source;
+  bool         m_Hex;
+  Index        m_Width;
+  std::string  m_Block;
+  std::size_t  m_Next = 0;
+  std::string  m_Word;
+};
+
+} // namespace
+
+Index
+Decoder::Skip(Index bytes)
+{
+  std::vector<char> block(std::min(bytes, BlockBytes));
+  Index             done = 0;
+  for (Index count = 1; done < bytes && count > 0; done += count)
+  {
+    count = Read(block.data(), std::min(bytes - done, BlockBytes));
+  }
+  return done;
+}
+
+std::unique_ptr<Decoder>
+MakeDecoder(const File & file, Index offset, Encoding encoding, StoredType type)
+{
+  if (encoding == Encoding::Raw)
+  {
+    return std::make_unique<RawDecoder>(file, offset);
+  }
+  if (IsCompressed(encoding))
+  {
+    return std::make_unique<Inflater>(file, offset);
+  }
+  return std::make_unique<TextDecoder>(file, offset, encoding == Encoding::Hex, type);
+}
+
+bool
+IsGzip(const File & file, Index offset)
+{
+  unsigned char magic[3] = {};
+  file.ReadSome(offset, magic, sizeof(magic));
+  return magic[0] == 0x1f && magic[1] == 0x8b && magic[2] == 8;
+}
+
+} // namespace jdti::core

@@ -1,0 +1,227 @@
+#include "Formats/jdtiNativeHeader.h"
+
+#include "Bytes/jdtiDecoder.h"
+#include "Formats/jdtiFormats.h"
+#include "jdtiFrame.h"
+#include "Bytes/jdtiText.h"
+
+#include <cmath>
+
+namespace jdti::core
+{
+namespace
+{
+
+bool
+InPair(const std::string & path, const std::string & ending)
+{
+  return HasEnding(path, ending) || HasEnding(path, ending + ".gz");
+}
+
+/** Either file of a pair may be compressed without the other, or have its ending in another case. */
+std::string
+FindPaired(const std::string & path, const std::string & lower, const std::string & upper)
+{
+  const std::string expected = PairedName(path, lower);
+  const std::string stem = path.substr(0, path.size() - (HasEnding(path, ".gz") ? 7 : 4));
+  for (const std::string & name : { expected, stem + lower, stem + lower + ".gz", stem + upper, stem + upper + ".GZ" })
+  {
+    if (FileExists(name))
+    {
+      return name;
+    }
+  }
+  return expected;
+}
+
+/** As a POSIX shell needs it, for a command that the user will paste. */
+std::string
+ShellWord(const std::string & text)
+{
+  const auto plain = [](char c) {
+    return (c >= '+' && c <= '9') || (c >= 'A' && c <= 'Z') || (c >= 'a' && c <= 'z') || c == '_';
+  };
+  if (std::all_of(text.begin(), text.end(), plain))
+  {
+    return text;
+  }
+  std::string word = "'";
+  for (const char c : text)
+  {
+    word += c == '\'' ? "'\\''" : std::string(1, c);
+  }
+  return word + "'";
+}
+
+[[noreturn]] void
+RefuseMRtrix(const std::string & path)
+{
+  std::string stem = path.substr(0, path.size() - (HasEnding(path, ".gz") ? 3 : 0));
+  stem.resize(stem.size() - (HasEnding(stem, ".mif") || HasEnding(stem, ".mih") ? 4 : 0));
+  throw FileError(path,
+                  "is in MRtrix's own format; convert it first: mrconvert " + ShellWord(path) + " " +
+                    ShellWord(stem + ".nii.gz"));
+}
+
+NativeHeader
+ReadNifti(const std::string & path, const File & file, Encoding encoding)
+{
+  NativeHeader native = ParseNifti(file.Name(), *MakeDecoder(file, 0, encoding));
+  native.storage.files = { path };
+  if (native.nifti.paired)
+  {
+    if (!InPair(path, ".hdr"))
+    {
+      throw FileError(path, "is the header of a NIfTI pair; name the two files .hdr and .img");
+    }
+    const std::string data = FindPaired(path, ".img", ".IMG");
+    native.storage.files = { data };
+    encoding = HasEnding(data, ".gz") ? Encoding::Gzip : Encoding::Raw;
+  }
+  native.storage.encoding = encoding;
+  return native;
+}
+
+} // namespace
+
+std::string
+LayoutMark::Text() const
+{
+  return "jdti " + (order == Order::Diagonal ? "diag" : NameOf(order)) + " " + NameOf(frame).substr(0, 3);
+}
+
+std::optional<LayoutMark>
+LayoutMark::FromText(std::string_view text)
+{
+  for (const Order order : AllOrders)
+  {
+    for (const Frame frame : { Frame::Voxel, Frame::FSL, Frame::RAS, Frame::LPS })
+    {
+      if (const LayoutMark mark{ order, frame }; mark.Text() == text)
+      {
+        return mark;
+      }
+    }
+  }
+  return std::nullopt;
+}
+
+NativeHeader
+ReadNativeHeader(const std::string & givenPath)
+{
+  if (InPair(givenPath, ".mif") || HasEnding(givenPath, ".mih"))
+  {
+    File::Open(givenPath, givenPath);
+    RefuseMRtrix(givenPath);
+  }
+  const std::string path = InPair(givenPath, ".img") ? FindPaired(givenPath, ".hdr", ".HDR") : givenPath;
+  const File        file = File::Open(path, path == givenPath ? path : givenPath + ": its header file " + path);
+  if (file.Size() == 0)
+  {
+    throw FileError(file.Name(), "is empty; copy or make the file again");
+  }
+  const Encoding encoding = IsGzip(file) ? Encoding::Gzip : Encoding::Raw;
+  std::string    start(16, '\0');
+  start.resize(MakeDecoder(file, 0, encoding)->Read(start.data(), static_cast<Index>(start.size())));
+
+  const bool nrrd = start.find("NRRD") <= 3; // A text editor may have put a byte-order mark first.
+  const bool metaImage = InPair(path, ".mha") || InPair(path, ".mhd") || StartsWith(start, "ObjectType");
+  if (StartsWith(start, "mrtrix image"))
+  {
+    RefuseMRtrix(path);
+  }
+  if (StartsWith(start, "version https://"))
+  {
+    throw FileError(path, "is a Git LFS pointer, not the image; run 'git lfs pull'");
+  }
+  if ((StartsWith(start, "\xFF\xFE") || StartsWith(start, "\xFE\xFF")))
+  {
+    throw FileError(path, "is UTF-16 text; save the header as ASCII or UTF-8");
+  }
+  if ((nrrd || metaImage) && encoding == Encoding::Gzip)
+  {
+    throw FileError(path, "has its text header compressed too; unpack it with gunzip");
+  }
+  NativeHeader native = nrrd ? ParseNrrd(file) : (metaImage ? ParseMetaImage(file) : ReadNifti(path, file, encoding));
+  native.path = path;
+  return native;
+}
+
+Grid
+ReadGrid(const std::string & path)
+{
+  return ReadNativeHeader(path).grid;
+}
+
+Frame
+CustomaryFrame(const NiftiHeader * nifti, Content content, int storedComponents, Order order)
+{
+  if (content == Content::Vector)
+  {
+    // ITK's displacement fields are in LPS, and NIfTI's own in RAS.
+    if (nifti == nullptr || (nifti->OnFifthAxis() && nifti->intentCode != NiftiHeader::Displacement))
+    {
+      return Frame::LPS;
+    }
+    return nifti->FromMRtrix() || nifti->intentCode == NiftiHeader::Displacement ? Frame::RAS : Frame::FSL;
+  }
+  if (nifti == nullptr || storedComponents != 6)
+  {
+    return Frame::Voxel;
+  }
+  if (order == Order::Diagonal)
+  {
+    return Frame::RAS;
+  }
+  return order == Order::Upper && !nifti->OnFifthAxis() ? Frame::FSL : Frame::Voxel;
+}
+
+bool
+Unchanged(const Grid & a, const Grid & b)
+{
+  const Vector3 spacing = a.Spacing();
+  bool          same = a.size == b.size;
+  for (int i = 0; i < 9; ++i)
+  {
+    same = same && std::abs(a.axes[i / 3][i % 3] - b.axes[i / 3][i % 3]) <= 1e-14 * spacing[i % 3];
+  }
+  return same && a.origin == b.origin;
+}
+
+void
+CheckGeometry(const std::string & path, const Grid & grid, Index components)
+{
+  auto numbers = static_cast<double>(components);
+  for (const Index size : grid.size)
+  {
+    numbers *= size >= 1 && size <= INT32_MAX ? static_cast<double>(size) : NAN;
+  }
+  if (components < 1 || components > 65535 || !(numbers <= 0x1p56))
+  {
+    throw FileError(path,
+                    "the header claims an impossible size, " + std::to_string(grid.size[0]) + "x" +
+                      std::to_string(grid.size[1]) + "x" + std::to_string(grid.size[2]) + " voxels of " +
+                      std::to_string(components) + " components");
+  }
+  const Vector3 spacing = grid.Spacing();
+  const double  volume = spacing[0] * spacing[1] * spacing[2];
+  if (!std::isnormal(volume) || !(std::abs(MatrixDeterminant(grid.axes)) > 1e-6 * volume) ||
+      !std::isfinite(grid.origin[0] + grid.origin[1] + grid.origin[2]))
+  {
+    throw FileError(path, "the header's spacing, direction or origin is zero, singular or not finite; mend the header");
+  }
+}
+
+std::string
+PairedName(const std::string & path, std::string_view ending)
+{
+  std::string       name = path;
+  const std::size_t start = path.size() - (HasEnding(path, ".gz") ? 7 : 4);
+  for (std::size_t i = 1; i < 4; ++i)
+  {
+    name[start + i] = path[start + i] <= 'Z' ? static_cast<char>(ending[i] - 'a' + 'A') : ending[i];
+  }
+  return name;
+}
+
+} // namespace jdti::core

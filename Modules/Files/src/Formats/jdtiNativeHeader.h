@@ -1,0 +1,96 @@
+#ifndef jdtiNativeHeader_h
+#define jdtiNativeHeader_h
+
+#include "Formats/jdtiNiftiHeader.h"
+#include "Bytes/jdtiStorage.h"
+#include "jdtiVolumeFile.h"
+
+#include <string_view>
+
+namespace jdti::core
+{
+
+class StoredArray;
+
+enum class Format
+{
+  Nifti,
+  Nrrd,
+  MetaImage
+};
+
+/** What we write into a header whose order or frame would otherwise be mistaken. */
+struct LayoutMark
+{
+  Order order = Order::Upper;
+  Frame frame = Frame::Voxel;
+
+  /** "jdti upper ras"; at most 15 characters. */
+  std::string
+  Text() const;
+
+  static std::optional<LayoutMark>
+  FromText(std::string_view text);
+};
+
+/** A line of a text header. */
+struct Field
+{
+  std::string name;
+  std::string value;
+};
+
+struct NativeHeader
+{
+  std::string path;
+  Format      format = Format::Nifti;
+  Grid        grid;
+  Storage     storage;
+
+  // What the header says of the components.
+  bool                      statesTensor = false;
+  bool                      statesDiffusionWeighted = false;
+  std::optional<Order>      statedOrder;
+  std::optional<Matrix3>    measurementFrameToRAS;
+  std::optional<LayoutMark> mark;
+
+  // What only one format has.
+  NiftiHeader        nifti;
+  std::vector<Field> fields;
+  /** NRRD's comments and key-value pairs, as whole lines. */
+  std::vector<std::string> notes;
+  Matrix3                  spaceToRAS = Identity3;
+  double                   millimetresPerUnit = 1;
+
+  // What the reader took the file for.
+  Content              content = Content::Tensor;
+  Order                order = Order::Upper;
+  std::optional<Frame> frame;
+  Matrix3              componentsToRAS = Identity3;
+  /** The numbers of a Camino file, whose ln S0 goes on to the output. */
+  std::shared_ptr<StoredArray> camino;
+};
+
+/** Tells the format from the contents. Throws FileError. */
+NativeHeader
+ReadNativeHeader(const std::string & path);
+
+/** The frame that a layout implies where none is stated. `nifti` is null for the other formats. */
+Frame
+CustomaryFrame(const NiftiHeader * nifti, Content content, int storedComponents, Order order);
+
+/** Whether two grids differ only by the rounding of a trip through ITK's spacing and direction. */
+bool
+Unchanged(const Grid & a, const Grid & b);
+
+/** Throws FileError unless the sizes are within our limits and the axes are finite and independent. */
+void
+CheckGeometry(const std::string & path, const Grid & grid, Index components);
+
+/** The other file of a .hdr and .img pair, with its ending in the same case. */
+std::string
+PairedName(const std::string & path, std::string_view ending);
+
+} // namespace jdti::core
+
+#endif

@@ -1,0 +1,171 @@
+#include "Formats/jdtiOutputPlan.h"
+
+#include "jdtiFile.h"
+#include "jdtiFrame.h"
+
+namespace jdti::core
+{
+namespace
+{
+
+/** x.nhdr has its data in x.raw, unless that belongs to the input, as it would to x.mhd. */
+std::string
+DataFileFor(const std::string & path, const std::string & ending, const NativeHeader * input)
+{
+  const std::string usual = path.substr(0, path.rfind('.')) + ending;
+  const bool taken = input != nullptr && !SameFile(input->path, path) && SameFile(input->storage.files[0], usual);
+  return taken ? path + ending : usual;
+}
+
+} // namespace
+
+VolumeHeader
+OnGrid(const VolumeHeader & header, const Grid & grid)
+{
+  VolumeHeader moved = header;
+  moved.grid = grid;
+  const NativeHeader * native = header.native.get();
+  if (native != nullptr && native->frame && SameFrame(header.componentsToRAS, FrameToRAS(*native->frame, header.grid)))
+  {
+    moved.componentsToRAS = FrameToRAS(*native->frame, grid);
+  }
+  return moved;
+}
+
+OutputPlan::OutputPlan(const std::string & path, const VolumeHeader & header, const WriteOptions & options)
+  : grid(header.grid)
+  , content(header.content)
+  , type(content == Content::Mask ? ScalarType::UInt8 : header.type)
+  , scale(options.scale)
+  , storedComponents(content == Content::Channels
+                       ? header.components
+                       : (content == Content::Tensor ? 6 : (content == Content::Vector ? 3 : 1)))
+{
+  const NativeHeader * native = header.native.get();
+  const bool           tensor = content == Content::Tensor;
+  ChooseFiles(path, native);
+  CheckGeometry(path, grid, storedComponents);
+
+  fromTensors = native != nullptr && native->content == Content::Tensor;
+  kept = native != nullptr && native->format == format ? header.native : nullptr;
+  keepsGrid = kept && Unchanged(kept->grid, grid);
+  keepsLayout =
+    kept && kept->content == content && (tensor ? !options.convention : kept->storage.components == storedComponents);
+  const bool planar =
+    format == Format::Nifti || (format == Format::Nrrd && keepsLayout && kept->storage.componentAxis == 3);
+  packing = planar ? Packing::Planar : Packing::Interleaved;
+
+  if (keepsLayout)
+  {
+    storedComponents = kept->storage.components;
+    order = kept->order;
+  }
+  if (tensor && options.convention)
+  {
+    FollowConvention(*options.convention);
+  }
+  else if (tensor && !keepsLayout && format != Format::Nrrd)
+  {
+    FollowConvention(FileConvention::ANTs);
+  }
+  else if (tensor || content == Content::Vector)
+  {
+    // Teem's tensor tools read only 7 components, and Slicer and ITK read those too.
+    storedComponents = tensor && !keepsLayout ? 7 : storedComponents;
+    ChooseFrame(header);
+  }
+  storedToRAS = frame ? FrameToRAS(*frame, grid) : (keepsLayout ? kept->componentsToRAS : header.componentsToRAS);
+}
+
+void
+OutputPlan::ChooseFiles(const std::string & path, const NativeHeader * native)
+{
+  headerPath = dataPath = path;
+  const auto either = [&](const std::string & ending) {
+    return HasEnding(path, ending) || HasEnding(path, ending + ".gz");
+  };
+  // NRRD and MetaImage do not show compression in their names, so they follow the input.
+  const bool compress = native != nullptr && IsCompressed(native->storage.encoding);
+  if (either(".nii") || either(".hdr") || either(".img"))
+  {
+    encoding = HasEnding(path, ".gz") ? Encoding::Gzip : Encoding::Raw;
+    if (!either(".nii"))
+    {
+      headerPath = PairedName(path, ".hdr");
+      dataPath = PairedName(path, ".img");
+    }
+  }
+  else if (HasEnding(path, ".nrrd") || HasEnding(path, ".nhdr"))
+  {
+    format = Format::Nrrd;
+    encoding = compress ? Encoding::Gzip : Encoding::Raw;
+    dataPath = HasEnding(path, ".nrrd") ? path : DataFileFor(path, compress ? ".raw.gz" : ".raw", native);
+  }
+  else if (HasEnding(path, ".mha") || HasEnding(path, ".mhd"))
+  {
+    format = Format::MetaImage;
+    encoding = compress ? Encoding::Zlib : Encoding::Raw;
+    dataPath = HasEnding(path, ".mha") ? path : DataFileFor(path, compress ? ".zraw" : ".raw", native);
+  }
+  else if (either(".mif") || HasEnding(path, ".mih"))
+  {
+    throw FileError(path,
+                    "MRtrix's own format is not written; write .nii.gz, which MRtrix reads and mrconvert converts");
+  }
+  else
+  {
+    throw FileError(path, "the name must end in .nii, .nii.gz, .hdr, .img, .nrrd, .nhdr, .mha or .mhd");
+  }
+}
+
+void
+OutputPlan::FollowConvention(FileConvention convention)
+{
+  const auto require = [&](Format needed, const std::string & package) {
+    if (format != needed)
+    {
+      throw std::invalid_argument(headerPath + ": " + package + "'s convention needs a name that ends in " +
+                                  (needed == Format::Nifti ? ".nii or .nii.gz" : ".nrrd or .nhdr"));
+    }
+  };
+  switch (convention)
+  {
+    case FileConvention::FSL:
+      require(Format::Nifti, "FSL");
+      frame = Frame::FSL;
+      break;
+    case FileConvention::MRtrix:
+      require(Format::Nifti, "MRtrix");
+      order = Order::Diagonal;
+      frame = Frame::RAS;
+      break;
+    case FileConvention::ANTs:
+      order = format == Format::Nifti ? Order::Lower : Order::Upper;
+      frame = Frame::Voxel;
+      break;
+    case FileConvention::Teem:
+    case FileConvention::Slicer:
+      require(Format::Nrrd, convention == FileConvention::Teem ? "Teem" : "Slicer");
+      storedComponents = convention == FileConvention::Teem ? 7 : 9;
+      frame = NamedFrame(kept ? kept->spaceToRAS : LPSToRAS, grid);
+      frame = frame == Frame::RAS ? Frame::RAS : Frame::LPS;
+      break;
+  }
+}
+
+void
+OutputPlan::ChooseFrame(const VolumeHeader & header)
+{
+  if (format == Format::Nrrd && !keepsLayout)
+  {
+    return;
+  }
+  // Other programs will take the output to be in the frame of the input.
+  frame = header.native ? header.native->frame : std::nullopt;
+  if (!keepsLayout && !(frame && SameFrame(header.componentsToRAS, FrameToRAS(*frame, grid))))
+  {
+    frame = NamedFrame(header.componentsToRAS, grid).value_or(Frame::RAS);
+  }
+}
+
+} // namespace jdti::core

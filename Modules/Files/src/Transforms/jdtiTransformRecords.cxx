@@ -1,0 +1,249 @@
+// What the parameters of each of ITK's transforms mean.
+#include "Transforms/jdtiTransformRecords.h"
+
+#include "Bytes/jdtiText.h"
+
+#include <cmath>
+#include <map>
+#include <stdexcept>
+
+namespace jdti::core
+{
+namespace
+{
+
+using Numbers = std::vector<double>;
+
+Vector3
+Three(const Numbers & numbers, std::size_t first)
+{
+  return { numbers[first], numbers[first + 1], numbers[first + 2] };
+}
+
+AffineMap
+Rows(const Numbers & numbers, std::size_t first)
+{
+  return { { Three(numbers, first), Three(numbers, first + 3), Three(numbers, first + 6) }, {} };
+}
+
+AffineMap
+Shift(const Vector3 & by, double sign = 1)
+{
+  return { Identity3, { sign * by[0], sign * by[1], sign * by[2] } };
+}
+
+AffineMap
+Scaling(const Vector3 & by)
+{
+  return { { { { by[0], 0, 0 }, { 0, by[1], 0 }, { 0, 0, by[2] } } }, {} };
+}
+
+AffineMap
+Quaternion(double x, double y, double z, double w)
+{
+  return { { { { w * w + x * x - y * y - z * z, 2 * (x * y - z * w), 2 * (x * z + y * w) },
+               { 2 * (x * y + z * w), w * w - x * x + y * y - z * z, 2 * (y * z - x * w) },
+               { 2 * (x * z - y * w), 2 * (y * z + x * w), w * w - x * x - y * y + z * z } } },
+           {} };
+}
+
+/** From the vector part of a unit quaternion. */
+AffineMap
+Versor(const Numbers & p)
+{
+  const double square = p[0] * p[0] + p[1] * p[1] + p[2] * p[2];
+  const double length = std::sqrt(std::max(square, 1.0));
+  return Quaternion(p[0] / length, p[1] / length, p[2] / length, std::sqrt(std::max(1 - square, 0.0)));
+}
+
+AffineMap
+Euler(const Numbers & p, const Numbers & fixed)
+{
+  const AffineMap x = Quaternion(std::sin(p[0] / 2), 0, 0, std::cos(p[0] / 2));
+  const AffineMap y = Quaternion(0, std::sin(p[1] / 2), 0, std::cos(p[1] / 2));
+  const AffineMap z = Quaternion(0, 0, std::sin(p[2] / 2), std::cos(p[2] / 2));
+  return fixed.size() > 3 && fixed[3] != 0 ? z * y * x : z * x * y;
+}
+
+/** These two kinds add their scales and skews to the rotation's matrix. */
+AffineMap
+AddedScales(const Numbers & p, const Numbers &)
+{
+  AffineMap   map = Versor(p);
+  std::size_t skew = 9;
+  for (int row = 0; row < 3; ++row)
+  {
+    for (int column = 0; column < 3; ++column)
+    {
+      map.linear[row][column] += row == column ? p[6 + row] - 1 : (skew < p.size() ? p[skew++] : 0);
+    }
+  }
+  return map;
+}
+
+AffineMap
+ComposedScales(const Numbers & p, const Numbers &)
+{
+  return Versor(p) * Scaling(Three(p, 6)) * AffineMap{ { { { 1, p[9], p[10] }, { 0, 1, p[11] }, { 0, 0, 1 } } }, {} };
+}
+
+/** x -> matrix (x - centre) + centre + translation */
+struct LinearKind
+{
+  /** Places among the parameters, or else one of these. */
+  static constexpr int Absent = -1;
+  static constexpr int InFixed = -2;
+
+  std::size_t parameters;
+  int         translation;
+  int         centre;
+  AffineMap (*matrix)(const Numbers & parameters, const Numbers & fixed);
+};
+
+const LinearKind *
+FindLinearKind(const std::string & name)
+{
+  constexpr int absent = LinearKind::Absent;
+  constexpr int inFixed = LinearKind::InFixed;
+  const auto    none = [](const Numbers &, const Numbers &) { return AffineMap{}; };
+  const auto    rows = [](const Numbers & p, const Numbers &) { return Rows(p, 0); };
+  const auto    versor = [](const Numbers & p, const Numbers &) { return Versor(p); };
+  const auto    scale = [](const Numbers & p, const Numbers &) { return Scaling(Three(p, 0)); };
+  const auto similarity = [](const Numbers & p, const Numbers &) { return Versor(p) * Scaling({ p[6], p[6], p[6] }); };
+  const auto quaternion = [](const Numbers & p, const Numbers &) { return Quaternion(p[0], p[1], p[2], p[3]); };
+
+  static const std::map<std::string, LinearKind> kinds{
+    { "AffineTransform", { 12, 9, inFixed, rows } },
+    { "CenteredAffineTransform", { 15, 12, 9, rows } },
+    { "CenteredEuler3DTransform", { 9, 6, 3, Euler } },
+    { "ComposeScaleSkewVersor3DTransform", { 12, 3, inFixed, ComposedScales } },
+    { "Euler3DTransform", { 6, 3, inFixed, Euler } },
+    { "FixedCenterOfRotationAffineTransform", { 12, 9, inFixed, rows } },
+    { "IdentityTransform", { 0, absent, absent, none } },
+    { "MatrixOffsetTransformBase", { 12, 9, inFixed, rows } },
+    { "QuaternionRigidTransform", { 7, 4, inFixed, quaternion } },
+    { "Rigid3DTransform", { 12, 9, inFixed, rows } },
+    { "ScaleSkewVersor3DTransform", { 15, 3, inFixed, AddedScales } },
+    { "ScaleTransform", { 3, absent, inFixed, scale } },
+    { "ScaleVersor3DTransform", { 9, 3, inFixed, AddedScales } },
+    { "Similarity3DTransform", { 7, 3, inFixed, similarity } },
+    { "TranslationTransform", { 3, 0, absent, none } },
+    { "VersorRigid3DTransform", { 6, 3, inFixed, versor } },
+    { "VersorTransform", { 3, absent, inFixed, versor } },
+  };
+  const auto found = kinds.find(name);
+  return found == kinds.end() ? nullptr : &found->second;
+}
+
+void
+RequireCount(const TransformRecord & record, const std::string & what, std::size_t count, std::size_t needed)
+{
+  if (count != needed)
+  {
+    throw std::invalid_argument("its " + record.type + " has " + std::to_string(count) + " " + what + ", and needs " +
+                                std::to_string(needed));
+  }
+}
+
+AffineMap
+LinearMapOf(const TransformRecord & record, const LinearKind & kind)
+{
+  RequireCount(record, "Parameters", record.parameters.size(), kind.parameters);
+  if (kind.centre == LinearKind::InFixed && !(kind.matrix == Euler && record.fixed.size() == 4))
+  {
+    RequireCount(record, "FixedParameters", record.fixed.size(), 3);
+  }
+  const auto      at = [&](int place) { return place < 0 ? Vector3{} : Three(record.parameters, place); };
+  const Vector3   centre = kind.centre == LinearKind::InFixed ? Three(record.fixed, 0) : at(kind.centre);
+  const AffineMap map =
+    Shift(at(kind.translation)) * Shift(centre) * kind.matrix(record.parameters, record.fixed) * Shift(centre, -1);
+  if (!map.IsInvertible())
+  {
+    throw std::invalid_argument("its " + record.type + " is singular or not finite");
+  }
+  return map;
+}
+
+/** The fixed parameters are a grid's size, origin, spacing and direction, and the others a vector for each node. */
+std::shared_ptr<const Warp>
+WarpOf(TransformRecord record, bool spline)
+{
+  RequireCount(record, "FixedParameters", record.fixed.size(), 18);
+  const AffineMap world =
+    OtherWorld * Shift(Three(record.fixed, 3)) * Rows(record.fixed, 9) * Scaling(Three(record.fixed, 6));
+  Grid grid{ {}, world.linear, world.offset };
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    if (!(record.fixed[axis] >= 1 && record.fixed[axis] <= 1e6))
+    {
+      throw std::invalid_argument("its " + record.type + " has a grid of impossible size");
+    }
+    grid.size[axis] = static_cast<Index>(record.fixed[axis]);
+  }
+  const Box box = WholeBox(grid.size);
+  RequireCount(record, "Parameters", record.parameters.size(), 3 * static_cast<std::size_t>(VoxelCount(box)));
+
+  const auto      values = std::make_shared<const Numbers>(std::move(record.parameters));
+  ConstVolumeView vectors = PackedView<const void>(
+    values->data(), ScalarType::Float64, box, 3, spline ? Packing::Planar : Packing::Interleaved);
+  vectors.owner = values;
+  return spline ? MakeBSpline(vectors, grid) : MakeDisplacementField(vectors, grid);
+}
+
+/** The class, from a name such as AffineTransform_double_3_3. A B-spline of another order than 3 has one more number.
+ */
+std::string
+ClassOf(const TransformRecord & record)
+{
+  std::string name = record.type.substr(0, record.type.find('_'));
+  if (record.type != name + "_double_3_3" && record.type != name + "_float_3_3")
+  {
+    throw std::invalid_argument("holds " + Quoted(record.type) +
+                                "; give a 3D transform, such as an AffineTransform_double_3_3");
+  }
+  return name;
+}
+
+} // namespace
+
+TransformChain
+ChainOfRecords(std::vector<TransformRecord> records)
+{
+  if (records.empty())
+  {
+    throw std::invalid_argument("holds no transform");
+  }
+  if (ClassOf(records.front()) == "CompositeTransform")
+  {
+    records.erase(records.begin());
+  }
+  else if (records.size() > 1)
+  {
+    throw std::invalid_argument(
+      "holds " + std::to_string(records.size()) +
+      " transforms, and no CompositeTransform to say that they form a chain; give one a file");
+  }
+
+  // A point passes through a composite's last part first.
+  TransformChain chain;
+  for (auto record = records.rbegin(); record != records.rend(); ++record)
+  {
+    const std::string name = ClassOf(*record);
+    const bool        spline = name == "BSplineTransform" || name == "BSplineDeformableTransform";
+    if (const LinearKind * kind = FindLinearKind(name))
+    {
+      chain.Append(LinearMapOf(*record, *kind));
+    }
+    else if (spline || name.find("DisplacementFieldTransform") != std::string::npos)
+    {
+      chain.Append(WarpOf(std::move(*record), spline));
+    }
+    else
+    {
+      throw std::invalid_argument("holds a " + name + ", which cannot be applied; save it as a displacement field");
+    }
+  }
+  return chain;
+}
+
+} // namespace jdti::core

@@ -1,0 +1,260 @@
+#include "jdtiFrame.h"
+#include "Formats/jdtiNativeHeader.h"
+#include "Volumes/jdtiTensorLayout.h"
+
+namespace jdti::core
+{
+namespace
+{
+
+void
+CheckContent(const std::string & path, const NativeHeader & native, const ReadOptions & options)
+{
+  const Content     content = options.content;
+  const int         count = native.storage.components;
+  const std::string has = count == 1 ? "is a scalar image" : "has " + std::to_string(count) + " values a voxel";
+  if (content == Content::Tensor)
+  {
+    const bool nifti = native.format == Format::Nifti;
+    if (count > 9 || (native.statesDiffusionWeighted && !native.statedOrder && !options.order) || (count == 7 && nifti))
+    {
+      throw FileError(path,
+                      has + ", and tensors have 6, 8 or 9, or 7 in NRRD; if it is a diffusion-weighted scan, fit "
+                            "tensors to it first, with dtifit or dwi2tensor");
+    }
+    if (count < 6)
+    {
+      throw FileError(path, has + ", not tensors of 6 components; give a tensor file, as dtifit --save_tensor writes");
+    }
+    if (nifti && native.nifti.OnFifthAxis() && native.nifti.dim[4] > 1 && count != 9)
+    {
+      throw FileError(path, has + " on two axes, which is no layout of tensors");
+    }
+  }
+  if (content == Content::Vector && count != 3)
+  {
+    throw FileError(path, has + "; give an image of vectors with 3 components");
+  }
+  if ((content == Content::Scalar || content == Content::Mask) && count != 1)
+  {
+    throw FileError(path, has + "; give " + (content == Content::Mask ? "a mask" : "an image") + " with one");
+  }
+}
+
+std::string
+FormatName(const NativeHeader & native)
+{
+  if (native.format == Format::Nifti)
+  {
+    return "NIfTI-" + std::to_string(native.nifti.version);
+  }
+  return native.format == Format::Nrrd ? "NRRD" : "MetaImage";
+}
+
+} // namespace
+
+std::string
+NameOf(Basis basis)
+{
+  constexpr const char * names[] = { "given", "stated", "detected", "assumed" };
+  return names[static_cast<int>(basis)];
+}
+
+struct VolumeReader::Implementation
+{
+  std::string                  path;
+  VolumeHeader                 header;
+  FileDescription              description;
+  std::shared_ptr<StoredArray> array;
+
+  ConstVolumeView
+  Tensors(Span slices, Order order) const
+  {
+    return SelectComponents(ReadTensors(*array, slices, header.type),
+                            TensorPlaces(description.storedComponents, order));
+  }
+
+  std::pair<Order, Basis>
+  FindOrder(const NativeHeader & native, std::optional<Order> given);
+  Order
+  DetectOrder(const NativeHeader & native) const;
+  void
+  FindFrame(const NativeHeader & native, std::optional<Frame> given);
+};
+
+std::pair<Order, Basis>
+VolumeReader::Implementation::FindOrder(const NativeHeader & native, std::optional<Order> given)
+{
+  const bool                 matrix = native.storage.components == 9;
+  const std::optional<Order> stated = native.mark ? native.mark->order : native.statedOrder;
+  const auto                 asStored = [this](Span slices) { return Tensors(slices, Order::Upper); };
+  const OrderEvidence &      evidence = description.evidence =
+    SampleOrders({ 0, header.grid.size[2] }, asStored, !given && !stated);
+
+  if (matrix)
+  {
+    const Index middle = header.grid.size[2] / 2;
+    if (!given && !stated && !MostlySymmetric(array->Read({ middle, middle + 1 }, header.type)))
+    {
+      throw FileError(path,
+                      "has 9 values a voxel that are not symmetric matrices; if they are tensors, give --order upper");
+    }
+    return { Order::Upper, stated ? Basis::Stated : (given ? Basis::Given : Basis::Detected) };
+  }
+  if (given)
+  {
+    return { *given, Basis::Given };
+  }
+  if (!stated)
+  {
+    return { DetectOrder(native), evidence.Winner() ? Basis::Detected : Basis::Assumed };
+  }
+  // Headers get copied on to data in another order. A few voxels, though, can suit a wrong order by chance.
+  const std::optional<Order> winner = evidence.Winner();
+  if (winner && winner != stated && evidence.voxels >= 100)
+  {
+    throw FileError(path,
+                    "its header says " + NameOf(*stated) + " order, but its values say " + NameOf(*winner) +
+                      " (positive definite: " + evidence.Describe() + "); give --order to settle it");
+  }
+  return { *stated, Basis::Stated };
+}
+
+Order
+VolumeReader::Implementation::DetectOrder(const NativeHeader & native) const
+{
+  const OrderEvidence & evidence = description.evidence;
+  const int             count = native.storage.components;
+  const Order           usual = count == 6 && native.nifti.FromMRtrix() ? Order::Diagonal : Order::Upper;
+  if (count == 6 && evidence.Winner())
+  {
+    return *evidence.Winner();
+  }
+  // Nothing but background reads the same in every order.
+  const bool expected = count > 6 || usual == Order::Diagonal || native.format == Format::MetaImage;
+  if (evidence.voxels == 0 || (expected && evidence.Fraction(usual) > 0.5))
+  {
+    return usual;
+  }
+  throw FileError(path,
+                  "cannot tell the order of the components (positive definite: " + evidence.Describe() + "); if its " +
+                    std::to_string(count) + " values a voxel are tensors, give --order upper, lower or diagonal");
+}
+
+void
+VolumeReader::Implementation::FindFrame(const NativeHeader & native, std::optional<Frame> given)
+{
+  FileDescription & found = description;
+  if (!given && native.format == Format::Nrrd)
+  {
+    header.componentsToRAS = native.measurementFrameToRAS.value_or(native.spaceToRAS);
+    found.frame = NamedFrame(header.componentsToRAS, header.grid);
+    found.frameBasis = native.measurementFrameToRAS ? Basis::Stated : Basis::Assumed;
+    return;
+  }
+  if (given)
+  {
+    found.frame = given;
+    found.frameBasis = Basis::Given;
+  }
+  else if (native.mark && native.mark->order == found.order)
+  {
+    found.frame = native.mark->frame;
+    found.frameBasis = Basis::Stated;
+  }
+  else
+  {
+    const NiftiHeader * nifti = native.format == Format::Nifti ? &native.nifti : nullptr;
+    found.frame = CustomaryFrame(nifti, header.content, found.storedComponents, found.order);
+  }
+  header.componentsToRAS = FrameToRAS(*found.frame, header.grid);
+}
+
+VolumeReader::VolumeReader(const std::string & path, const ReadOptions & options)
+  : m_Implementation(std::make_unique<Implementation>())
+{
+  Implementation & self = *m_Implementation;
+  const auto       native = std::make_shared<NativeHeader>(ReadNativeHeader(path));
+  const Storage &  storage = native->storage;
+  CheckContent(path, *native, options);
+
+  self.path = path;
+  self.header.grid = native->grid;
+  self.header.content = options.content;
+  self.header.components = options.content == Content::Tensor ? 6 : storage.components;
+  self.header.type = options.content == Content::Mask      ? ScalarType::UInt8
+                     : storage.type == StoredType::Float64 ? ScalarType::Float64
+                                                           : ScalarType::Float32;
+  self.description.format = FormatName(*native);
+  self.description.storedType = NamesOf(storage.type).name;
+  self.description.storedComponents = storage.components;
+  self.description.compressed = IsCompressed(storage.encoding);
+
+  const Index limit = options.memoryLimit > 0 ? options.memoryLimit : UsableMemory() / 4;
+  self.array = std::make_shared<StoredArray>(native->path, storage, native->grid.size, limit, options.threads);
+  if (options.content == Content::Tensor)
+  {
+    std::tie(self.description.order, self.description.orderBasis) = self.FindOrder(*native, options.order);
+    native->camino = storage.components == 8 ? self.array : nullptr;
+  }
+  if (options.content == Content::Tensor || options.content == Content::Vector)
+  {
+    self.FindFrame(*native, options.frame);
+  }
+  native->content = options.content;
+  native->order = self.description.order;
+  native->frame = self.description.frame;
+  native->componentsToRAS = self.header.componentsToRAS;
+  self.header.native = native;
+}
+
+VolumeReader::~VolumeReader() = default;
+
+const VolumeHeader &
+VolumeReader::Header() const
+{
+  return m_Implementation->header;
+}
+
+const FileDescription &
+VolumeReader::Description() const
+{
+  return m_Implementation->description;
+}
+
+std::string
+VolumeReader::Summary() const
+{
+  const FileDescription & found = Description();
+  const Index3 &          size = Header().grid.size;
+  std::string             line = m_Implementation->path + ": " + found.format + ", " + std::to_string(size[0]) + "x" +
+                     std::to_string(size[1]) + "x" + std::to_string(size[2]) + ", " + found.storedType;
+  if (Header().content == Content::Tensor)
+  {
+    line += found.storedComponents == 9 ? ", whole matrices"
+                                        : ", " + NameOf(found.order) + " order (" + NameOf(found.orderBasis) + ")";
+  }
+  if (Header().content == Content::Tensor || Header().content == Content::Vector)
+  {
+    line += ", " + (found.frame ? NameOf(*found.frame) : "measurement") + " frame (" + NameOf(found.frameBasis) + ")";
+  }
+  return line;
+}
+
+ConstVolumeView
+VolumeReader::Read(Span slices)
+{
+  const Implementation & self = *m_Implementation;
+  if (slices.Empty())
+  {
+    slices = {};
+  }
+  if (slices.begin < 0 || slices.end > self.header.grid.size[2])
+  {
+    throw std::invalid_argument(self.path + ": slices were asked for that lie outside the image");
+  }
+  return self.header.content == Content::Tensor ? self.Tensors(slices, self.description.order)
+                                                : self.array->Read(slices, self.header.type);
+}
+
+} // namespace jdti::core

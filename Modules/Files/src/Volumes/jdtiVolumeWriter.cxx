@@ -1,0 +1,217 @@
+#include "jdtiCopyVolume.h"
+#include "Formats/jdtiFormats.h"
+#include "jdtiFrame.h"
+#include "Bytes/jdtiSink.h"
+#include "Volumes/jdtiTensorLayout.h"
+
+#include <future>
+#include <utility>
+
+namespace jdti::core
+{
+
+struct VolumeWriter::Implementation
+{
+  Implementation(const std::string & path, const VolumeHeader & header, const WriteOptions & options);
+
+  std::string
+  RenderHeader(const WrittenData & written) const
+  {
+    const auto render =
+      plan.format == Format::Nifti ? RenderNifti : (plan.format == Format::Nrrd ? RenderNrrd : RenderMetaImage);
+    return render(plan, written);
+  }
+
+  void
+  Store(const VolumeView & stored);
+
+  void
+  Wait()
+  {
+    if (writing.valid())
+    {
+      // A slab that failed must never be followed by a commit.
+      const Index slices = std::exchange(slicesWritten, -1);
+      writing.get();
+      slicesWritten = slices;
+    }
+  }
+
+  struct Slab
+  {
+    std::shared_ptr<void> memory;
+    Index                 capacity = 0;
+    /** With every component as the file has it. */
+    VolumeView stored;
+  };
+
+  const OutputPlan           plan;
+  const Execution            execution;
+  const bool                 wholeMatrices;
+  Matrix3                    turn;
+  PendingFile                dataFile;
+  std::optional<PendingFile> headerFile;
+  std::unique_ptr<Sink>      sink;
+  OrderEvidence              evidence;
+  Index                      slicesWritten = 0;
+  /** The caller fills the first while the second is written. */
+  std::array<Slab, 2> slabs;
+  /** Last, so that it is waited for before the rest goes. */
+  std::future<void> writing;
+};
+
+VolumeWriter::Implementation::Implementation(const std::string &  path,
+                                             const VolumeHeader & header,
+                                             const WriteOptions & options)
+  : plan(path, header, options)
+  , execution{ options.threads, {} }
+  , wholeMatrices(header.content == Content::Tensor && header.components == 9)
+  , turn(SameFrame(plan.storedToRAS, header.componentsToRAS)
+           ? Identity3
+           : MatrixProduct(MatrixInverse(plan.storedToRAS), header.componentsToRAS))
+  , dataFile(plan.dataPath, options.overwrite)
+{
+  SinkLayout layout;
+  layout.encoding = plan.encoding;
+  layout.planes = plan.packing == Packing::Planar ? plan.storedComponents : 1;
+  layout.planeBytes =
+    VoxelCount(WholeBox(plan.grid.size)) * plan.storedComponents / layout.planes * ByteCount(plan.type);
+  if (plan.Detached())
+  {
+    headerFile.emplace(plan.headerPath, options.overwrite);
+  }
+  else
+  {
+    layout.headerBytes = static_cast<Index>(RenderHeader({}).size());
+    layout.headerEncoded = plan.format == Format::Nifti;
+  }
+  sink = MakeSink(dataFile.Contents(), layout, execution);
+}
+
+void
+VolumeWriter::Implementation::Store(const VolumeView & stored)
+{
+  const bool tensor = plan.content == Content::Tensor;
+  if ((tensor || plan.content == Content::Vector) && (turn != Identity3 || plan.scale != 1))
+  {
+    TurnComponents(tensor ? SelectComponents(stored, TensorPlaces(plan.storedComponents, plan.order)) : stored,
+                   turn,
+                   plan.scale,
+                   execution);
+  }
+  if (tensor)
+  {
+    CompleteTensors(stored, execution);
+    if (plan.storedComponents == 8 && plan.kept->camino)
+    {
+      CarryLogSignal(*plan.kept->camino, plan.kept->grid, stored, plan.grid);
+    }
+    evidence.Add(SelectComponents(stored, TensorPlaces(plan.storedComponents, Order::Upper)),
+                 64 * stored.box[2].Size() + 1024);
+  }
+  const Index perPlane = plan.packing == Packing::Planar ? 1 : plan.storedComponents;
+  sink->Append(static_cast<const char *>(stored.data), VoxelCount(stored.box) * perPlane * ByteCount(plan.type));
+}
+
+VolumeWriter::VolumeWriter(const std::string & path, const VolumeHeader & header, const WriteOptions & options)
+  : m_Implementation(std::make_unique<Implementation>(path, header, options))
+{}
+
+VolumeWriter::~VolumeWriter() = default;
+
+VolumeView
+VolumeWriter::Buffer(Span slices)
+{
+  const OutputPlan &     plan = m_Implementation->plan;
+  Implementation::Slab & slab = m_Implementation->slabs[0];
+  const Box              box = SlabBox(plan.grid.size, slices);
+  const Index            bytes = VoxelCount(box) * plan.storedComponents * ByteCount(plan.type);
+  if (!slab.memory || slab.capacity < bytes)
+  {
+    // Even slabs differ by a slice.
+    slab = {};
+    slab.capacity = bytes + bytes / std::max<Index>(slices.Size(), 1);
+    slab.memory = AllocateBytes(slab.capacity);
+  }
+  slab.stored = PackedView(slab.memory.get(), plan.type, box, plan.storedComponents, plan.packing);
+  slab.stored.owner = slab.memory;
+  if (plan.content != Content::Tensor)
+  {
+    return slab.stored;
+  }
+  const VolumeView six = SelectComponents(slab.stored, TensorPlaces(plan.storedComponents, plan.order));
+  return m_Implementation->wholeMatrices ? SelectComponents(six, { 0, 1, 2, 1, 3, 4, 2, 4, 5 }) : six;
+}
+
+void
+VolumeWriter::Write(const VolumeView & buffer)
+{
+  Implementation & self = *m_Implementation;
+  const Span       slices = buffer.box[2];
+  if (slices.begin != self.slicesWritten || slices.end > self.plan.grid.size[2])
+  {
+    throw std::logic_error(self.plan.headerPath + ": slabs were written out of order");
+  }
+  if (buffer.data != self.slabs[0].stored.data)
+  {
+    CopyVolume(buffer, Buffer(slices), self.execution);
+  }
+  self.Wait();
+  self.slicesWritten += slices.Size();
+  const bool overlap = self.execution.ThreadCount() > 1 && slices.end < self.plan.grid.size[2];
+  self.writing = std::async(overlap ? std::launch::async | std::launch::deferred : std::launch::deferred,
+                            [&self, stored = self.slabs[0].stored] { self.Store(stored); });
+  if (overlap)
+  {
+    std::swap(self.slabs[0], self.slabs[1]);
+  }
+  else
+  {
+    self.Wait();
+  }
+}
+
+void
+VolumeWriter::Commit()
+{
+  Implementation &   self = *m_Implementation;
+  const OutputPlan & plan = self.plan;
+  self.Wait();
+  if (self.slicesWritten != plan.grid.size[2])
+  {
+    throw std::logic_error(plan.headerPath + ": not every slice was written");
+  }
+  // The margin allows for a reader's sample being another.
+  const std::string header = self.RenderHeader({ self.evidence.Winner(1.1) != plan.order, self.sink->EncodedBytes() });
+  self.sink->Finish(plan.Detached() ? "" : header);
+  if (self.headerFile)
+  {
+    const Encoding encoding = plan.format == Format::Nifti ? plan.encoding : Encoding::Raw;
+    MakeSink(self.headerFile->Contents(), { encoding, static_cast<Index>(header.size()), true, 1, 0 }, self.execution)
+      ->Finish(header);
+  }
+  self.dataFile.Commit();
+  if (self.headerFile)
+  {
+    self.headerFile->Commit();
+  }
+}
+
+std::string
+VolumeWriter::Summary() const
+{
+  const OutputPlan & plan = m_Implementation->plan;
+  std::string        line = plan.headerPath + ": " + std::to_string(plan.storedComponents) + " components of " +
+                     NamesOf(StoredTypeOf(plan.type)).name;
+  if (plan.content == Content::Tensor)
+  {
+    line += plan.storedComponents == 9 ? ", whole matrices" : ", " + NameOf(plan.order) + " order";
+  }
+  if (plan.content == Content::Tensor || plan.content == Content::Vector)
+  {
+    line += ", " + (plan.frame ? NameOf(*plan.frame) : "measurement") + " frame";
+  }
+  return line;
+}
+
+} // namespace jdti::core

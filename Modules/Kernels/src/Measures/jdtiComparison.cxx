@@ -1,0 +1,198 @@
+#include "jdtiComparison.h"
+
+#include "jdtiAffineMap.h"
+#include "jdtiFrame.h"
+#include "Tensors/jdtiTensorRows.h"
+
+#include <cmath>
+#include <numeric>
+#include <stdexcept>
+
+namespace jdti::core
+{
+namespace
+{
+
+Matrix3
+MatrixAt(Row<double> row, Index i)
+{
+  return {
+    { { row[0][i], row[1][i], row[2][i] }, { row[1][i], row[3][i], row[4][i] }, { row[2][i], row[4][i], row[5][i] } }
+  };
+}
+
+/** m d m^T, for a symmetric d. */
+Matrix3
+Congruence(const AffineMap & m, const Matrix3 & d)
+{
+  const Matrix3 half = MatrixTranspose({ m(d[0]), m(d[1]), m(d[2]) });
+  return { m(half[0]), m(half[1]), m(half[2]) };
+}
+
+/** One volume's row, screened and lifted. */
+class LiftedRow
+{
+public:
+  LiftedRow(const TensorInput & input, Index width)
+    : m_Input(input)
+    , m_Width(width)
+    , m_Buffer(LiftedChannels + 1, width)
+  {}
+
+  void
+  Load(const Index3 & start, ScreenCounts & counts)
+  {
+    m_Span =
+      LiftTensorRow(m_Input, { start, m_Width, { 0, m_Width } }, m_Buffer[0], m_Buffer[0][LiftedChannels], counts);
+  }
+  bool
+  HasWeight(Index i) const
+  {
+    return m_Span.Contains(i) && m_Buffer[0][0][i] > 0;
+  }
+  Matrix3
+  Tensor(Index i) const
+  {
+    return MatrixAt(m_Buffer[0], i);
+  }
+  Matrix3
+  Inverse(Index i) const
+  {
+    return MatrixAt(m_Buffer[0].FromChannel(6), i);
+  }
+
+private:
+  const TensorInput & m_Input;
+  Index               m_Width;
+  RowBuffer<double>   m_Buffer;
+  Span                m_Span;
+};
+
+/** As tr((D - E) (E^-1 - D^-1)) / 2, which does not cancel for tensors that are nearly equal. */
+double
+Divergence(const Matrix3 & d, const Matrix3 & dInverse, const Matrix3 & e, const Matrix3 & eInverse)
+{
+  double sum = 0;
+  for (int row = 0; row < 3; ++row)
+  {
+    for (int column = 0; column < 3; ++column)
+    {
+      sum += (d[row][column] - e[row][column]) * (eInverse[row][column] - dInverse[row][column]);
+    }
+  }
+  return std::max(0.0, sum / 2);
+}
+
+double
+Percentile(std::vector<double> & values, double fraction)
+{
+  const double rank = fraction * static_cast<double>(values.size() - 1);
+  const auto   below = values.begin() + static_cast<Index>(rank);
+  std::nth_element(values.begin(), below, values.end());
+  const double above = below + 1 == values.end() ? *below : *std::min_element(below + 1, values.end());
+  return *below + (above - *below) * (rank - std::floor(rank));
+}
+
+struct SliceComparison : Comparison
+{
+  std::vector<double> divergences;
+
+  void
+  Add(double divergence, const Index3 & voxel)
+  {
+    if (divergences.empty() || divergence > maximum)
+    {
+      maximum = divergence;
+      maximumAt = voxel;
+    }
+    divergences.push_back(divergence);
+  }
+};
+
+/** In the order of the slices, so that the sum does not depend on the threads. */
+Comparison
+Summarize(std::vector<SliceComparison> slices)
+{
+  Comparison          total;
+  std::vector<double> divergences;
+  for (SliceComparison & slice : slices)
+  {
+    if (divergences.empty() || slice.maximum > total.maximum)
+    {
+      total.maximum = slice.maximum;
+      total.maximumAt = slice.maximumAt;
+    }
+    total.onlyInFirst += slice.onlyInFirst;
+    total.onlyInSecond += slice.onlyInSecond;
+    total.firstCounts += slice.firstCounts;
+    total.secondCounts += slice.secondCounts;
+    divergences.insert(divergences.end(), slice.divergences.begin(), slice.divergences.end());
+    slice = {};
+  }
+  total.inBoth = static_cast<std::int64_t>(divergences.size());
+  if (!divergences.empty())
+  {
+    total.mean = std::accumulate(divergences.begin(), divergences.end(), 0.0) / static_cast<double>(total.inBoth);
+    total.median = Percentile(divergences, 0.5);
+    total.percentile95 = Percentile(divergences, 0.95);
+  }
+  return total;
+}
+
+} // namespace
+
+Comparison
+CompareTensors(const TensorInput & first,
+               const TensorInput & second,
+               const Matrix3 &     secondToFirst,
+               const VolumeView &  map,
+               const Box &         region,
+               const Execution &   execution)
+{
+  CheckInput(first, region);
+  CheckInput(second, region);
+  if (map && (map.Components() != 1 || map.type == ScalarType::UInt8 || !Contains(map.box, region)))
+  {
+    throw std::invalid_argument("a map of divergence needs one floating-point value for each voxel");
+  }
+  const AffineMap turn{ secondToFirst, {} };
+  const AffineMap turnInverses{ MatrixTranspose(turn.Inverse().linear), {} };
+  const Index     width = region[0].Size();
+
+  std::vector<SliceComparison> slices(VoxelCount(region) > 0 ? region[2].Size() : 0);
+  ParallelFor(static_cast<Index>(slices.size()), execution, [&](Index number, unsigned) {
+    SliceComparison &       slice = slices[number];
+    LiftedRow               a(first, width);
+    LiftedRow               b(second, width);
+    const RowBuffer<double> result(1, width);
+    const Target            target = PlainTarget(map);
+    for (Index y = region[1].begin; y < region[1].end; ++y)
+    {
+      const Index3 start{ region[0].begin, y, region[2].begin + number };
+      a.Load(start, slice.firstCounts);
+      b.Load(start, slice.secondCounts);
+      for (Index i = 0; i < width; ++i)
+      {
+        double & divergence = result[0][0][i] = 0;
+        if (a.HasWeight(i) && b.HasWeight(i))
+        {
+          divergence = Divergence(
+            a.Tensor(i), a.Inverse(i), Congruence(turn, b.Tensor(i)), Congruence(turnInverses, b.Inverse(i)));
+          slice.Add(divergence, { start[0] + i, y, start[2] });
+        }
+        else
+        {
+          slice.onlyInFirst += a.HasWeight(i) ? 1 : 0;
+          slice.onlyInSecond += b.HasWeight(i) ? 1 : 0;
+        }
+      }
+      if (map)
+      {
+        StoreRow(result[0], width, target, start);
+      }
+    }
+  });
+  return Summarize(std::move(slices));
+}
+
+} // namespace jdti::core

@@ -1,0 +1,272 @@
+#include "Simd/jdtiDispatch.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "Measures/jdtiMeasureMaps.cxx"
+#include <hwy/foreach_target.h>
+
+#include "jdtiAffineMap.h"
+#include "jdtiMeasureMaps.h"
+#include "Simd/jdtiSpectrum-inl.h"
+
+#include <bitset>
+#include <mutex>
+#include <stdexcept>
+
+HWY_BEFORE_NAMESPACE();
+namespace jdti::core::HWY_NAMESPACE
+{
+
+using Real = Pack<double>;
+using Triple = Vector<double>;
+
+/** The measures of one pack of tensors. */
+class Measurer
+{
+public:
+  /** A difference of eigenvalues under `roundoff` times the largest is taken for rounding. */
+  HWY_INLINE
+  Measurer(const Triple & values, const Triple & direction, double roundoff)
+    : m_Values(values)
+    , m_Shape(values * (Real(1) / Max(Max(Abs(values.x), Abs(values.z)), Real(std::numeric_limits<double>::min()))))
+    , m_Direction(direction)
+    , m_Roundoff(roundoff)
+  {}
+
+  /** A scalar is the first component. */
+  HWY_INLINE Triple
+  operator()(Measure measure, const Matrix3 & componentsToRAS) const
+  {
+    switch (measure)
+    {
+      case Measure::FA:
+        return Scalar(FA());
+      case Measure::MD:
+        return Scalar(Dot(m_Values, { 1.0 / 3, 1.0 / 3, 1.0 / 3 }));
+      case Measure::AD:
+        return Scalar(m_Values.x);
+      case Measure::RD:
+        return Scalar(Dot(m_Values, { 0.0, 0.5, 0.5 }));
+      case Measure::Mode:
+        return Scalar(Mode());
+      case Measure::Linearity:
+        return Scalar(OverTrace(m_Shape.x - m_Shape.y));
+      case Measure::Planarity:
+        return Scalar(OverTrace((m_Shape.y - m_Shape.z) * 2));
+      case Measure::Sphericity:
+        return Scalar(OverTrace(m_Shape.z * 3));
+      case Measure::Eigenvalues:
+        return m_Values;
+      case Measure::V1:
+        return V1();
+      case Measure::ColorFA:
+        break;
+    }
+    return ColorFA(componentsToRAS);
+  }
+
+private:
+  static HWY_INLINE Triple
+  Scalar(Real value)
+  {
+    return { value, value, value };
+  }
+
+  HWY_INLINE Real
+  ShapeTrace() const
+  {
+    return m_Shape.x + m_Shape.y + m_Shape.z;
+  }
+
+  HWY_INLINE Triple
+  Deviator() const
+  {
+    return m_Shape - Scalar(ShapeTrace() / 3);
+  }
+
+  HWY_INLINE Real
+  FA() const
+  {
+    const Real squaredNorm = Dot(m_Shape, m_Shape);
+    return Keep(squaredNorm > 0, Sqrt(Dot(Deviator(), Deviator()) * 1.5 / squaredNorm));
+  }
+
+  HWY_INLINE Real
+  Mode() const
+  {
+    const Triple d = Deviator();
+    const Real   norm = Sqrt(Dot(d, d));
+    const Real   mode = d.x * d.y * d.z * std::sqrt(54.0) / (norm * norm * norm);
+    return Keep(norm > m_Roundoff, Min(Max(mode, Real(-1)), Real(1)));
+  }
+
+  HWY_INLINE Real
+  OverTrace(Real value) const
+  {
+    return Keep(ShapeTrace() > m_Roundoff, value / ShapeTrace());
+  }
+
+  HWY_INLINE Triple
+  V1() const
+  {
+    const Triple & v = m_Direction;
+    return v * Select(Max(Max(v.x, v.y), v.z) + Min(Min(v.x, v.y), v.z) < 0, Real(-1), Real(1));
+  }
+
+  HWY_INLINE Triple
+  ColorFA(const Matrix3 & componentsToRAS) const
+  {
+    const auto along = [&](const Vector3 & row) HWY_ATTR { return Abs(Dot(m_Direction, { row[0], row[1], row[2] })); };
+    const Triple color{ along(componentsToRAS[0]), along(componentsToRAS[1]), along(componentsToRAS[2]) };
+    return color * (Min(FA(), Real(1)) / Sqrt(Dot(color, color)));
+  }
+
+  Triple m_Values;
+  /** The eigenvalues over the largest magnitude, so that no power of them leaves the range of double. */
+  Triple m_Shape;
+  Triple m_Direction;
+  double m_Roundoff;
+};
+
+/** `tensors` has the mask in its seventh channel. Map m goes to three channels of `results`, from 3 m. */
+void
+MeasureRow(const TensorInput &             input,
+           const Matrix3 &                 componentsToRAS,
+           const std::vector<MeasureMap> & maps,
+           Row<double>                     tensors,
+           Index                           count,
+           Row<double>                     results,
+           ScreenCounts &                  counts)
+{
+  const double roundoff = 8 * (input.tensors.type == ScalarType::Float32 ? std::numeric_limits<float>::epsilon()
+                                                                         : std::numeric_limits<double>::epsilon());
+  const Real   floor(input.floor > 0 ? input.floor : -std::numeric_limits<double>::infinity());
+  const auto   tally = [](Flags<double> flags) HWY_ATTR { return std::bitset<MaximumLanes>(flags.Bits()).count(); };
+  for (Index i = 0; i < count; i += Real::Lanes)
+  {
+    const auto tensor = Symmetric<double>::Load(tensors, i);
+    const auto allowed = (input.mask ? Real::Load(tensors[6] + i) : Real(1)) > 0;
+    const auto finite = IsFinite(tensor);
+    const auto present = allowed & finite & (MaxAbs(tensor) > 0);
+    const auto spectrum = Decompose(Keep(present, tensor));
+    counts.nonFinite += static_cast<std::int64_t>(tally(allowed & !finite));
+    counts.raised += static_cast<std::int64_t>(tally(present & (spectrum.values[2] < floor)));
+
+    const Measurer measurer(
+      { Max(spectrum.values[0], floor), Max(spectrum.values[1], floor), Max(spectrum.values[2], floor) },
+      spectrum.vectors[0],
+      roundoff);
+    Row<double> result = results.FromVoxel(i);
+    for (const MeasureMap & map : maps)
+    {
+      const Triple value = measurer(map.measure, componentsToRAS);
+      Keep(present, value.x).Store(result[0]);
+      Keep(present, value.y).Store(result[1]);
+      Keep(present, value.z).Store(result[2]);
+      result = result.FromChannel(3);
+    }
+  }
+}
+
+} // namespace jdti::core::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace jdti::core
+{
+namespace
+{
+
+ScreenCounts
+MeasureSlice(const TensorInput &             input,
+             const Matrix3 &                 componentsToRAS,
+             const std::vector<MeasureMap> & maps,
+             const Box &                     region,
+             Index                           z)
+{
+  std::vector<Target> targets;
+  for (const MeasureMap & map : maps)
+  {
+    targets.push_back(PlainTarget(map.view, 3 * static_cast<int>(targets.size())));
+  }
+  const Index             width = region[0].Size();
+  const RowBuffer<double> tensors(7, width);
+  const RowBuffer<double> results(3 * static_cast<Index>(maps.size()) + 1, width);
+  ScreenCounts            counts;
+  for (Index y = region[1].begin; y < region[1].end; ++y)
+  {
+    Index3     start{ region[0].begin, y, z };
+    const Span span = OccupiedSpan(input.tensors, start, width);
+    for (const MeasureMap & map : maps)
+    {
+      StoreZeros(span.Size() < width ? width : 0, map.view, start);
+    }
+    if (span.Empty())
+    {
+      continue;
+    }
+    start[0] += span.begin;
+    LoadTensorRow(input.tensors, start, span.Size(), tensors[0]);
+    if (input.mask)
+    {
+      LoadRow(input.mask, start, span.Size(), tensors[0].FromChannel(6));
+    }
+    JDTI_DISPATCH(MeasureRow)(input, componentsToRAS, maps, tensors[0], span.Size(), results[0], counts);
+    for (const Target & target : targets)
+    {
+      StoreRow(results[0], span.Size(), target, start);
+    }
+  }
+  return counts;
+}
+
+} // namespace
+
+Measure
+MeasureFromName(const std::string & name)
+{
+  std::string names;
+  for (const MeasureInfo & info : AllMeasures)
+  {
+    if (name == info.name)
+    {
+      return info.measure;
+    }
+    names += (names.empty() ? "" : ", ") + std::string(info.name);
+  }
+  throw std::invalid_argument("'" + name + "' is not a measure; choose from " + names);
+}
+
+ScreenCounts
+ComputeMeasures(const TensorInput &             input,
+                const Matrix3 &                 componentsToRAS,
+                const std::vector<MeasureMap> & maps,
+                const Box &                     region,
+                const Execution &               execution)
+{
+  CheckInput(input, region);
+  for (const auto & [measure, view] : maps)
+  {
+    const MeasureInfo & info = InfoOf(measure);
+    if (view.Components() != info.components || view.type == ScalarType::UInt8 || !Contains(view.box, region))
+    {
+      throw std::invalid_argument(std::string("a map of ") + info.name + " needs " +
+                                  (info.components == 1 ? "one floating-point value" : "three floating-point values") +
+                                  " for each voxel");
+    }
+    if (measure == Measure::ColorFA && !AffineMap{ componentsToRAS, {} }.IsInvertible())
+    {
+      throw std::invalid_argument("the tensors' frame is singular or not finite");
+    }
+  }
+  ScreenCounts total;
+  std::mutex   totalMutex;
+  ParallelFor(VoxelCount(region) > 0 ? region[2].Size() : 0, execution, [&](Index slice, unsigned) {
+    const ScreenCounts    counts = MeasureSlice(input, componentsToRAS, maps, region, region[2].begin + slice);
+    const std::lock_guard lock(totalMutex);
+    total += counts;
+  });
+  return total;
+}
+
+} // namespace jdti::core
+#endif

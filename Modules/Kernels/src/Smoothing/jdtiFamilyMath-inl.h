@@ -1,0 +1,73 @@
+// What the families of jdtiFamilies.h need of packs. Included once for each instruction set.
+#if defined(jdtiFamilyMath_inl_h) == defined(HWY_TARGET_TOGGLE)
+#  ifdef jdtiFamilyMath_inl_h
+#    undef jdtiFamilyMath_inl_h
+#  else
+#    define jdtiFamilyMath_inl_h
+#  endif
+
+#  include "Simd/jdtiSpectrum-inl.h"
+
+#  include <hwy/contrib/math/math-inl.h>
+
+#  include <limits>
+
+HWY_BEFORE_NAMESPACE();
+namespace jdti::core::HWY_NAMESPACE
+{
+namespace
+{
+
+/** For a positive argument. */
+HWY_INLINE Pack<double>
+           Log(Pack<double> x)
+{
+  return hn::Log(Pack<double>::Tag(), x.lanes);
+}
+
+/** For an argument that is not negative. */
+HWY_INLINE Pack<double>
+           Log1p(Pack<double> x)
+{
+  return hn::Log1p(Pack<double>::Tag(), x.lanes);
+}
+
+HWY_INLINE Pack<Extended>
+           Log1p(Pack<Extended> x)
+{
+  return std::log1p(x.lanes);
+}
+
+/** For an argument up to 706. */
+HWY_INLINE Pack<double>
+           Exp(Pack<double> x)
+{
+  return hn::Exp(Pack<double>::Tag(), x.lanes);
+}
+
+/** Decompose() as one copy, not one for each call: the compiler's time grows steeply with the size of a function. */
+template <typename T>
+HWY_NOINLINE Spectrum<T>
+             SpectrumOf(const Symmetric<T> & matrix)
+{
+  return Decompose(matrix);
+}
+
+/** How many of the flagged voxels, of the pack that starts at voxel `first`, lie in the span. */
+template <typename T>
+HWY_INLINE std::int64_t
+           CountWithin(Flags<T> flags, Index first, Span span)
+{
+  std::int64_t count = 0;
+  for (unsigned bits = flags.Bits(); bits != 0; bits >>= 1U, ++first)
+  {
+    count += (bits & 1U) != 0 && span.Contains(first) ? 1 : 0;
+  }
+  return count;
+}
+
+} // namespace
+} // namespace jdti::core::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,142 @@
+#include "jdtiNeighborhoodCenters.h"
+
+#include "Smoothing/jdtiFamilies.h"
+#include "Smoothing/jdtiJeffreysFamily.h"
+
+#include <stdexcept>
+
+namespace jdti::core
+{
+namespace
+{
+
+/** Each kind of voxel has the centres up to some point of the enumeration. */
+void
+CheckCenter(Center center, Center last, const std::string & kind)
+{
+  if (center < Center::Jeffreys || center > last)
+  {
+    std::string message = kind + " have no such center; choose one of";
+    for (int known = 0; known <= static_cast<int>(last); ++known)
+    {
+      message += " " + CenterNames()[known];
+    }
+    throw std::invalid_argument(message);
+  }
+}
+
+void
+CheckComponents(const ConstVolumeView & view, int components, const std::string & name)
+{
+  if (view.Components() != components || view.type == ScalarType::UInt8)
+  {
+    throw std::invalid_argument(name + " must have " + std::to_string(components) + " floating-point components, not " +
+                                std::to_string(view.Components()));
+  }
+}
+
+} // namespace
+
+ScreenCounts
+TensorCenters(const TensorInput &  input,
+              const Neighborhood & neighborhood,
+              const VolumeView &   output,
+              const Box &          region,
+              const Execution &    execution,
+              Center               center)
+{
+  CheckCenter(center, Center::Euclidean, "tensors");
+  CheckInput(input, neighborhood.Reach(region));
+  if (center == Center::LogEuclidean || center == Center::Euclidean)
+  {
+    const FlatTensorFamily family(input, center, output.type);
+    return Sweep({ nullptr, &family, nullptr }, neighborhood, { TensorTarget(output) }, region, execution);
+  }
+  const JeffreysFamily<float>    single(input, output.type);
+  const JeffreysFamily<double>   twice(input, output.type);
+  const JeffreysFamily<Extended> extended(input, output.type);
+  const bool floatServes = input.tensors.type == ScalarType::Float32 && output.type == ScalarType::Float32;
+  return Sweep(
+    { floatServes ? &single : nullptr, &twice, &extended }, neighborhood, { TensorTarget(output) }, region, execution);
+}
+
+void
+CheckNormalCenter(Center center)
+{
+  CheckCenter(center, Center::CalvoOller, "full normals");
+}
+
+ScreenCounts
+NormalCenters(const NormalInput &  input,
+              const Neighborhood & neighborhood,
+              const NormalOutput & output,
+              const Box &          region,
+              const Execution &    execution,
+              Center               center)
+{
+  CheckNormalCenter(center);
+  CheckInput(input.covariances, neighborhood.Reach(region));
+  CheckComponents(input.means, 3, "a mean");
+  CheckComponents(output.means, 3, "an output mean");
+  if (!Contains(input.means.box, neighborhood.Reach(region)))
+  {
+    throw std::invalid_argument("the means do not cover the voxels that the output needs");
+  }
+  const FullNormalFamily<double>   twice(input, center, output.covariances.type);
+  const FullNormalFamily<Extended> extended(input, center, output.covariances.type);
+  return Sweep(
+    { nullptr, &twice, &extended },
+    neighborhood,
+    { TensorTarget(output.covariances, NormalChannel::Covariance), PlainTarget(output.means, NormalChannel::Mean) },
+    region,
+    execution);
+}
+
+void
+CheckProbabilityCenter(Center center)
+{
+  CheckCenter(center, Center::GaussBregman, "probabilities");
+}
+
+void
+CheckClasses(int classes, double floor)
+{
+  if (classes < 2)
+  {
+    throw std::invalid_argument("a probability map needs two or more classes; for a single one, add its complement");
+  }
+  if (!(floor >= 0 && floor * classes < 1))
+  {
+    throw std::invalid_argument("the floor of " + std::to_string(classes) + " classes must be at least 0 and under 1/" +
+                                std::to_string(classes));
+  }
+}
+
+ProbabilityCounts
+ProbabilityCenters(const ProbabilityInput & input,
+                   const Neighborhood &     neighborhood,
+                   const VolumeView &       output,
+                   const Box &              region,
+                   const Execution &        execution,
+                   Center                   center)
+{
+  CheckProbabilityCenter(center);
+  const int classes = input.probabilities.Components();
+  CheckClasses(classes, input.floor);
+  CheckComponents(output, classes, "the output");
+  if (input.mask && (input.mask.type != ScalarType::UInt8 || input.mask.Components() != 1))
+  {
+    throw std::invalid_argument("a mask has one byte a voxel");
+  }
+  const Box reach = neighborhood.Reach(region);
+  if (!Contains(input.probabilities.box, reach) || (input.mask && !Contains(input.mask.box, reach)))
+  {
+    throw std::invalid_argument("the probabilities or the mask do not cover the voxels that the output needs");
+  }
+  const ProbabilityFamily family(input, center, output.type);
+  const ScreenCounts      counts =
+    Sweep({ nullptr, &family, nullptr }, neighborhood, { PlainTarget(output) }, region, execution);
+  return { counts, family.ImproperVoxels() };
+}
+
+} // namespace jdti::core
