@@ -75,7 +75,8 @@ private:
   std::string m_Name;
 };
 
-/** An output that takes its name only when it is complete. */
+/** An output that takes its name only when it is complete. It keeps the owner, group and permissions of a file that it
+ * replaces, and a link to that file stays a link. If that file may be an input, the data are first forced to disk. */
 class PendingFile
 {
 public:
@@ -95,6 +96,7 @@ public:
   Commit();
 
 private:
+  /** With a link followed. */
   std::string m_Path;
   bool        m_Overwrite;
   /** Empty while the file has no name at all. */

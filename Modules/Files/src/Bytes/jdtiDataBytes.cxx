@@ -1,25 +1,17 @@
 #include "Bytes/jdtiDataBytes.h"
 
+#include "Bytes/jdtiBackground.h"
 #include "Bytes/jdtiDecoder.h"
+#include "jdtiMachine.h"
 
 #include <libdeflate.h>
 
 #include <cstring>
-#include <future>
-
-#include <sys/mman.h>
-#include <unistd.h>
 
 namespace jdti::core
 {
 namespace
 {
-
-#ifdef MAP_POPULATE
-constexpr int Populate = MAP_POPULATE;
-#else
-constexpr int Populate = 0;
-#endif
 
 [[noreturn]] void
 ThrowTruncated(const File & file, Index wanted, const std::string & held)
@@ -112,27 +104,21 @@ private:
 
 /** Has another thread take the page faults of new memory, ahead of the one that fills it. */
 std::future<void>
-FaultAhead([[maybe_unused]] void * data, [[maybe_unused]] Index bytes, [[maybe_unused]] unsigned threads)
+FaultAhead(void * data, Index bytes, unsigned threads)
 {
-#ifdef MADV_POPULATE_WRITE
-  if (threads > 1 && bytes > Index{ 8 } << 20)
-  {
-    return std::async(std::launch::async | std::launch::deferred, [=] { madvise(data, bytes, MADV_POPULATE_WRITE); });
-  }
-#endif
-  return {};
+  return InBackground(threads > 1 && bytes > Index{ 8 } << 20, [=] { Prefault(data, bytes); });
 }
 
-/** The first bytes of a file, which take memory as they are touched. Null on failure. */
 std::shared_ptr<const char>
-MapStart(const File & file, Index bytes)
+WholeFile(const File & file, Index bytes)
 {
-  void * const mapped = mmap(nullptr, bytes, PROT_READ, MAP_PRIVATE, file.Descriptor(), 0);
-  if (mapped == MAP_FAILED)
+  if (auto mapped = MapStart(file, bytes))
   {
-    return nullptr;
+    return mapped;
   }
-  return { static_cast<const char *>(mapped), [=](const char *) { munmap(mapped, bytes); } };
+  const auto copy = AllocateBytes(bytes);
+  file.Read(0, copy.get(), bytes);
+  return { copy, static_cast<const char *>(copy.get()) };
 }
 
 /** libdeflate inflates a fifth faster than ISA-L, but only a whole member from memory to memory. Null on any failure,
@@ -140,12 +126,8 @@ MapStart(const File & file, Index bytes)
 std::shared_ptr<void>
 InflateAtOnce(const Part & part, Index skip, Index bytes, unsigned threads)
 {
-  const Index size = part.file.Size();
-  const auto  input = MapStart(part.file, size);
-  if (!input)
-  {
-    return nullptr;
-  }
+  const Index                                    size = part.file.Size();
+  const auto                                     input = WholeFile(part.file, size);
   const std::shared_ptr<libdeflate_decompressor> inflater(libdeflate_alloc_decompressor(),
                                                           libdeflate_free_decompressor);
 
@@ -248,7 +230,7 @@ DataBytes::Copy(Index offset, void * data, Index bytes) const
   }
 }
 
-DataBytes::Window
+ByteWindow
 DataBytes::Map(const Runs & runs, Index alignment) const
 {
   if (m_Memory)
@@ -263,35 +245,7 @@ DataBytes::Map(const Runs & runs, Index alignment) const
   {
     return { { m_Mapped, m_Mapped.get() + m_Start + runs.first }, runs.period };
   }
-  // Each run keeps its place within a page, so whole pages can be left out from between them. That keeps the address
-  // space, and not only the memory, to the size of the runs.
-  const Index page = sysconf(_SC_PAGESIZE);
-  const Index skipped = std::max<Index>((runs.period - runs.bytes) / page - 1, 0) * page;
-  const Index period = runs.period - skipped;
-  const Index first = m_Start + runs.first;
-  const Index length = first % page + (runs.count - 1) * period + runs.bytes;
-  void *      base = mmap(nullptr, length, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  if (base == MAP_FAILED)
-  {
-    return {};
-  }
-  const std::shared_ptr<void> owner(base, [length](void * mapped) { munmap(mapped, length); });
-  char * const                start = static_cast<char *>(base) + first % page;
-  for (Index k = 0; k < runs.count; ++k)
-  {
-    const Index offset = first + k * runs.period;
-    const Index lead = offset % page;
-    if (mmap(start + k * period - lead,
-             lead + runs.bytes,
-             PROT_READ,
-             MAP_PRIVATE | MAP_FIXED | Populate,
-             m_File.Descriptor(),
-             offset - lead) == MAP_FAILED)
-    {
-      return {};
-    }
-  }
-  return { { owner, start }, period };
+  return MapRuns(m_File, { m_Start + runs.first, runs.bytes, runs.count, runs.period });
 }
 
 } // namespace jdti::core

@@ -1,8 +1,8 @@
 #ifndef jdtiDataBytes_h
 #define jdtiDataBytes_h
 
-#include "jdtiFile.h"
 #include "Bytes/jdtiStorage.h"
+#include "System/jdtiMapping.h"
 
 namespace jdti::core
 {
@@ -18,24 +18,9 @@ public:
   void
   Copy(Index offset, void * data, Index bytes) const;
 
-  /** Equal runs of bytes, evenly spaced. */
-  struct Runs
-  {
-    Index first;
-    Index bytes;
-    Index count;
-    Index period;
-  };
+  using Runs = ByteRuns;
 
-  struct Window
-  {
-    /** The start of the first run; null where the runs cannot be had without a copy. */
-    std::shared_ptr<const void> data;
-    /** In memory, from one run to the next. */
-    Index period = 0;
-  };
-
-  Window
+  ByteWindow
   Map(const Runs & runs, Index alignment) const;
 
 private:

@@ -1,10 +1,10 @@
 #include "jdtiCopyVolume.h"
 #include "Formats/jdtiFormats.h"
 #include "jdtiFrame.h"
+#include "Bytes/jdtiBackground.h"
 #include "Bytes/jdtiSink.h"
 #include "Volumes/jdtiTensorLayout.h"
 
-#include <future>
 #include <utility>
 
 namespace jdti::core
@@ -159,8 +159,7 @@ VolumeWriter::Write(const VolumeView & buffer)
   self.Wait();
   self.slicesWritten += slices.Size();
   const bool overlap = self.execution.ThreadCount() > 1 && slices.end < self.plan.grid.size[2];
-  self.writing = std::async(overlap ? std::launch::async | std::launch::deferred : std::launch::deferred,
-                            [&self, stored = self.slabs[0].stored] { self.Store(stored); });
+  self.writing = InBackground(overlap, [&self, stored = self.slabs[0].stored] { self.Store(stored); });
   if (overlap)
   {
     std::swap(self.slabs[0], self.slabs[1]);

@@ -1,59 +1,21 @@
 #include "jdtiExecution.h"
 
+#include "jdtiMachine.h"
 #include "jdtiMemoryReuse.h"
 
 #include <atomic>
 #include <exception>
 #include <mutex>
-#include <system_error>
 #include <thread>
 #include <vector>
 
-#ifdef __linux__
-#  include <pthread.h>
-#  include <sched.h>
-#endif
-
 namespace jdti::core
 {
-namespace
-{
-
-/** In a virtual machine, Linux often queues a new thread behind its maker for 10 ms while another core idles. This
- * moves it, and then leaves it free to go anywhere. A refusal changes nothing. */
-void
-MoveOffThisCore([[maybe_unused]] std::thread & thread)
-{
-#ifdef __linux__
-  cpu_set_t allowed;
-  if (const int core = sched_getcpu(); core >= 0 && sched_getaffinity(0, sizeof(allowed), &allowed) == 0)
-  {
-    cpu_set_t others = allowed;
-    CPU_CLR(core, &others);
-    pthread_setaffinity_np(thread.native_handle(), sizeof(others), &others);
-    pthread_setaffinity_np(thread.native_handle(), sizeof(allowed), &allowed);
-  }
-#endif
-}
-
-} // namespace
 
 unsigned
 Execution::ThreadCount() const
 {
-  if (threads > 0)
-  {
-    return threads;
-  }
-#ifdef __linux__
-  // A cluster job is often allowed far fewer cores than the machine has.
-  cpu_set_t allowed;
-  if (sched_getaffinity(0, sizeof(allowed), &allowed) == 0)
-  {
-    return static_cast<unsigned>(CPU_COUNT(&allowed));
-  }
-#endif
-  return std::max(std::thread::hardware_concurrency(), 1U);
+  return threads > 0 ? threads : UsableCores();
 }
 
 Execution
@@ -109,9 +71,9 @@ ParallelFor(Index count, const Execution & execution, const std::function<void(I
       MoveOffThisCore(helpers.emplace_back(work, worker));
     }
   }
-  catch (const std::system_error &)
+  catch (const std::exception &)
   {
-    // The threads that did start share the work.
+    // Out of threads or of memory. Those that did start share the work.
   }
   work(0);
   for (auto & helper : helpers)

@@ -1,20 +1,15 @@
 #include "jdtiVolumeView.h"
 
+#include "jdtiMachine.h"
 #include "jdtiMemoryReuse.h"
 
 #include <mutex>
 #include <new>
 
-#ifdef __linux__
-#  include <sys/mman.h>
-#endif
-
 namespace jdti::core
 {
 namespace
 {
-
-constexpr Index HugePage = Index{ 2 } << 20;
 
 struct FreeBlock
 {
@@ -108,19 +103,6 @@ MemoryReuse::MemoryReuse()
 MemoryReuse::~MemoryReuse()
 {
   Spares().Leave();
-}
-
-void
-AdviseHugePages([[maybe_unused]] void * data, [[maybe_unused]] Index bytes)
-{
-#ifdef MADV_HUGEPAGE
-  auto room = static_cast<std::size_t>(bytes);
-  if (std::align(HugePage, HugePage, data, room) != nullptr)
-  {
-    // Only a hint: a refusal changes nothing.
-    madvise(data, room - room % HugePage, MADV_HUGEPAGE);
-  }
-#endif
 }
 
 std::shared_ptr<void>
