@@ -12,7 +12,7 @@ endif()
 
 if(ITK_SOURCE_DIR OR EXISTS "${ITK_CMAKE_DIR}/ITKModuleExternal.cmake")
   set(JeffreysDTI_LIBRARIES JeffreysDTI::Filtering JeffreysDTI::IO)
-  foreach(layer IN ITEMS Centroids Kernels Files Filtering IO)
+  foreach(layer IN LISTS JDTI_LAYERS)
     list(APPEND JeffreysDTI_INCLUDE_DIRS "${PROJECT_SOURCE_DIR}/Modules/${layer}/include")
   endforeach()
   set(JeffreysDTI_EXPORT_CODE_BUILD "find_package(Threads REQUIRED)")

@@ -1,6 +1,8 @@
 add_subdirectory(CommandLine)
-add_subdirectory(Centres)
-add_subdirectory(Pipeline)
+if(JDTI_USE_ITK)
+  add_subdirectory(Centres)
+  add_subdirectory(Pipeline)
+endif()
 
 # What a user of the command line needs, without the examples.
 add_custom_target(programs)

@@ -9,6 +9,22 @@ import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
 
+# What no package can give a machine.
+EXCUSES = ("this processor lacks", "root can write", "needs root", "the system does not allow")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item, call):
+    """With JDTI_TEST_STRICT, a skip for want of data, VTK or a peer is a failure."""
+    report = yield
+    if (
+        report.skipped
+        and os.environ.get("JDTI_TEST_STRICT")
+        and not any(text in str(report.longrepr) for text in EXCUSES)
+    ):
+        report.outcome, report.longrepr = "failed", f"JDTI_TEST_STRICT allows no such skip: {report.longrepr}"
+    return report
+
 
 @pytest.fixture(scope="session")
 def programs():
@@ -32,9 +48,9 @@ def run_jdti(programs):
 @pytest.fixture(scope="session")
 def data():
     """The folder of public scans, which are not part of the repository."""
-    folder = Path(os.environ.get("JDTI_TEST_DATA", ROOT.parent / "shared" / "data"))
+    folder = Path(os.environ.get("JDTI_TEST_DATA", ROOT / "build" / "data"))
     if not folder.is_dir():
-        pytest.skip("the public scans are absent; set JDTI_TEST_DATA to their folder")
+        pytest.skip("the public scans are absent; run Testing/Data/fetch.py, or set JDTI_TEST_DATA to their folder")
     return folder.resolve()
 
 
@@ -50,3 +66,29 @@ def run_peer():
         return done
 
     return run
+
+
+@pytest.fixture(scope="session")
+def prefix(programs, tmp_path_factory):
+    """An installation, moved after it was made."""
+    if not (programs.parent / "package").is_dir():
+        pytest.skip("built as a module of an ITK build tree, with which it is installed")
+    folder = tmp_path_factory.mktemp("installation")
+    subprocess.run(
+        ["cmake", "--install", programs.parent, "--prefix", folder / "first"], check=True, capture_output=True
+    )
+    return (folder / "first").rename(folder / "moved prefix")
+
+
+@pytest.fixture(scope="session")
+def build_downstream(prefix, programs, run_peer):
+    """Builds a CMake project against the installation, with the same compiler, and returns its build folder."""
+    cache = (programs.parent / "CMakeCache.txt").read_text().splitlines()
+    inherited = [f"-D{line}" for line in cache if line.startswith(("CMAKE_CXX_FLAGS:", "CMAKE_CXX_COMPILER:"))]
+
+    def build(source):
+        run_peer("cmake", "-S", source, "-B", source / "build", "-GNinja", f"-DCMAKE_PREFIX_PATH={prefix}", *inherited)
+        run_peer("cmake", "--build", source / "build")
+        return source / "build"
+
+    return build

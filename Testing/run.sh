@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs what is missing, builds, and runs every test. Usage: run.sh [--sanitize]
-# Tests on the public scans skip unless JDTI_TEST_DATA names their folder.
+# Tests on the public scans skip until Testing/Data/fetch.py has got them, or JDTI_TEST_DATA names their folder.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 

@@ -13,7 +13,7 @@ files '*.h' '*.hxx' '*.cxx' | xargs -0 clang-format --dry-run --Werror
 files '*.sh' .ci/run | xargs -0 shellcheck
 "$tools/ruff" check --quiet .
 "$tools/ruff" format --quiet --check .
-"$tools/mypy" --no-error-summary Wrapping/jdti Examples Testing/Benchmarks/python*.py
+"$tools/mypy" --no-error-summary Wrapping/jdti Examples Testing/Data/fetch.py Testing/Benchmarks/python*.py
 
 echo "clang-tidy"
 # The definitions get clang past the compiler check in ITK 5.2's headers.

@@ -1,9 +1,12 @@
 #include "Command.h"
 
+#include "jdtiProcess.h"
+
 #include <CLI/CLI.hpp>
 
 #include <cmath>
 #include <iostream>
+#include <map>
 #include <sstream>
 
 namespace jdti::cli
@@ -40,8 +43,8 @@ Parse(const std::string & option, const std::string & text, Range range)
   const bool         parsed = stream >> value && (stream >> std::ws).eof();
   if (!parsed || !(static_cast<double>(value) >= range.lowest && static_cast<double>(value) <= range.highest))
   {
-    throw UsageError(option + " is '" + text + "'; give a " + (std::is_integral_v<T> ? "whole" : "finite") + " number" +
-                     Describe(range));
+    throw jobs::WrongCall(option + " is '" + text + "'; give a " + (std::is_integral_v<T> ? "whole" : "finite") +
+                          " number" + Describe(range));
   }
   return value;
 }
@@ -66,8 +69,8 @@ ParsePerAxis(const std::string & option, const std::string & text, Range range)
   std::vector<T> values = ParseList<T>(option, text, range);
   if (values.size() != 1 && values.size() != 3)
   {
-    throw UsageError(option + " is '" + text +
-                     "'; give one value, or three with commas between (decimals take a point)");
+    throw jobs::WrongCall(option + " is '" + text +
+                          "'; give one value, or three with commas between (decimals take a point)");
   }
   values.resize(3, T{ values.front() });
   return values;
@@ -132,9 +135,16 @@ Usage::Flag(const std::string & name, bool & value, const std::string & help)
 void
 Usage::Text(const std::string & name, const std::string & shown, std::string & value, const std::string & help)
 {
+  Text(
+    name, shown, [&value](const std::string & text) { value = text; }, help);
+}
+
+void
+Usage::Text(const std::string & name, const std::string & shown, const Setter & set, const std::string & help)
+{
   // An empty value is nearly always an unset shell variable, and must not pass for an option left out.
   const auto notEmpty = [](const std::string & text) { return std::string(text.empty() ? "the value is empty" : ""); };
-  m_App.add_option(name, value, help)->type_name(shown)->check(notEmpty);
+  m_App.add_option_function(name, set, help)->type_name(shown)->check(notEmpty);
 }
 
 void
@@ -152,7 +162,17 @@ Usage::Choice(const std::string &              name,
               std::string &                    value,
               const std::string &              help)
 {
-  m_App.add_option(name, value, help)->type_name("NAME")->transform(CLI::IsMember(choices, CLI::ignore_case));
+  Choice(
+    name, choices, [&value](const std::string & text) { value = text; }, help);
+}
+
+void
+Usage::Choice(const std::string &              name,
+              const std::vector<std::string> & choices,
+              const Setter &                   set,
+              const std::string &              help)
+{
+  m_App.add_option_function(name, set, help)->type_name("NAME")->transform(CLI::IsMember(choices, CLI::ignore_case));
 }
 
 void
@@ -224,35 +244,35 @@ Usage::AtMostOneOf(const std::vector<std::string> & names)
 }
 
 int
-RunProgram(int argc, char ** argv, const std::vector<std::unique_ptr<Command>> & commands)
+RunProgram(int argc, char ** argv, const std::vector<Command> & commands)
 {
-  CLI::App app("Filters diffusion tensor volumes with Jeffreys centroids.", "jdti");
+  core::ClaimProcess("jdti: error: ");
+  const std::vector<std::string> arguments = core::ProgramArguments(argc, argv);
+  CLI::App                       app("Filters diffusion tensor volumes with Jeffreys centroids.", "jdti");
   app.set_version_flag("--version", "jdti " JDTI_VERSION);
   app.require_subcommand(0, 1);
   try
   {
-    std::string names;
-    for (const auto & command : commands)
+    std::string                            names;
+    std::map<std::string, Command::Action> actions;
+    for (const Command & command : commands)
     {
-      names += " " + command->name + ",";
-      Usage usage(*app.add_subcommand(command->name, command->summary));
-      command->Declare(usage);
+      names += " " + command.name + ",";
+      Usage usage(*app.add_subcommand(command.name, command.summary));
+      actions[command.name] = command.declare(usage);
     }
-    if (argc > 1 && argv[1][0] != '-' && names.find(std::string(" ") + argv[1] + ",") == std::string::npos)
+    if (argc > 1 && arguments[1][0] != '-' && actions.count(arguments[1]) == 0)
     {
-      throw UsageError(std::string("there is no command '") + argv[1] + "'; choose among" + names +
-                       " or see 'jdti --help'");
+      throw jobs::WrongCall(std::string("there is no command '") + arguments[1] + "'; choose among" + names +
+                            " or see 'jdti --help'");
     }
-    app.parse(argc, argv);
-    const auto chosen = std::find_if(
-      commands.begin(), commands.end(), [&](const auto & command) { return app.got_subcommand(command->name); });
-    if (chosen == commands.end())
+    app.parse(std::vector(arguments.rbegin(), arguments.rend() - 1));
+    if (app.get_subcommands().empty())
     {
       std::cerr << app.help();
       return 2;
     }
-    (*chosen)->arguments = argv;
-    (*chosen)->Run();
+    actions[app.get_subcommands().front()->get_name()](arguments);
     return std::cout.flush() ? 0 : Fail(1, "cannot write to standard output");
   }
   catch (const CLI::Success & request)
@@ -265,9 +285,13 @@ RunProgram(int argc, char ** argv, const std::vector<std::unique_ptr<Command>> &
     return Fail(2,
                 error.what() + ("; see 'jdti " + (given.empty() ? "" : given.front()->get_name() + " ") + "--help'"));
   }
-  catch (const UsageError & error)
+  catch (const jobs::WrongCall & error)
   {
     return Fail(2, error.what());
+  }
+  catch (const core::Refusal & error)
+  {
+    return Fail(1, error.advice.Worded(core::FrontEnd::CommandLine));
   }
   catch (const std::bad_alloc &)
   {

@@ -1,13 +1,11 @@
 #ifndef Command_h
 #define Command_h
 
+#include "jdtiJob.h"
+
 #include <cstdint>
 #include <limits>
 #include <memory>
-#include <optional>
-#include <stdexcept>
-#include <string>
-#include <vector>
 
 namespace CLI
 {
@@ -16,13 +14,6 @@ class App;
 
 namespace jdti::cli
 {
-
-/** A wrong call, which exits with status 2. Any other exception exits with 1. */
-class UsageError : public std::runtime_error
-{
-public:
-  using std::runtime_error::runtime_error;
-};
 
 /** The finite numbers that an option takes. */
 struct Range
@@ -35,7 +26,7 @@ constexpr Range NotNegative{ 0 };
 constexpr Range Positive{ std::numeric_limits<double>::min() };
 constexpr Range Fraction{ 0, 1 };
 
-/** Throws a UsageError that names the option. */
+/** Throws a WrongCall that names the option. */
 double
 ParseNumber(const std::string & option, const std::string & text, Range range);
 
@@ -45,6 +36,8 @@ ParseNumber(const std::string & option, const std::string & text, Range range);
 class Usage
 {
 public:
+  using Setter = std::function<void(const std::string &)>;
+
   explicit Usage(CLI::App & app)
     : m_App(app)
   {}
@@ -61,6 +54,8 @@ public:
   Flag(const std::string & name, bool & value, const std::string & help);
   void
   Text(const std::string & name, const std::string & shown, std::string & value, const std::string & help);
+  void
+  Text(const std::string & name, const std::string & shown, const Setter & set, const std::string & help);
   /** An option that may be given several times. */
   void
   Texts(const std::string &        name,
@@ -71,6 +66,19 @@ public:
   Choice(const std::string &              name,
          const std::vector<std::string> & choices,
          std::string &                    value,
+         const std::string &              help);
+  /** For an enumeration, or an optional one. */
+  template <typename TEnum, typename TValue>
+  void
+  Choice(const std::string & name, TValue & value, const std::string & help)
+  {
+    Choice(
+      name, core::AllNames<TEnum>(), [&value](const std::string & text) { value = core::FromName<TEnum>(text); }, help);
+  }
+  void
+  Choice(const std::string &              name,
+         const std::vector<std::string> & choices,
+         const Setter &                   set,
          const std::string &              help);
   void
   Number(const std::string &     name,
@@ -114,29 +122,21 @@ private:
   CLI::App & m_App;
 };
 
-class Command
+struct Command
 {
-public:
-  Command(std::string commandName, std::string commandSummary)
-    : name(std::move(commandName))
-    , summary(std::move(commandSummary))
-  {}
-  virtual ~Command() = default;
+  /** Takes the program's own arguments. */
+  using Action = std::function<void(const std::vector<std::string> &)>;
 
-  virtual void
-  Declare(Usage & usage) = 0;
-  virtual void
-  Run() = 0;
-
-  const std::string name;
-  const std::string summary;
-  /** The program's own arguments, ending in null, for a command that hands them on. */
-  char ** arguments = nullptr;
+  std::string name;
+  std::string summary;
+  /** Declares the arguments, and returns what runs once they are parsed. */
+  std::function<Action(Usage &)> declare;
 };
 
-/** Parses the arguments, runs the subcommand, and turns any error into one line and an exit status. */
+/** Parses the arguments, runs the subcommand, and turns any error into one line and an exit status: 2 for a WrongCall,
+ * and 1 for any other. */
 int
-RunProgram(int argc, char ** argv, const std::vector<std::unique_ptr<Command>> & commands);
+RunProgram(int argc, char ** argv, const std::vector<Command> & commands);
 
 } // namespace jdti::cli
 

@@ -1,123 +1,107 @@
 #include "Options.h"
 
-#include <algorithm>
-#include <filesystem>
-#include <iostream>
+#include "jdtiProcess.h"
 
-#include <unistd.h>
+#include <iostream>
 
 namespace jdti::cli
 {
-namespace
+
+std::function<void(double)>
+Console::Progress() const
 {
-
-// In the order of the enumerations.
-const std::vector<std::string> OrderNames{ "upper", "lower", "diagonal" };
-const std::vector<std::string> FrameNames{ "voxel", "fsl", "ras", "lps" };
-
-template <typename TEnum>
-std::optional<TEnum>
-FromName(const std::vector<std::string> & names, const std::string & name)
-{
-  const auto found = std::find(names.begin(), names.end(), name);
-  return found == names.end() ? std::nullopt : std::optional(static_cast<TEnum>(found - names.begin()));
-}
-
-} // namespace
-
-std::string
-ResolvedPath(const std::string & path)
-{
-  // A path that cannot be followed gets its error when it is opened.
-  std::error_code error;
-  const auto      full = std::filesystem::weakly_canonical("." / std::filesystem::path(path), error);
-  return error ? path : full.string();
+  if (quiet || !core::StandardErrorIsTerminal())
+  {
+    return {};
+  }
+  // The cursor goes back to the start of the line, so that the next note, or the prompt, covers the figure.
+  return [](double fraction) { std::cerr << std::to_string(static_cast<int>(100 * fraction)) + "%  \r"; };
 }
 
 void
-RunOptions::Declare(Usage & usage, bool writesFiles)
+Console::Print(const jobs::Report & report) const
 {
-  usage.Integer("--threads", "N", { 0, 1024 }, m_Threads, "Threads to use; 0 means 1 (default: every core)");
+  for (const std::string & note : report.notes)
+  {
+    std::cerr << (quiet ? "" : "jdti: " + note + "\n");
+  }
+  std::cout << (json ? report.found.Json(jsonIndent) : report.text) << std::flush;
+  for (const core::Advice & warning : report.warnings)
+  {
+    std::cerr << "jdti: warning: " + warning.Worded(core::FrontEnd::CommandLine) + "\n";
+  }
+}
+
+void
+DeclareRunning(Usage & usage, jobs::Job & job, Console & console, bool writesFiles)
+{
+  usage.Integer("--threads", "N", { 0, 1024 }, job.threads, "Threads to use; 0 means 1 (default: every core)");
   if (writesFiles)
   {
-    usage.Flag("--force", m_Force, "Replace an existing output");
+    usage.Flag("--force", job.overwrite, "Replace an existing output");
   }
-  usage.Flag("--quiet", m_Quiet, "Print no notes and no progress");
-}
-
-core::Execution
-RunOptions::Execution() const
-{
-  core::Execution execution{ Writing().threads, {} };
-  if (!m_Quiet && isatty(STDERR_FILENO) != 0)
-  {
-    // The cursor goes back to the start of the line, so that the next note, or the prompt, covers the figure.
-    execution.progress = [](double fraction) {
-      std::cerr << std::to_string(static_cast<int>(100 * fraction)) + "%  \r";
-    };
-  }
-  return execution;
-}
-
-core::WriteOptions
-RunOptions::Writing() const
-{
-  core::WriteOptions options;
-  options.overwrite = m_Force;
-  options.threads = m_Threads ? static_cast<unsigned>(std::max<std::int64_t>(*m_Threads, 1)) : 0;
-  return options;
+  usage.Flag("--quiet", console.quiet, "Print no notes and no progress; warnings still show");
 }
 
 void
-RunOptions::Note(const std::string & line) const
+DeclareMemory(Usage & usage, jobs::Job & job)
 {
-  if (!m_Quiet)
-  {
-    std::cerr << "jdti: " + line + "\n";
-  }
+  usage.Integer("--max-memory",
+                "MB",
+                { 1, 1e9 },
+                job.megabytes,
+                "Work in slabs thin enough to stay near this; the result is the same");
 }
 
 void
-LayoutOptions::Declare(Usage & usage)
+DeclareReading(Usage & usage, jobs::Reading & reading)
 {
-  usage.Choice("--order",
-               OrderNames,
-               m_Order,
-               "The input's component order, in place of detection:\nupper xx xy xz yy yz zz (FSL), lower xx xy yy xz "
-               "yz zz (ANTs, DIPY),\ndiagonal xx yy zz xy xz yz (MRtrix)");
-  usage.Choice("--frame", FrameNames, m_Frame, "The axes of the input's components, in place of detection");
-}
-
-core::ReadOptions
-LayoutOptions::Reading(const RunOptions & run) const
-{
-  core::ReadOptions options;
-  options.order = FromName<Order>(OrderNames, m_Order);
-  options.frame = FromName<Frame>(FrameNames, m_Frame);
-  options.threads = run.Writing().threads;
-  return options;
+  usage.Text("--mask", "FILE", reading.mask, "Foreground, on the input's grid");
+  usage.Choice<Order>(
+    "--order",
+    reading.order,
+    "The input's component order, in place of detection:\nupper xx xy xz yy yz zz (FSL), lower xx xy yy xz "
+    "yz zz (ANTs, DIPY),\ndiagonal xx yy zz xy xz yz (MRtrix)");
+  usage.Choice<Frame>("--frame", reading.frame, "The axes of the input's components, in place of detection");
 }
 
 void
-FloorOption::Declare(Usage & usage)
+DeclareFloor(Usage & usage, jobs::Reading & reading, const std::string & help)
 {
-  Declare(usage,
-          "auto",
-          "Raise eigenvalues under this, in the file's unit. auto (default) is a tenth of the median\nmean "
-          "diffusivity; with 0, tensors that are not positive definite have no weight");
+  const auto set = [&reading](const std::string & text) {
+    reading.floor = text == "auto" ? std::nullopt : std::optional(ParseNumber("--floor", text, NotNegative));
+  };
+  usage.Text("--floor", "auto|VALUE", set, help);
 }
 
 void
-FloorOption::Declare(Usage & usage, const std::string & byDefault, const std::string & help)
+DeclareFiltering(Usage & usage, jobs::FilterJob & job, Console & console)
 {
-  m_Text = byDefault;
-  usage.Text("--floor", "auto|VALUE", m_Text, help);
+  DeclareFloor(usage, job.reading);
+  DeclareReading(usage, job.reading);
+  DeclareMemory(usage, job);
+  DeclareRunning(usage, job, console);
 }
 
-std::optional<double>
-FloorOption::Value() const
+void
+DeclareNeighborhood(Usage & usage, jobs::NeighborhoodJob & job, Console & console)
 {
-  return m_Text == "auto" ? std::nullopt : std::optional(ParseNumber("--floor", m_Text, NotNegative));
+  usage.Argument("IN", job.input, "Tensors, covariances or probabilities: NIfTI, NRRD or MetaImage");
+  usage.Argument("OUT", job.output, "Output; it keeps the input's order, frame, unit and header");
+  usage.Choice(
+    "--center",
+    CenterNames(),
+    [&job](const std::string & name) { job.center = CenterFromName(name); },
+    "The centre of a neighbourhood (default: jeffreys). On tensors the first four are equal.\n"
+    "Full normals take the first four, and probabilities the first three");
+  usage.Choice<Kind>(
+    "--kind", job.kind, "probability: IN has one volume a class. Its default floor is 1e-6; outputs sum to one");
+  usage.Text("--mean-in",
+             "FILE",
+             job.meanInput,
+             "Vectors that make full normals of IN's covariances, on its grid and along its axes");
+  usage.Text("--mean-out", "FILE", job.meanOutput, "Where the filtered means go");
+  DeclareFiltering(usage, job, console);
 }
 
 } // namespace jdti::cli

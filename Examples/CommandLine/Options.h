@@ -2,71 +2,75 @@
 #define Options_h
 
 #include "Command.h"
-#include "jdtiCenter.h"
-#include "jdtiExecution.h"
-#include "jdtiVolumeFile.h"
+#include "jdtiNeighborhoodJobs.h"
 
 namespace jdti::cli
 {
 
-/** Equal for two spellings of one file's name, whether or not it exists yet. */
-std::string
-ResolvedPath(const std::string & path);
-
-/** --threads, --quiet and --force. */
-class RunOptions
+/** What the user sees of a job. */
+struct Console
 {
-public:
-  void
-  Declare(Usage & usage, bool writesFiles = true);
+  bool quiet = false;
+  /** Whether the result is printed as JSON. */
+  bool json = false;
+  int  jsonIndent = 2;
 
-  /** With progress on standard error, where that is a terminal. */
-  core::Execution
-  Execution() const;
-  core::WriteOptions
-  Writing() const;
-  /** A line on standard error, unless --quiet. */
-  void
-  Note(const std::string & line) const;
+  /** On standard error, where that is a terminal. */
+  std::function<void(double)>
+  Progress() const;
 
-private:
-  std::optional<std::int64_t> m_Threads;
-  bool                        m_Quiet = false;
-  bool                        m_Force = false;
+  /** The result on standard output; notes, unless quiet, and warnings on standard error. */
+  void
+  Print(const jobs::Report & report) const;
 };
 
-/** --order and --frame. */
-class LayoutOptions
+/** --threads, --quiet, and --force for a job that writes files. */
+void
+DeclareRunning(Usage & usage, jobs::Job & job, Console & console, bool writesFiles = true);
+
+/** --max-memory */
+void
+DeclareMemory(Usage & usage, jobs::Job & job);
+
+/** --mask, --order and --frame */
+void
+DeclareReading(Usage & usage, jobs::Reading & reading);
+
+/** --floor */
+void
+DeclareFloor(Usage &             usage,
+             jobs::Reading &     reading,
+             const std::string & help =
+               "Raise eigenvalues under this, in the file's unit. auto (default) is a tenth of the "
+               "median\nmean diffusivity; with 0, tensors that are not positive definite have no weight");
+
+/** All of those. */
+void
+DeclareFiltering(Usage & usage, jobs::FilterJob & job, Console & console);
+
+/** IN and OUT, and the options that smooth and downsample share beside those. */
+void
+DeclareNeighborhood(Usage & usage, jobs::NeighborhoodJob & job, Console & console);
+
+constexpr const char * TensorFile = "Tensor file: NIfTI, NRRD or MetaImage";
+
+/** A command whose arguments fill a job. */
+template <typename TJob>
+Command
+JobCommand(const std::string & name,
+           const std::string & summary,
+           void (*declare)(Usage &, TJob &, Console &),
+           jobs::Report (*run)(const TJob &))
 {
-public:
-  void
-  Declare(Usage & usage);
-
-  core::ReadOptions
-  Reading(const RunOptions & run) const;
-
-private:
-  std::string m_Order;
-  std::string m_Frame;
-};
-
-/** --floor. */
-class FloorOption
-{
-public:
-  void
-  Declare(Usage & usage);
-  /** For a command with a default of its own. */
-  void
-  Declare(Usage & usage, const std::string & byDefault, const std::string & help);
-
-  /** Nothing for auto. */
-  std::optional<double>
-  Value() const;
-
-private:
-  std::string m_Text = "auto";
-};
+  return { name, summary, [declare, run](Usage & usage) -> Command::Action {
+            const auto state = std::make_shared<std::pair<TJob, Console>>();
+            declare(usage, state->first, state->second);
+            return [state, run](const std::vector<std::string> &) {
+              state->first.progress = state->second.Progress();
+              state->second.Print(run(state->first));
+            };
+          } };
+}
 
 } // namespace jdti::cli
 

@@ -2,3 +2,5 @@ jdti_add_layer(Visualization)
 
 list(TRANSFORM JDTI_VTK_COMPONENTS PREPEND VTK:: OUTPUT_VARIABLE vtk_modules)
 target_link_libraries(JeffreysDTIVisualization PUBLIC JeffreysDTIFiltering ${vtk_modules})
+
+add_subdirectory(Viewer)

@@ -37,8 +37,7 @@ struct NormalCase
   Normal              gaussBregman;
 };
 
-/** Computed apart from this library, to 12 decimals: the Jeffreys centroids were checked by direct minimisation, the
- * midpoints against the geodesic equations, and the Gauss-Bregman centres are 30 rounds of the definition. */
+/** To 12 decimals. test_normal_cases.py checks each against its definition, with no code of this library. */
 inline std::vector<NormalCase>
 NormalCases()
 {

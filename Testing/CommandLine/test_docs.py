@@ -115,6 +115,7 @@ def test_every_option_is_in_the_manual(run_jdti):
     assert "smooth" in commands
     for command in commands:
         options = re.findall(r"^  (?:-\w,)?(--[\w-]+)", run_jdti(command, "--help").stdout, re.MULTILINE)
+        assert "--threads" in options
         assert [option for option in options if not re.search(rf"{option}(?![\w-])", manual)] == [], command
 
 

@@ -82,7 +82,8 @@ protected:
       double     worst = 0;
       for (Index i = 0; i < slices.Size() * slice; ++i)
       {
-        worst = std::max(worst, std::abs(actual.at(i) - expected[slices.begin * slice + i]));
+        const double error = std::abs(actual.at(i) - expected[slices.begin * slice + i]);
+        worst = std::isnan(error) ? INFINITY : std::max(worst, error);
       }
       EXPECT_LT(worst, 1e-8) << name;
     }

@@ -237,10 +237,13 @@ TEST(NormalCenters, ReportMeansThatSwampTheCovariance)
 {
   for (const Center center : NormalKinds)
   {
-    const Filtered filtered = Filter(RandomNormals(ScalarType::Float64, 10, 1, 1e11), SomeWeights()[0], center);
+    NormalInput  input = RandomNormals(ScalarType::Float64, 10, 1, 1e11);
+    const Tensor covariance = Vector3d(1e-3, 2e-3, 3e-3).asDiagonal();
+    input.covariances.tensors = MakeField(Size, ScalarType::Float64, [&](const Index3 &) { return covariance; });
+    const Filtered filtered = Filter(input, SomeWeights()[0], center);
     EXPECT_EQ(filtered.counts.unconverged, VoxelCount(WholeBox(Size)));
     EXPECT_NEAR(ValuesAt(filtered.output.means, { 3, 2, 1 })[0], 4e9, 0.04);
-    EXPECT_NEAR(TensorAt(filtered.output.covariances, { 3, 2, 1 }).trace(), 3e-3, 3e-3);
+    EXPECT_LT((TensorAt(filtered.output.covariances, { 3, 2, 1 }) - covariance).norm(), 1e-12);
   }
 }
 

@@ -121,3 +121,11 @@ def test_errors():
         jdti.mean([lazy, lazy * 1e3], floor=0, order="lower").compute()
     with pytest.raises(ValueError, match="cannot tell the order"):
         jdti.smooth(-lazy).compute()
+
+
+def test_a_dask_without_its_private_converter_gives_the_same_result(monkeypatch):
+    values = np.random.default_rng(0).normal([1, 0, 0, 1, 0, 1], 0.1, (8, 8, 8, 6))
+    with monkeypatch.context() as patch, pytest.warns(RuntimeWarning, match="to save memory"):
+        patch.delattr("dask._task_spec.convert_legacy_graph")
+        lazy = jdti.smooth(da.from_array(values, (4, 4, 4, 6)))
+    np.testing.assert_array_equal(lazy.compute(), jdti.smooth(values))

@@ -6,7 +6,8 @@ image, and return the same kind. Those on sets take matrices, normals or categor
 
 from . import _core
 from ._core import ConvergenceError
-from ._filters import denoise, downsample, smooth
+from ._denoise import denoise
+from ._filters import downsample, smooth
 from ._sets import (
     Normal,
     categorical_center,

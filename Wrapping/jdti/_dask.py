@@ -13,9 +13,8 @@ from . import _core
 from ._arrays import ArrayVolume
 from ._dask_replay import replay
 from ._jobs import Job
-from ._options import Array
+from ._options import Array, Settings
 from ._placement import Placement, kernel_axes
-from ._run import Settings
 from ._survey import Reading, settle, survey
 from ._volume import Claims, Product, Volume
 

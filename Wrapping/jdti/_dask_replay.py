@@ -4,10 +4,10 @@ dask.graph_manipulation.bind is meant for this, but loses keys of the graphs tha
 """
 
 import uuid
+import warnings
 from typing import Any
 
 import dask.array as da
-from dask._task_spec import convert_legacy_graph
 from dask.core import flatten
 from dask.highlevelgraph import HighLevelGraph
 from dask.task_spec import Alias, DataNode, Task, TaskRef
@@ -18,6 +18,16 @@ def replay(array: Any, after: Any, shared_prefix: str) -> Any:
 
     Data in the graph, persisted chunks, and the layers whose names have the prefix are not made again.
     """
+    try:
+        # Dask has no public way to turn a graph's tuples into tasks.
+        from dask._task_spec import convert_legacy_graph
+    except ImportError:
+        warnings.warn(
+            "this Dask holds every chunk until the survey ends; to save memory, give order= and floor=",
+            RuntimeWarning,
+            stacklevel=2,
+        )
+        return array
     graph = array.__dask_graph__()
     original = dict(graph)
     nodes = convert_legacy_graph(original)

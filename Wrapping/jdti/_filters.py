@@ -1,11 +1,11 @@
-"""The operations on a voxel's neighbours: smoothing, downsampling and denoising."""
+"""The operations on a voxel's neighbours: smoothing and downsampling."""
 
-from typing import Any, TypeVar, get_args, overload
+from typing import Any, TypeVar, overload
 
 from . import _core, _jobs, _options
-from ._open import is_image, is_lazy, open_beside, open_mask, open_volume
-from ._options import Center, Floor, Frame, IntegerPerAxis, Kind, Order, PerAxis
-from ._run import Settings, find_reading, run
+from ._open import is_image, is_lazy, open_beside, open_grid, open_mask, spacing_of
+from ._options import Center, Floor, Frame, IntegerPerAxis, Kind, Order, PerAxis, Settings
+from ._run import find_reading, run
 from ._survey import Reading
 from ._volume import Product, Volume
 
@@ -74,9 +74,9 @@ def smooth(
     """
     if sum(width is not None for width in (sigma, fwhm, radius)) > 1:
         raise ValueError("give only one of sigma, fwhm and radius")
-    settings = Settings.checked(order, floor, threads)
-    volume = _open_grid(image, kind, frame)
-    steps, axes = _spacing(volume, spacing), volume.dimensions
+    settings = _options.settings(order, floor, threads)
+    volume = open_grid(image, kind, frame)
+    steps, axes = spacing_of(volume, spacing), volume.dimensions
     if radius is not None:
         weights = _core.Neighborhood.box(volume.size, _options.integers_per_axis("radius", radius, axes, 0))
     else:
@@ -132,70 +132,12 @@ def downsample(
     Returns:
         The kind of image that was given. With `means`, the covariances and the means.
     """
-    settings = Settings.checked(order, floor, threads)
+    settings = _options.settings(order, floor, threads)
     coverage = _options.number("min_coverage", min_coverage, 1)
-    volume = _open_grid(image, kind, frame)
+    volume = open_grid(image, kind, frame)
     factors = _options.integers_per_axis("factor", factor, volume.dimensions, 1)
     weights = _core.Neighborhood.blocks(volume.size, factors, bool(antialias), coverage)
     return _centers(volume, weights, means, center, mask, settings)
-
-
-def denoise(
-    image: Image,
-    strength: float = 1,
-    *,
-    noise: float | None = None,
-    spacing: PerAxis | None = None,
-    mask: Any = None,
-    floor: Floor = "auto",
-    order: Order | None = None,
-    frame: Frame | None = None,
-    threads: int | None = None,
-) -> Image:
-    """Replaces each tensor by a centroid of the neighbours that differ from it by no more than the noise explains.
-
-    Denoise before any resampling, which hides the noise from the estimate.
-
-    Args:
-        image: As for `smooth`, whose other keywords mean the same here.
-        strength: Multiplies the noise to remove.
-        noise: The relative error of a diffusivity, such as 0.08. By default it is found from the data, and logged.
-            A Dask array needs it.
-
-    Returns:
-        The kind of image that was given.
-    """
-    settings = Settings.checked(order, floor, threads)
-    strength = _options.number("strength", strength)
-    noise = None if noise is None else _options.number("noise", noise)
-    volume = _open_grid(image, "tensor", frame)
-    if volume.lazy and noise is None:
-        raise ValueError("a Dask array needs noise=; denoise a part of it in memory, which logs the level found")
-    job = _jobs.Denoising(volume.size, _spacing(volume, spacing), strength, noise)
-    support = _core.Neighborhood.denoising(job.size, job.spacing, strength, noise or 0)
-    foreground = open_mask(volume, mask)
-    reading = find_reading(volume, foreground, settings)
-    result: Image = run(job, [volume.values], foreground, [(volume, Product())], reading, settings.threads, support)[0]
-    return result
-
-
-def _open_grid(image: Any, kind: object, frame: object) -> Volume:
-    probabilities = _options.choice("kind", kind, get_args(Kind)) == "probability"
-    volume = open_volume(image, "image", "probability" if probabilities else "tensor", frame)
-    if len(volume.extent) > 3:
-        raise ValueError(f"image has {len(volume.extent)} axes of voxels, {volume.extent}, and may have at most 3")
-    return volume
-
-
-def _spacing(volume: Volume, given: object) -> list[float]:
-    if volume.affine is not None:
-        if given is not None:
-            raise ValueError("spacing is for arrays; this image has its own")
-        return _core.spacing_of(volume.affine.tolist())
-    steps = _options.numbers_per_axis("spacing", 1 if given is None else given, volume.dimensions, 1)
-    if min(steps) == 0:
-        raise ValueError("spacing must be positive")
-    return steps
 
 
 def _centers(

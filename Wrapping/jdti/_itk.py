@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ._marks import customary_nifti_frame, is_from_mrtrix, read_mark
-from ._options import ORDERS, Array
+from . import _core
+from ._options import Array
 from ._volume import Content, Output, Product, Volume, downsampled_affine, readable
 
 #: Turns LPS to RAS, and back.
@@ -43,8 +43,9 @@ class ToolkitVolume(Volume):
         affine[:n, :n], affine[:n, 3] = self._direction[:n, :n] * self._spacing[:n], self._origin[:n]
         self.set_affine(OTHER_WORLD @ affine)
 
-        self._mark = read_mark(str(self._note("JDTI_Layout")))
         self._from_nifti = self._note("nifti_type") is not None
+        mark, description = (str(self._note(key) or "") for key in ("JDTI_Layout", "descrip"))
+        self._layout = _core.Layout(self.components, mark, self._from_nifti, not self._stacked, 0, description)
         slope, intercept = (float(self._note(key) or 0) for key in ("scl_slope", "scl_inter"))
         if self._note("dim[0]") == "5" and (slope not in (0, 1) or intercept != 0) and np.isfinite(slope):
             raise ValueError(
@@ -74,14 +75,13 @@ class ToolkitVolume(Volume):
     def _read_conventions(self) -> None:
         # ITK's reader puts the standard's lower order in its own.
         reordered = self._note("intent_code") == "1005" and self._note("dim[0]") == "5"
-        if self._mark or self._note("jdti_order") in ORDERS:
-            self.stated_order = self._mark[0] if self._mark else self._note("jdti_order")
+        self.stated_order, self.usual_order = self._layout.stated_order, self._layout.usual_order
+        if self._note("jdti_order") in _core.ORDERS:
+            self.stated_order = self._note("jdti_order")
         elif reordered or "symmetric-matrix" in str(self._note(PIXEL_KIND)):
             self.stated_order = "upper"
-        if is_from_mrtrix(str(self._note("descrip"))):
-            self.usual_order = "diagonal"
-        elif not self._from_nifti:
-            self.usual_order = "upper"
+        if self._note(PIXEL_KIND) == "list":
+            self.usual_order = None
 
     @property
     def lost_confidence(self) -> bool:
@@ -96,14 +96,11 @@ class ToolkitVolume(Volume):
             )
         if measurement is not None:
             return np.asarray(OTHER_WORLD[:3, :3] @ np.transpose(measurement))
-        if self._mark and self._mark[0] == order:
-            return self._mark[1]
-        if self._from_nifti:
-            return customary_nifti_frame(self.components, order, not self._stacked)
-        return "voxel" if self._note("ITK_InputFilterName") == "MetaImageIO" else "lps"
+        frame, stated = self._layout.frame_for(order)
+        return frame if stated or self._from_nifti or self._note("ITK_InputFilterName") == "MetaImageIO" else "lps"
 
     def states_frame(self) -> bool:
-        return self._mark is not None or isinstance(self._note(MEASUREMENT_FRAME), tuple)
+        return self._layout.marked or isinstance(self._note(MEASUREMENT_FRAME), tuple)
 
     def _is_stacked(self, product: Product) -> bool:
         return self._stacked and product.map_components is None

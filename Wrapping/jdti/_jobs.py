@@ -34,7 +34,6 @@ class Centers:
         source = at.input(values, mask, reading.orders[0], reading.floor)
         target = at.target(outputs[0], reading.orders[0])
         weights = self.neighborhood.transposed(at.axes)
-        advice = ""
         if self.probabilities:
             counts, improper = _core.probability_centers(source, weights, target, self.center, at.threads)
             log.info("%d voxels with a negative class or a sum far from one, normalised", improper)
@@ -42,33 +41,12 @@ class Centers:
             counts = _core.normal_centers(
                 source, at.source(means[0]), weights, target, at.target(outputs[1]), self.center, at.threads
             )
-            advice = ", which hold the precision-weighted mean; if the means are far from zero, subtract an offset"
         else:
             counts = _core.tensor_centers(source, weights, target, self.center, at.threads)
-        _report(reading, [counts])
+        report(reading, [counts])
         if counts.unconverged:
-            message = f"the {self.center} center did not converge in {counts.unconverged} voxels{advice}"
+            message = _core.unconverged(self.center, counts.unconverged, bool(means))
             warnings.warn(message, RuntimeWarning, stacklevel=5)
-
-
-@dataclass(frozen=True)
-class Denoising:
-    size: Sequence[int]
-    spacing: Sequence[float]
-    strength: float
-    #: None only where the block is the whole image.
-    noise: float | None
-
-    def __call__(
-        self, inputs: Iterable[Array], mask: Array | None, outputs: Sequence[Array], reading: Reading, at: Placement
-    ) -> None:
-        (values,), (order,), noise = inputs, reading.orders, self.noise
-        source = at.input(values, mask, order, reading.floor)
-        if noise is None:
-            noise = _core.noise_level(source, at.threads)
-            log.info("noise level %.3g (auto)", noise)
-        size, spacing, target = at.permuted(self.size), at.permuted(self.spacing), at.target(outputs[0], order)
-        _report(reading, [_core.denoise(source, size, spacing, self.strength, noise, target, at.threads)])
 
 
 @dataclass(frozen=True)
@@ -84,7 +62,7 @@ class Measures:
             maps = [(name, part.target(output)) for name, output in zip(self.names, outputs, strict=True)]
             source = part.input(values, mask, reading.orders[0], reading.floor)
             counts.append(_core.measures(source, self.to_ras, maps, at.threads))
-        _report(reading, counts)
+        report(reading, counts)
 
 
 @dataclass(frozen=True)
@@ -108,10 +86,10 @@ class Mean:
         for part, total in sums:
             dispersion = part.target(outputs[1]) if len(outputs) > 1 else _core.Target()
             total.write(part.target(outputs[0], reading.orders[0]), dispersion, self.coverage, at.threads)
-        _report(reading, counts)
+        report(reading, counts)
 
 
-def _report(reading: Reading, counts: Sequence[_core.Counts]) -> None:
+def report(reading: Reading, counts: Sequence[_core.Counts]) -> None:
     log.info(
         "floor %g; %d voxels raised to it; %d given no weight; %d non-finite voxels taken as background",
         reading.floor,

@@ -8,11 +8,9 @@ import nibabel as nib
 import numpy as np
 
 from . import _core
-from ._marks import customary_nifti_frame, is_from_mrtrix, mark_of, read_mark
 from ._options import Array
 from ._volume import Content, Output, Product, Volume, downsampled_affine, kernel_type, readable
 
-SYMMETRIC_MATRIX = 1005
 MILLIMETRES_BY_UNIT_CODE = {1: 1e3, 3: 1e-3}
 #: Camino puts an exit code, which is negative for background, and ln S0 before the tensor.
 CAMINO_COMPONENTS = 8
@@ -31,17 +29,25 @@ class NibabelVolume(Volume):
 
         shape = tuple(map(int, image.shape))
         self._stored = math.prod(shape[3:])
-        self._on_fifth_axis = len(shape) > 4 and shape[4] > 1
         self.check_components(self._stored, (6, CAMINO_COMPONENTS, 9))
         if content == "tensor" and self._stored != 9 and max(shape[3:]) != self._stored:
             raise ValueError(f"{name} has shape {shape}, which is no layout of tensors")
         voxel = (3, 3) if content == "tensor" and shape[3:] == (3, 3) else (self._stored,)
         self.values = self._load().reshape((shape + (1, 1))[:3] + voxel, order="F")
 
-        self._mark = read_mark(self._text(self._mark_field))
+        self._layout = self._layout_of(image.header, self._stored, len(shape) > 4 and shape[4] > 1)
         self._camino: Array | None = None
         if content == "tensor":
-            self._read_conventions()
+            self.stated_order, self.usual_order = self._layout.stated_order, self._layout.usual_order
+            if self._stored == CAMINO_COMPONENTS:
+                self._camino = self.values[..., :2]
+                self.values = np.where(self._camino[..., :1] >= 0, self.values[..., 2:], 0)
+
+    def _layout_of(self, header: Any, components: int, on_fifth_axis: bool) -> _core.Layout:
+        intent = int(header["intent_code"]) if self._nifti else 0
+        return _core.Layout(
+            components, self._text(self._mark_field), True, on_fifth_axis, intent, self._text("descrip")
+        )
 
     @property
     def _mark_field(self) -> str:
@@ -57,24 +63,11 @@ class NibabelVolume(Volume):
             data = np.asarray(data, kernel_type(self.name, data.dtype, self.content))
         return readable(self.name, np.asanyarray(data), self.content)
 
-    def _read_conventions(self) -> None:
-        intent = self._nifti and self._image.header["intent_code"] == SYMMETRIC_MATRIX
-        self._standard = intent and self._stored == 6 and self._on_fifth_axis
-        self.stated_order = self._mark[0] if self._mark else ("lower" if self._standard else None)
-        if self._stored == CAMINO_COMPONENTS:
-            self._camino = self.values[..., :2]
-            self.values = np.where(self._camino[..., :1] >= 0, self.values[..., 2:], 0)
-            self.usual_order = "upper"
-        elif is_from_mrtrix(self._text("descrip")):
-            self.usual_order = "diagonal"
-
     def own_frame(self, order: str) -> str:
-        if self._mark and self._mark[0] == order:
-            return self._mark[1]
-        return customary_nifti_frame(self._stored, order, self._on_fifth_axis)
+        return self._layout.frame_for(order)[0]
 
     def states_frame(self) -> bool:
-        return self._mark is not None
+        return self._layout.marked
 
     def output(self, product: Product) -> Output:
         shape = self.output_shape(product)
@@ -107,28 +100,26 @@ class NibabelVolume(Volume):
             if product.map_components:
                 header.set_intent("none")
                 header["cal_min"] = header["cal_max"] = 0
-            mark = self._mark_for(values, product, order)
-            if mark or self._mark:
+            mark = self._mark_for(header, values, product, order)
+            if mark or self._layout.marked:
                 header[self._mark_field] = mark.encode()
         else:
             header.set_data_dtype(np.float32)
         return type(self._image)(data, affine, header)
 
-    def _mark_for(self, values: Array, product: Product, order: str) -> str:
-        """Nothing, where a reader would find the order and the frame without it."""
+    def _mark_for(self, header: Any, values: Array, product: Product, order: str) -> str:
         if self.content != "tensor":
-            return mark_of(*self._mark) if self._mark else ""
+            return self._text(self._mark_field) if self._layout.marked else ""
         frame = self.given_frame or self.own_frame(order)
+        if product.is_direction:
+            return self._layout_of(header, 3, False).mark_for("upper", frame, _core.Source())
         if product.map_components:
-            customary = "ras" if is_from_mrtrix(self._text("descrip")) else "fsl"
-            return mark_of("upper", frame) if product.is_direction and frame != customary else ""
-        if self._standard or self._stored != 6:
-            clear = order == ("lower" if self._standard else "upper")
-        else:
-            counts = _core.sample_orders(_core.Source(values, (0, 0, 0), "upper"))
-            clear = counts[0] == 0 or _core.judge_orders(counts)[0] == order
-        clear = clear and frame == customary_nifti_frame(self._stored, order, self._on_fifth_axis)
-        return "" if clear else mark_of(order, frame)
+            return ""
+        return self._layout.mark_for(
+            order,
+            frame,
+            _core.Source(values[..., -6:] if values.shape[3] == CAMINO_COMPONENTS else values, (0, 0, 0), "upper"),
+        )
 
 
 def _move_grid(header: Any, affine: Array, factor: Sequence[int]) -> None:

@@ -29,7 +29,7 @@ def is_image(value: object) -> bool:
 
 
 def open_volume(value: Any, name: str, content: Content, frame: object = None, backwards: bool = False) -> Volume:
-    given_frame = _options.optional_choice("frame", frame, _options.FRAMES)
+    given_frame = _options.optional_choice("frame", frame, _core.FRAMES)
     if isinstance(value, list | tuple):
         value = _options.real_array(name, value)
     if isinstance(value, np.ndarray) or is_lazy(value):
@@ -94,3 +94,22 @@ def check_grid(main: Volume, other: Volume) -> None:
             f"{other.name} is on another grid than {main.name} (the same size, but another position, direction or "
             "spacing); resample it onto that grid"
         )
+
+
+def open_grid(image: Any, kind: object, frame: object) -> Volume:
+    probabilities = _options.choice("kind", kind, _core.KINDS) == "probability"
+    volume = open_volume(image, "image", "probability" if probabilities else "tensor", frame)
+    if len(volume.extent) > 3:
+        raise ValueError(f"image has {len(volume.extent)} axes of voxels, {volume.extent}, and may have at most 3")
+    return volume
+
+
+def spacing_of(volume: Volume, given: object) -> list[float]:
+    if volume.affine is not None:
+        if given is not None:
+            raise ValueError("spacing is for arrays; this image has its own")
+        return _core.spacing_of(volume.affine.tolist())
+    steps = _options.numbers_per_axis("spacing", 1 if given is None else given, volume.dimensions, 1)
+    if min(steps) == 0:
+        raise ValueError("spacing must be positive")
+    return steps

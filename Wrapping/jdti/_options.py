@@ -3,10 +3,13 @@
 import math
 import numbers
 from collections.abc import Collection, Sequence
-from typing import Any, Literal, get_args
+from dataclasses import dataclass
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
+
+from . import _core
 
 Array = NDArray[Any]
 Order = Literal["upper", "lower", "diagonal"]
@@ -18,8 +21,6 @@ PerAxis = float | Sequence[float] | Array
 IntegerPerAxis = int | Sequence[int] | Array
 Weights = Sequence[float] | Array | None
 
-ORDERS: tuple[str, ...] = get_args(Order)
-FRAMES: tuple[str, ...] = get_args(Frame)
 LARGEST_INTEGER = 10**9
 
 
@@ -108,3 +109,16 @@ def weights(value: object, count: int) -> list[float]:
     if array.shape != (count,):
         raise ValueError(f"weights has shape {array.shape}; give one weight for each of the {count} members")
     return list(array.tolist())
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The keywords that every operation has. A floor of None is automatic, and 0 threads are the default."""
+
+    order: str | None
+    floor: float | None
+    threads: int
+
+
+def settings(given_order: object, given_floor: object, given_threads: object) -> Settings:
+    return Settings(optional_choice("order", given_order, _core.ORDERS), floor(given_floor), threads(given_threads))

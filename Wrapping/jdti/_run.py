@@ -1,28 +1,14 @@
 """Runs a job on whole volumes: at once for those in memory, and as a graph for Dask's."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from typing import Any
 
-from . import _core, _options
+from . import _core
 from ._jobs import Job
+from ._options import Settings
 from ._placement import Placement
 from ._survey import Reading, settle, survey
 from ._volume import Product, Volume
-
-
-@dataclass(frozen=True)
-class Settings:
-    """The keywords that every operation has. A floor of None is automatic, and 0 threads are the default."""
-
-    order: str | None
-    floor: float | None
-    threads: int
-
-    @classmethod
-    def checked(cls, order: object, floor: object, threads: object) -> "Settings":
-        given = _options.optional_choice("order", order, _options.ORDERS)
-        return cls(given, _options.floor(floor), _options.threads(threads))
 
 
 def find_reading(volume: Volume, mask: Any, settings: Settings) -> Any:

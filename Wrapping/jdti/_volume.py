@@ -22,6 +22,7 @@ class Claims:
     given: str | None = None
     stated: str | None = None
     usual: str | None = None
+    matrices: bool = False
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ class Volume(ABC):
         return math.prod(self.values.shape[3:])
 
     def claims(self, order: str | None) -> Claims:
-        return Claims(self.name, order, self.stated_order, self.usual_order)
+        return Claims(self.name, order, self.stated_order, self.usual_order, self.components == 9)
 
     def frame_to_ras(self, order: str) -> Array:
         """The R for which R D R^T is in RAS."""

@@ -8,7 +8,7 @@ import numpy as np
 from . import _core, _jobs, _options
 from ._open import check_confidence, check_grid, is_image, is_lazy, open_mask, open_volume
 from ._options import Floor, Frame, Order, Weights
-from ._run import Settings, find_reading, run
+from ._run import find_reading, run
 from ._survey import Findings, decide_order, settle, survey
 from ._volume import Claims, Product, Volume
 
@@ -56,7 +56,7 @@ def mean(
         The kind of the first subject, with its order, frame and header; a Dask array if any subject is one.
         With `dispersion`, that and a map.
     """
-    settings = Settings.checked(order, floor, threads)
+    settings = _options.settings(order, floor, threads)
     coverage = _options.number("min_coverage", min_coverage, 1)
     subjects = _subjects(images)
     shares = _core.normalize_weights(_options.weights(weights, len(subjects)), len(subjects))
@@ -91,7 +91,7 @@ def mean(
                 yield claims, findings
 
         reading = settle(surveyed(), settings.floor)
-        turns = [IDENTITY if (own == frames[0]).all() else np.linalg.solve(frames[0], own).tolist() for own in frames]
+        turns = [_core.turn_between(own.tolist(), frames[0].tolist()) for own in frames]
 
     job = _jobs.Mean([shares[index] for index in counted], turns, coverage)
     products = [(first, Product(keeps_extras=False))] + [(first, Product(map_components=1))] * bool(dispersion)
@@ -148,7 +148,7 @@ def metrics(
     Returns:
         A map of the kind that was given for one name, and for several a dictionary of them.
     """
-    settings = Settings.checked(order, floor, threads)
+    settings = _options.settings(order, floor, threads)
     if not isinstance(measures, Iterable):
         raise TypeError(f"measures must be a name or a list of names, not {measures!r}")
     asked = [measures] if isinstance(measures, str) else measures
@@ -170,5 +170,5 @@ def auto_floor(image: Any, *, mask: Any = None, order: Order | None = None, thre
     A Dask array is read at once. Give the result as `floor` to spare later calls that pass, or to share one floor.
     """
     volume = open_volume(image, "image", "tensor")
-    reading = find_reading(volume, open_mask(volume, mask), Settings.checked(order, "auto", threads))
+    reading = find_reading(volume, open_mask(volume, mask), _options.settings(order, "auto", threads))
     return float((reading.compute().item() if volume.lazy else reading).floor)

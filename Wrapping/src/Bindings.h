@@ -38,6 +38,13 @@ BindSets(nb::module_ & module);
 void
 BindVolumes(nb::module_ & module);
 
+void
+BindSurveys(nb::module_ & module);
+
+void
+BindDenoise(nb::module_ & module);
+
+
 } // namespace jdti::python
 
 #endif

@@ -1,4 +1,5 @@
 #include "Bindings.h"
+#include "jdtiAdvice.h"
 #include "jdtiStopping.h"
 
 #include <chrono>
@@ -39,6 +40,18 @@ NB_MODULE(_core, module)
   module.attr("VERSION") = JDTI_VERSION;
   const nanobind::exception<jdti::ConvergenceError> failure(module, "ConvergenceError", PyExc_RuntimeError);
   failure.attr("__doc__") = "An iteration did not reach its tolerance.";
+  nanobind::register_exception_translator([](const std::exception_ptr & thrown, void *) {
+    try
+    {
+      std::rethrow_exception(thrown);
+    }
+    catch (const jdti::core::Refusal & error)
+    {
+      PyErr_SetString(PyExc_ValueError, error.advice.Worded(jdti::core::FrontEnd::Python).c_str());
+    }
+  });
   jdti::python::BindSets(module);
   jdti::python::BindVolumes(module);
+  jdti::python::BindSurveys(module);
+  jdti::python::BindDenoise(module);
 }

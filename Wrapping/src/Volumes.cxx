@@ -1,7 +1,6 @@
 // The volume kernels. Each fills the whole of the targets that it is given.
 #include "Bindings.h"
 #include "jdtiAffineMap.h"
-#include "jdtiDenoising.h"
 #include "jdtiMeasureMaps.h"
 #include "jdtiNeighborhoodCenters.h"
 #include "jdtiOrder.h"
@@ -16,20 +15,6 @@ using namespace core;
 using Source = ConstVolumeView;
 using Target = VolumeView;
 using Affine = std::array<std::array<double, 4>, 4>;
-
-template <typename TEnum, std::size_t Count>
-TEnum
-FromName(const std::array<TEnum, Count> & all, const std::string & name)
-{
-  for (const TEnum value : all)
-  {
-    if (NameOf(value) == name)
-    {
-      return value;
-    }
-  }
-  throw std::invalid_argument("'" + name + "' names no order or frame");
-}
 
 ScalarType
 TypeOf(const nb::dlpack::dtype & type)
@@ -72,7 +57,7 @@ MakeView(TView * self, const TArray & array, const Index3 & start, const std::st
       }
     }
   }
-  new (self) TView(view.Components() == 6 ? SelectComponents(view, ComponentPlaces(FromName(AllOrders, order))) : view);
+  new (self) TView(view.Components() == 6 ? SelectComponents(view, ComponentPlaces(FromName<Order>(order))) : view);
 }
 
 Grid
@@ -100,9 +85,10 @@ BindGeometry(nb::module_ & module)
     return std::pair(grid.axes, grid.origin);
   });
   module.def("frame_to_ras", [](const std::string & frame, const Affine & affine) {
-    return FrameToRAS(FromName(std::array{ Frame::Voxel, Frame::FSL, Frame::RAS, Frame::LPS }, frame), GridOf(affine));
+    return FrameToRAS(FromName<Frame>(frame), GridOf(affine));
   });
   module.def("same_frame", &SameFrame);
+  module.def("turn_between", &TurnBetween);
 }
 
 void
@@ -113,10 +99,6 @@ BindNeighborhood(nb::module_ & module)
     .def_static("gaussian", &GaussianNeighborhood)
     .def_static("box", &BoxNeighborhood)
     .def_static("blocks", &BlockNeighborhood)
-    .def_static("denoising",
-                [](const Index3 & size, const Vector3 & spacing, double strength, double noise) {
-                  return Denoising{ size, spacing, strength, noise }.Support();
-                })
     .def("factor", &Neighborhood::Factor)
     .def("output_size", &Neighborhood::OutputSize)
     .def("halo",
@@ -152,54 +134,6 @@ BindNeighborhood(nb::module_ & module)
   module.def("sigma_from_fwhm", &SigmaFromFWHM);
 }
 
-/** What must be known of a whole volume first. It can be gathered in parts, and sent between processes. */
-void
-BindSurveys(nb::module_ & module)
-{
-  using Counts = std::array<std::int64_t, 4>;
-  module.def("sample_orders", [](const Source & stored) {
-    const OrderEvidence found = Released(1, [&](const Execution &) { return SampleOrders(stored); });
-    return Counts{ found.voxels, found.positiveDefinite[0], found.positiveDefinite[1], found.positiveDefinite[2] };
-  });
-  module.def("judge_orders", [](const Counts & counts) {
-    const OrderEvidence evidence{ counts[0], { counts[1], counts[2], counts[3] } };
-    const auto          winner = evidence.Winner();
-    return std::pair(winner ? std::optional(NameOf(*winner)) : std::nullopt, evidence.Describe());
-  });
-
-  using Tally = std::vector<std::pair<double, std::int64_t>>;
-  nb::class_<PositiveMedian>(module, "Median")
-    .def(nb::init<>())
-    .def("add",
-         [](PositiveMedian & self, const Source & tensors, const Source & mask, unsigned threads) {
-           Released(threads, [&](const Execution & run) { AddMeanDiffusivities(tensors, mask, run, self); });
-         })
-    .def("merge", &PositiveMedian::Merge)
-    .def("floor", [](const PositiveMedian & self) { return AutomaticFloor(self); })
-    .def("__getstate__",
-         [](const PositiveMedian & self) {
-           // As bytes: a tuple for each of 262,144 values would be slow.
-           const Tally tally = self.Tally();
-           return nb::make_tuple(nb::bytes(tally.data(), tally.size() * sizeof(Tally::value_type)));
-         })
-    .def("__setstate__", [](PositiveMedian & self, const std::tuple<nb::bytes> & state) {
-      const nb::bytes & bytes = std::get<0>(state);
-      Tally             tally(bytes.size() / sizeof(Tally::value_type));
-      std::copy_n(bytes.c_str(), tally.size() * sizeof(Tally::value_type), reinterpret_cast<char *>(tally.data()));
-      new (&self) PositiveMedian;
-      for (const auto & [value, times] : tally)
-      {
-        self.AddRepeated(value, times);
-      }
-    });
-
-  nb::class_<Cohort>(module, "Cohort")
-    .def(nb::init<>())
-    .def("add", &Cohort::Add)
-    .def("check_units", &Cohort::CheckUnits)
-    .def("floor", &Cohort::Floor);
-}
-
 void
 BindKernels(nb::module_ & module)
 {
@@ -216,6 +150,9 @@ BindKernels(nb::module_ & module)
     .def_ro("weightless", &ScreenCounts::weightless)
     .def_ro("unconverged", &ScreenCounts::unconverged);
 
+  module.def("unconverged", [](const std::string & center, std::int64_t voxels, bool normals) {
+    return Unconverged(CenterFromName(center), voxels, normals).Worded(FrontEnd::Python);
+  });
   module.attr("PROBABILITY_FLOOR") = DefaultProbabilityFloor;
   module.def("check_normals", [](const std::string & center) { CheckNormalCenter(CenterFromName(center)); });
   module.def("check_probabilities", [](const std::string & center, int classes, double floor) {
@@ -252,22 +189,6 @@ BindKernels(nb::module_ & module)
       });
       return std::pair<ScreenCounts, std::int64_t>(counts, counts.improper);
     });
-
-  module.def("noise_level", [](Input input, unsigned threads) {
-    return Released(threads, [&](const Execution & run) { return NoiseLevel(input, run); });
-  });
-  module.def("denoise",
-             [](Input           input,
-                const Index3 &  size,
-                const Vector3 & spacing,
-                double          strength,
-                double          noise,
-                const Target &  output,
-                unsigned        threads) {
-               return Released(threads, [&](const Execution & run) {
-                 return DenoiseTensors(input, { size, spacing, strength, noise }, output, output.box, run).counts;
-               });
-             });
 
   nb::dict measures;
   for (const MeasureInfo & info : AllMeasures)
@@ -311,7 +232,6 @@ BindVolumes(nb::module_ & module)
 {
   BindGeometry(module);
   BindNeighborhood(module);
-  BindSurveys(module);
   BindKernels(module);
 }
 

@@ -1,6 +1,8 @@
 #ifndef jdtiFileConvention_h
 #define jdtiFileConvention_h
 
+#include "jdtiNames.h"
+
 namespace jdti
 {
 
@@ -17,6 +19,16 @@ enum class FileConvention
   Teem,
   /** NRRD of 9 components, along the axes of its space. */
   Slicer
+};
+
+template <>
+struct core::Names<FileConvention>
+{
+  static constexpr std::pair<FileConvention, const char *> table[] = { { FileConvention::FSL, "fsl" },
+                                                                       { FileConvention::MRtrix, "mrtrix" },
+                                                                       { FileConvention::ANTs, "ants" },
+                                                                       { FileConvention::Teem, "teem" },
+                                                                       { FileConvention::Slicer, "slicer" } };
 };
 
 } // namespace jdti

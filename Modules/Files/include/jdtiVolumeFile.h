@@ -42,6 +42,26 @@ struct VolumeHeader
   Matrix3 componentsToRAS = Identity3;
   /** Null for a volume that came from no file. */
   std::shared_ptr<const NativeHeader> native;
+
+  Index
+  BytesPerVoxel() const
+  {
+    return components * ByteCount(type);
+  }
+
+  /** The slices that fit in so many bytes, and at least one. */
+  Index
+  SlicesIn(Index bytes) const
+  {
+    return std::max<Index>(bytes / (grid.size[0] * grid.size[1] * BytesPerVoxel()), 1);
+  }
+
+  /** For a map of this volume. */
+  VolumeHeader
+  Holding(Content other, int count = 1) const
+  {
+    return { grid, other, type, count, componentsToRAS, native };
+  }
 };
 
 /** The header on another grid. Where the file's frame follows the voxel axes, componentsToRAS follows the new ones.
@@ -49,19 +69,6 @@ struct VolumeHeader
  * A writer is right for any componentsToRAS that is true of the values it gets; with this one it need not turn them. */
 VolumeHeader
 OnGrid(const VolumeHeader & header, const Grid & grid);
-
-/** How the order or the frame of a file is known. */
-enum class Basis
-{
-  Given,
-  Stated,
-  Detected,
-  Assumed
-};
-
-/** given, stated, detected or assumed. */
-std::string
-NameOf(Basis basis);
 
 /** What a reader found. */
 struct FileDescription
@@ -124,6 +131,10 @@ private:
 Grid
 ReadGrid(const std::string & path);
 
+/** The header's file, and then those of the data, which may be the same. */
+std::vector<std::string>
+FilesOfImage(const std::string & path);
+
 struct WriteOptions
 {
   bool     overwrite = false;
@@ -133,6 +144,14 @@ struct WriteOptions
   /** Multiplies tensors and vectors. */
   double scale = 1;
 };
+
+/** The format that a name's ending stands for, such as NRRD. */
+std::string
+FormatOfName(const std::string & path);
+
+/** What a VolumeWriter would write, as for FilesOfImage. */
+std::vector<std::string>
+FilesToWrite(const std::string & path, const VolumeHeader & header, const WriteOptions & options);
 
 /** Writes a file slab by slab under a temporary name; without Commit(), nothing is left and an old file stays whole.
  *

@@ -2,6 +2,7 @@
 #define itkJeffreysImageFilterBase_h
 
 #include "itkImageToImageFilter.h"
+#include "jdtiImageFrame.h"
 #include "jdtiImageView.h"
 #include "jdtiRunTiles.h"
 #include "jdtiScreening.h"
@@ -24,7 +25,9 @@ namespace itk
  * \ingroup JeffreysDTI
  */
 template <typename TImage, typename TMaskImage>
-class ITK_TEMPLATE_EXPORT JeffreysImageFilterBase : public ImageToImageFilter<TImage, TImage>
+class ITK_TEMPLATE_EXPORT JeffreysImageFilterBase
+  : public ImageToImageFilter<TImage, TImage>
+  , public jdti::core::TissueMover
 {
 public:
   ITK_DISALLOW_COPY_AND_MOVE(JeffreysImageFilterBase);
@@ -117,6 +120,8 @@ protected:
   VerifyPreconditions() const override;
   void
   VerifyInputInformation() const override;
+  void
+  GenerateOutputInformation() override;
   void
   GenerateInputRequestedRegion() override;
   void

@@ -54,16 +54,20 @@ template <typename TImage, typename TMaskImage>
 void
 JeffreysImageFilterBase<TImage, TMaskImage>::VerifyInputInformation() const
 {
-  // ITK's own check is tighter than the rounding of a file header, and leaves out the size.
-  const auto grid = jdti::core::GridOf(*this->GetInput());
   for (const auto & name : this->GetInputNames())
   {
     const auto * image = dynamic_cast<const ImageBase<ImageDimension> *>(this->ProcessObject::GetInput(name));
-    if (image != nullptr && !jdti::core::SameGrid(grid, jdti::core::GridOf(*image)))
-    {
-      itkExceptionMacro(<< name << " is on another grid than the first input; resample it onto that grid");
-    }
+    jdti::core::RequireSameGrid(*this, *this->GetInput(), image, name);
   }
+}
+
+template <typename TImage, typename TMaskImage>
+void
+JeffreysImageFilterBase<TImage, TMaskImage>::GenerateOutputInformation()
+{
+  using namespace jdti::core;
+  Superclass::GenerateOutputInformation();
+  SetFrameOf(*this->GetOutput(), FrameOf(this->GetInput()));
 }
 
 template <typename TImage, typename TMaskImage>

@@ -3,6 +3,7 @@
 
 #include "itkImage.h"
 #include "itkJeffreysImageFilterBase.h"
+#include "jdtiFrame.h"
 #include "jdtiSubjectMean.h"
 #include "jdtiWeights.h"
 
@@ -12,9 +13,10 @@ namespace itk
 /** \class JeffreysMeanImageFilter
  * \brief The weighted Jeffreys centroid across any number of images, voxel by voxel.
  *
- * Give the subjects with SetInput(i, image) or PushBackInput. They share one grid, one frame and one unit; another grid
- * is an error, and so is a plainly different unit wherever the filter sees its inputs whole. At each voxel, subjects
- * that are background there are left out. The automatic floor is that of all subjects together.
+ * Give the subjects with SetInput(i, image) or PushBackInput. Each is turned from the frame that travels with it to
+ * that of the first. They share one grid and one unit; another grid is an error, and so is a plainly different unit
+ * wherever the filter sees its inputs whole. At each voxel, subjects that are background there are left out. The
+ * automatic floor is that of all subjects together.
  *
  * The filter's own memory does not grow with the number of inputs. To keep theirs low as well, set a floor and stream.
  *
@@ -96,6 +98,12 @@ protected:
     return tiles;
   }
 
+  bool
+  MovesTissue() const override
+  {
+    return true;
+  }
+
   double
   FindFloor(const jdti::core::TensorInput &) const override
   {
@@ -105,6 +113,13 @@ protected:
   void
   BeforeThreadedGenerateData() override
   {
+    using namespace jdti::core;
+    const auto toRAS = [this](unsigned i) { return FrameToRAS(FrameOf(this->GetInput(i)), GridOf(*this->GetInput())); };
+    m_Turns.clear();
+    for (unsigned i = 0; i < this->GetNumberOfIndexedInputs(); ++i)
+    {
+      m_Turns.push_back(TurnBetween(toRAS(i), toRAS(0)));
+    }
     if (!this->GetAutomaticFloor() &&
         this->GetOutput()->GetRequestedRegion() == this->GetOutput()->GetLargestPossibleRegion())
     {
@@ -121,7 +136,8 @@ protected:
     ScreenCounts    counts;
     for (unsigned i = 0; i < this->GetNumberOfIndexedInputs(); ++i)
     {
-      counts += mean.Add({ ViewOf(*this->GetInput(i)), first.mask, first.floor }, this->WeightOf(i), oneThread);
+      counts +=
+        mean.Add({ ViewOf(*this->GetInput(i)), first.mask, first.floor }, this->WeightOf(i), oneThread, m_Turns[i]);
     }
     mean.Write(ViewOf(*this->GetOutput()), ViewOf(*this->GetDispersionOutput()), m_MinimumCoverage, oneThread);
     return counts;
@@ -183,8 +199,9 @@ private:
     return cohort;
   }
 
-  std::vector<double> m_Weights;
-  double              m_MinimumCoverage{ 0 };
+  std::vector<jdti::core::Matrix3> m_Turns;
+  std::vector<double>              m_Weights;
+  double                           m_MinimumCoverage{ 0 };
 };
 
 } // namespace itk

@@ -72,7 +72,8 @@ protected:
   {
     if (const SizeValueType count = this->GetNumberOfUnconvergedVoxels(); count > 0)
     {
-      itkWarningMacro(<< "the " << m_Center << " center did not converge in " << count << " voxels");
+      const bool normals = this->GetNumberOfIndexedOutputs() > 1;
+      itkWarningMacro(<< jdti::core::Unconverged(m_Center, count, normals).Worded(jdti::core::FrontEnd::ITK));
     }
   }
 

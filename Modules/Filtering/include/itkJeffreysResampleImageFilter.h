@@ -55,10 +55,10 @@ public:
   itkSetMacro(OutputSpacing, SpacingType);
   itkGetConstReferenceMacro(OutputSpacing, SpacingType);
 
-  /** The axes of the components, in the input and in the output alike. The default is LPS, which TensorImageFileReader
-   * gives. An ANTs file read with the stock ImageFileReader is in the Voxel frame. */
-  itkSetEnumMacro(Frame, jdti::Frame);
-  itkGetEnumMacro(Frame, jdti::Frame);
+  /** The axes of the components, in the input and in the output alike. The default is the frame that travels with the
+   * image from TensorImageFileReader, or else LPS. An ANTs file read with the stock ImageFileReader is in the Voxel
+   * frame. */
+  jdtiSetGetFrameMacro();
 
   /** The default is PrincipalDirections. */
   itkSetEnumMacro(Reorientation, jdti::Reorientation);
@@ -103,6 +103,12 @@ protected:
     return tiles;
   }
 
+  bool
+  MovesTissue() const override
+  {
+    return this->GetTransform() != nullptr;
+  }
+
   void
   BeforeThreadedGenerateData() override
   {
@@ -143,11 +149,7 @@ protected:
   void
   VerifyInputInformation() const override
   {
-    using namespace jdti::core;
-    if (this->GetMaskImage() != nullptr && !SameGrid(GridOf(*this->GetInput()), GridOf(*this->GetMaskImage())))
-    {
-      itkExceptionMacro(<< "MaskImage is on another grid than the input; resample it onto that grid");
-    }
+    jdti::core::RequireSameGrid(*this, *this->GetInput(), this->GetMaskImage(), "MaskImage");
   }
 
   void
@@ -161,6 +163,7 @@ protected:
       WithITKErrors(*this, [&] { grid = GridWithSpacing(grid, PerAxis<double, ImageDimension>(m_OutputSpacing, 1)); });
     }
     SetGrid(*this->GetOutput(), grid);
+    SetFrameOf(*this->GetOutput(), this->GetFrame());
   }
 
   void
@@ -179,7 +182,7 @@ protected:
   {
     Superclass::PrintSelf(os, indent);
     os << indent << "OutputSpacing: " << m_OutputSpacing << '\n';
-    os << indent << "Frame: " << jdti::core::NameOf(m_Frame) << '\n';
+    os << indent << "Frame: " << jdti::core::NameOf(this->GetFrame()) << '\n';
     os << indent << "Reorientation: " << jdti::core::NameOf(m_Reorientation) << '\n';
     os << indent << "Antialias: " << (m_Antialias ? "On" : "Off") << '\n';
   }
@@ -200,17 +203,17 @@ private:
     return { input,
              output,
              ChainOf(this->GetTransform()),
-             FrameToRAS(m_Frame, input),
-             FrameToRAS(m_Frame, output),
+             FrameToRAS(this->GetFrame(), input),
+             FrameToRAS(this->GetFrame(), output),
              m_Reorientation,
              m_Antialias };
   }
 
-  SpacingType            m_OutputSpacing;
-  jdti::Frame            m_Frame{ jdti::Frame::LPS };
-  jdti::Reorientation    m_Reorientation{ jdti::Reorientation::PrincipalDirections };
-  bool                   m_Antialias{ true };
-  jdti::core::Resampling m_Resampling;
+  SpacingType                m_OutputSpacing;
+  std::optional<jdti::Frame> m_Frame;
+  jdti::Reorientation        m_Reorientation{ jdti::Reorientation::PrincipalDirections };
+  bool                       m_Antialias{ true };
+  jdti::core::Resampling     m_Resampling;
 };
 
 } // namespace itk

@@ -4,6 +4,7 @@
 #include "itkImage.h"
 #include "itkImageToImageFilter.h"
 #include "jdtiFrame.h"
+#include "jdtiImageFrame.h"
 #include "jdtiImageView.h"
 #include "jdtiMeasureMaps.h"
 #include "jdtiRunTiles.h"
@@ -45,9 +46,9 @@ public:
   itkSetEnumMacro(Measure, jdti::Measure);
   itkGetEnumMacro(Measure, jdti::Measure);
 
-  /** The axes of the components, which only ColorFA needs. The default is LPS, as TensorImageFileReader gives them. */
-  itkSetEnumMacro(Frame, jdti::Frame);
-  itkGetEnumMacro(Frame, jdti::Frame);
+  /** The axes of the components, which only ColorFA needs. The default is the frame that travels with the image from
+   * TensorImageFileReader, or else LPS. */
+  jdtiSetGetFrameMacro();
 
   /** If positive, eigenvalues under it are raised to it. The default is 0. */
   itkSetMacro(Floor, double);
@@ -83,11 +84,7 @@ protected:
   void
   VerifyInputInformation() const override
   {
-    using namespace jdti::core;
-    if (this->GetMaskImage() != nullptr && !SameGrid(GridOf(*this->GetInput()), GridOf(*this->GetMaskImage())))
-    {
-      itkExceptionMacro(<< "MaskImage is on another grid than the input; resample it onto that grid");
-    }
+    jdti::core::RequireSameGrid(*this, *this->GetInput(), this->GetMaskImage(), "MaskImage");
   }
 
   void
@@ -128,7 +125,7 @@ protected:
     using namespace jdti::core;
     TOutputImage & output = *this->GetOutput();
     ComputeMeasures(m_Input,
-                    FrameToRAS(m_Frame, GridOf(output)),
+                    FrameToRAS(this->GetFrame(), GridOf(output)),
                     { { m_Measure, ViewOf(output) } },
                     BoxOf(region, output),
                     { 1, {} });
@@ -139,7 +136,7 @@ protected:
   {
     Superclass::PrintSelf(os, indent);
     os << indent << "Measure: " << m_Measure << '\n';
-    os << indent << "Frame: " << jdti::core::NameOf(m_Frame) << '\n';
+    os << indent << "Frame: " << jdti::core::NameOf(this->GetFrame()) << '\n';
     os << indent << "Floor: " << m_Floor << '\n';
   }
 
@@ -150,10 +147,10 @@ private:
     return jdti::core::BoxOf(this->GetOutput()->GetRequestedRegion(), *this->GetOutput());
   }
 
-  jdti::Measure           m_Measure{ jdti::Measure::FA };
-  jdti::Frame             m_Frame{ jdti::Frame::LPS };
-  double                  m_Floor{ 0 };
-  jdti::core::TensorInput m_Input;
+  jdti::Measure              m_Measure{ jdti::Measure::FA };
+  std::optional<jdti::Frame> m_Frame;
+  double                     m_Floor{ 0 };
+  jdti::core::TensorInput    m_Input;
 };
 
 } // namespace itk

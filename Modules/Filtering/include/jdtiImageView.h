@@ -130,6 +130,24 @@ MaskViewOf(const TImage * mask)
   }
 }
 
+/** Throws unless another input of a filter, if it is set, lies on the grid of the first. ITK's own check is tighter
+ * than the rounding of a file header, and leaves out the size. */
+template <unsigned Dimension>
+void
+RequireSameGrid(const itk::Object &               filter,
+                const itk::ImageBase<Dimension> & first,
+                const itk::ImageBase<Dimension> * other,
+                const std::string &               name)
+{
+  if (other != nullptr && !SameGrid(GridOf(first), GridOf(*other)))
+  {
+    throw itk::ExceptionObject(__FILE__,
+                               __LINE__,
+                               name + " is on another grid than the first input; resample it onto that grid",
+                               filter.GetNameOfClass());
+  }
+}
+
 /** One value an axis, with `missing` for the third axis of a 2D image. */
 template <typename T, unsigned Dimension, typename TArray>
 std::array<T, 3>

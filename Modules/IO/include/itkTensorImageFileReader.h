@@ -7,6 +7,7 @@
 #include "jdtiImageView.h"
 #include "jdtiUntouchedBuffer.h"
 #include "jdtiPipelineHeader.h"
+#include "jdtiRunTiles.h"
 
 namespace itk
 {
@@ -19,7 +20,7 @@ namespace itk
  * file marks as background are zero; non-finite values are kept.
  *
  * The reader streams. A compressed file is unpacked once, when the output information is read. The file's header
- * travels in the image's dictionary, where TensorImageFileWriter finds it.
+ * and the output's frame travel in the image's dictionary, where this module's filters and writer find them.
  *
  * \ingroup JeffreysDTI
  */
@@ -98,12 +99,12 @@ protected:
   {
     using namespace jdti::core;
     m_File.reset();
-    m_Options.threads = this->Threads().threads;
+    m_Options.threads = ThreadCountOf(*this);
     WithFileErrors(*this, [this] { m_File = std::make_unique<VolumeReader>(m_FileName, m_Options); });
     SetGrid(*this->GetOutput(), m_File->Header().grid);
-    EncapsulateMetaData(this->GetOutput()->GetMetaDataDictionary(),
-                        PipelineHeader::Key,
-                        std::make_shared<const PipelineHeader>(PipelineHeader{ m_File->Header(), m_OutputFrame }));
+    EncapsulateMetaData(
+      this->GetOutput()->GetMetaDataDictionary(), HeaderKey, std::make_shared<const VolumeHeader>(m_File->Header()));
+    SetFrameOf(*this->GetOutput(), m_OutputFrame);
   }
 
   void
@@ -115,20 +116,17 @@ protected:
     const VolumeView     output = ViewOf(*this->GetOutput());
     const Span           slices = output.box[2];
     const VolumeHeader & header = m_File->Header();
-    const Matrix3        outputToRAS = FrameToRAS(m_OutputFrame, header.grid);
-    const auto           thickness = 1 + SlabBytes / (header.grid.size[0] * header.grid.size[1] * 24);
+    const Matrix3        turn = TurnBetween(header.componentsToRAS, FrameToRAS(m_OutputFrame, header.grid));
+    const auto           thickness = header.SlicesIn(PipelineSlabBytes);
 
     for (auto z = slices.begin; z < slices.end; z += thickness)
     {
-      if (this->GetAbortGenerateData())
-      {
-        throw ProcessAborted(__FILE__, __LINE__);
-      }
+      CheckAbort(*this);
       const VolumeView slab = SlabOf(output, { z, std::min(z + thickness, slices.end) });
-      WithFileErrors(*this, [&] { CopyVolume(m_File->Read(slab.box[2]), slab, this->Threads()); });
-      if (!SameFrame(outputToRAS, header.componentsToRAS))
+      WithFileErrors(*this, [&] { CopyVolume(m_File->Read(slab.box[2]), slab, { m_Options.threads, {} }); });
+      if (turn != Identity3)
       {
-        TurnComponents(slab, MatrixProduct(MatrixTranspose(outputToRAS), header.componentsToRAS), 1, this->Threads());
+        TurnComponents(slab, turn, 1, { m_Options.threads, {} });
       }
       this->UpdateProgress(static_cast<float>(slab.box[2].end - slices.begin) / static_cast<float>(slices.Size()));
     }
@@ -147,8 +145,6 @@ protected:
   }
 
 private:
-  static constexpr jdti::core::Index SlabBytes = 8 << 20;
-
   template <typename T>
   void
   Change(T & member, const T & value)
@@ -158,12 +154,6 @@ private:
       member = value;
       this->Modified();
     }
-  }
-
-  jdti::core::Execution
-  Threads() const
-  {
-    return { std::min(this->GetNumberOfWorkUnits(), this->GetMultiThreader()->GetMaximumNumberOfThreads()), {} };
   }
 
   std::string                               m_FileName;

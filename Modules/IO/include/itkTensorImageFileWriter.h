@@ -7,6 +7,7 @@
 #include "jdtiFrame.h"
 #include "jdtiImageView.h"
 #include "jdtiPipelineHeader.h"
+#include "jdtiRunTiles.h"
 
 namespace itk
 {
@@ -19,7 +20,7 @@ namespace itk
  * that was read, with the image's geometry. To the same end, an image can be given the dictionary of the reader's
  * output. Otherwise NIfTI follows ANTs, and NRRD has 7 components and a measurement frame.
  *
- * The image's components are taken to be in that reader's output frame, or in LPS where there is no reader.
+ * The image's components are taken to be in the frame that travels with it from that reader, or else in LPS.
  *
  * An existing file is replaced, but only by a complete one.
  *
@@ -112,26 +113,22 @@ protected:
   void
   PrintSelf(std::ostream & os, Indent indent) const override
   {
-    constexpr const char * conventions[] = { "FSL", "MRtrix", "ANTs", "Teem", "Slicer" };
     Superclass::PrintSelf(os, indent);
     os << indent << "FileName: " << m_FileName << '\n';
-    os << indent << "Convention: " << (m_Convention ? conventions[static_cast<int>(*m_Convention)] : "as read") << '\n';
+    os << indent << "Convention: " << (m_Convention ? jdti::core::NameOf(*m_Convention) : "as read") << '\n';
     os << indent << "InputFrame: " << (m_InputFrame ? jdti::core::NameOf(*m_InputFrame) : "as read") << '\n';
     os << indent << "NumberOfStreamDivisions: " << m_NumberOfStreamDivisions << '\n';
   }
 
 private:
-  static constexpr jdti::core::Index SlabBytes = 8 << 20;
-
   jdti::core::VolumeHeader
   HeaderOf(const TImage & image) const
   {
     using namespace jdti::core;
-    const auto   read = FindPipelineHeader(&image);
-    VolumeHeader header = read ? read->file : VolumeHeader{};
+    VolumeHeader header = FindPipelineHeader(&image);
     header.grid = GridOf(image);
     header.type = ScalarTypeOf<typename TImage::PixelType::ValueType>();
-    header.componentsToRAS = FrameToRAS(m_InputFrame.value_or(read ? read->imageFrame : jdti::Frame::LPS), header.grid);
+    header.componentsToRAS = FrameToRAS(FrameOf(&image, m_InputFrame), header.grid);
     return header;
   }
 
@@ -142,13 +139,13 @@ private:
     const VolumeHeader header = this->HeaderOf(image);
     WriteOptions       options;
     options.overwrite = true;
-    options.threads = std::min(this->GetNumberOfWorkUnits(), this->GetMultiThreader()->GetMaximumNumberOfThreads());
+    options.threads = ThreadCountOf(*this);
     options.convention = m_Convention;
     VolumeWriter file(m_FileName, header, options);
 
     const Index3 & size = header.grid.size;
     const auto     pieces = std::min<jdti::core::Index>(m_NumberOfStreamDivisions, size[2]);
-    const auto     thickness = 1 + SlabBytes / (size[0] * size[1] * 24);
+    const auto     thickness = header.SlicesIn(PipelineSlabBytes);
     for (jdti::core::Index piece = 0; piece < pieces; ++piece)
     {
       const Span slices{ size[2] * piece / pieces, size[2] * (piece + 1) / pieces };
@@ -157,10 +154,7 @@ private:
       image.UpdateOutputData();
       for (auto z = slices.begin; z < slices.end; z += thickness)
       {
-        if (this->GetAbortGenerateData())
-        {
-          throw ProcessAborted(__FILE__, __LINE__);
-        }
+        CheckAbort(*this);
         const VolumeView slab = file.Buffer({ z, std::min(z + thickness, slices.end) });
         CopyVolume(ViewOf(image), slab, { options.threads, {} });
         file.Write(slab);

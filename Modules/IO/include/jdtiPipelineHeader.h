@@ -1,37 +1,31 @@
 #ifndef jdtiPipelineHeader_h
 #define jdtiPipelineHeader_h
 
-#include "itkMetaDataObject.h"
-#include "itkProcessObject.h"
-#include "jdtiVolumeFile.h"
-
-#include <set>
+#include "jdtiImageFrame.h"
+#include "jdtiResampledHeader.h"
 
 namespace jdti::core
 {
 
-/** What the reader leaves in an image's dictionary for the writer. */
-struct PipelineHeader
-{
-  static constexpr const char * Key = "JeffreysDTI_Header";
+/** Under it, the reader leaves the file's header in an image's dictionary. */
+constexpr const char * HeaderKey = "JeffreysDTI_Header";
 
-  VolumeHeader file;
-  Frame        imageFrame = Frame::LPS;
-};
+constexpr Index PipelineSlabBytes = 8 << 20;
 
-/** From the image or, since most filters drop the dictionary, from the first inputs upstream. Null if there is none. */
-inline std::shared_ptr<const PipelineHeader>
-FindPipelineHeader(const itk::DataObject * data)
+/** The header of the file that an image came from, or an empty one. What belongs to single voxels is dropped, unless
+ * every filter since has said that it left them in place. */
+inline VolumeHeader
+FindPipelineHeader(const itk::DataObject * image)
 {
-  std::shared_ptr<const PipelineHeader> header;
-  std::set<const itk::DataObject *>     seen;
-  while (data != nullptr && seen.insert(data).second &&
-         !itk::ExposeMetaData(data->GetMetaDataDictionary(), PipelineHeader::Key, header))
-  {
-    const auto source = data->GetSource();
-    data = source && source->GetNumberOfIndexedInputs() > 0 ? source->GetIndexedInputs().front().GetPointer() : nullptr;
-  }
-  return header;
+  std::shared_ptr<const VolumeHeader> header;
+  bool                                unmoved = true;
+  SearchUpstream(image, [&](const itk::DataObject & data) {
+    const bool   found = itk::ExposeMetaData(data.GetMetaDataDictionary(), HeaderKey, header);
+    const auto * filter = dynamic_cast<const TissueMover *>(data.GetSource().GetPointer());
+    unmoved = unmoved && (found || (filter != nullptr && !filter->MovesTissue()));
+    return found;
+  });
+  return !header ? VolumeHeader{} : (unmoved ? *header : WithoutVoxelExtras(*header));
 }
 
 /** Runs the work, and throws the errors of files as ITK's. */

@@ -1,6 +1,8 @@
 #ifndef jdtiConventions_h
 #define jdtiConventions_h
 
+#include "jdtiNames.h"
+
 namespace jdti
 {
 
@@ -31,6 +33,30 @@ enum class Kind
   Tensor,
   /** A categorical distribution. */
   Probability
+};
+
+template <>
+struct core::Names<Order>
+{
+  static constexpr std::pair<Order, const char *> table[] = { { Order::Upper, "upper" },
+                                                              { Order::Lower, "lower" },
+                                                              { Order::Diagonal, "diagonal" } };
+};
+
+template <>
+struct core::Names<Frame>
+{
+  static constexpr std::pair<Frame, const char *> table[] = { { Frame::Voxel, "voxel" },
+                                                              { Frame::FSL, "fsl" },
+                                                              { Frame::RAS, "ras" },
+                                                              { Frame::LPS, "lps" } };
+};
+
+template <>
+struct core::Names<Kind>
+{
+  static constexpr std::pair<Kind, const char *> table[] = { { Kind::Tensor, "tensor" },
+                                                             { Kind::Probability, "probability" } };
 };
 
 } // namespace jdti

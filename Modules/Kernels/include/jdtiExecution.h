@@ -22,6 +22,14 @@ struct Execution
   /** The same, for a step that takes the progress from one fraction to another. */
   Execution
   Part(double from, double to) const;
+
+  /** For some of `count` equal steps. */
+  Execution
+  Part(Span steps, Index count) const
+  {
+    const auto all = static_cast<double>(count);
+    return Part(static_cast<double>(steps.begin) / all, static_cast<double>(steps.end) / all);
+  }
 };
 
 /** Runs task(i, worker) for each i in [0, count), with worker < ThreadCount(). The first exception stops the tasks not

@@ -46,9 +46,10 @@ FrameToRAS(Frame frame, const Grid & grid);
 std::optional<Frame>
 NamedFrame(const Matrix3 & toRAS, const Grid & grid);
 
-/** voxel, fsl, ras or lps. */
-std::string
-NameOf(Frame frame);
+/** What takes components from one frame to another, each given by its matrix to RAS. It is exactly the identity for the
+ * same frame, so that the rounding of two headers turns nothing. */
+Matrix3
+TurnBetween(const Matrix3 & from, const Matrix3 & to);
 
 /** Replaces each tensor by scale R D R^T, or each vector, in a view of 3 components, by scale R v. */
 void

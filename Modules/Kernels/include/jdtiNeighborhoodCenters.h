@@ -1,6 +1,7 @@
 #ifndef jdtiNeighborhoodCenters_h
 #define jdtiNeighborhoodCenters_h
 
+#include "jdtiAdvice.h"
 #include "jdtiCenter.h"
 #include "jdtiNeighborhood.h"
 #include "jdtiScreening.h"
@@ -84,6 +85,10 @@ ProbabilityCenters(const ProbabilityInput & input,
                    const Box &              region,
                    const Execution &        execution,
                    Center                   center = Center::Jeffreys);
+
+/** What to say of unconverged outputs. */
+Advice
+Unconverged(Center center, std::int64_t voxels, bool normals);
 
 } // namespace jdti::core
 

@@ -1,6 +1,7 @@
 #ifndef jdtiOrder_h
 #define jdtiOrder_h
 
+#include "jdtiAdvice.h"
 #include "jdtiConventions.h"
 #include "jdtiVolumeView.h"
 
@@ -12,10 +13,6 @@ namespace jdti::core
 {
 
 constexpr std::array<Order, 3> AllOrders{ Order::Upper, Order::Lower, Order::Diagonal };
-
-/** upper, lower or diagonal. */
-std::string
-NameOf(Order order);
 
 /** Where xx xy xz yy yz zz lie among six stored components; for SelectComponents. */
 std::vector<int>
@@ -30,8 +27,10 @@ struct OrderEvidence
 {
   std::int64_t                voxels = 0;
   std::array<std::int64_t, 3> positiveDefinite{};
+  /** Of whole matrices, which read the same in every order. */
+  std::int64_t asymmetric = 0;
 
-  /** Adds about `wanted` voxels of a view of six components as they are stored, or all where it has fewer. */
+  /** Adds about `wanted` voxels of a view of 6 or 9 components as they are stored, or all where it has fewer. */
   void
   Add(const ConstVolumeView & stored, Index wanted);
 
@@ -48,7 +47,7 @@ struct OrderEvidence
   Describe() const;
 };
 
-/** Evidence from a fixed sample of a few slices, which `read` gives with six components as they are stored. Where
+/** Evidence from a fixed sample of a few slices, which `read` gives with the components as they are stored. Where
  * `thorough`, and that sample is thin or close, it takes in every slice. */
 OrderEvidence
 SampleOrders(Span slices, const std::function<ConstVolumeView(Span)> & read, bool thorough = true);
@@ -56,6 +55,47 @@ SampleOrders(Span slices, const std::function<ConstVolumeView(Span)> & read, boo
 /** The same, for a volume in memory. */
 OrderEvidence
 SampleOrders(const ConstVolumeView & stored);
+
+/** How an order or a frame is known. */
+enum class Basis
+{
+  Given,
+  Stated,
+  Detected,
+  Assumed
+};
+
+template <>
+struct Names<Basis>
+{
+  static constexpr std::pair<Basis, const char *> table[] = { { Basis::Given, "given" },
+                                                              { Basis::Stated, "stated" },
+                                                              { Basis::Detected, "detected" },
+                                                              { Basis::Assumed, "assumed" } };
+};
+
+/** What is said of the order before the values are seen. */
+struct OrderClaims
+{
+  /** By the user. */
+  std::optional<Order> given;
+  /** By the header. */
+  std::optional<Order> stated;
+  /** The custom of such files. */
+  std::optional<Order> usual;
+  bool                 wholeMatrices = false;
+};
+
+struct OrderVerdict
+{
+  Order order = Order::Upper;
+  Basis basis = Basis::Assumed;
+  /** Why the order must not be relied on, if it must not. */
+  std::optional<Advice> objection = std::nullopt;
+};
+
+OrderVerdict
+DecideOrder(const OrderClaims & claims, const OrderEvidence & evidence);
 
 } // namespace jdti::core
 

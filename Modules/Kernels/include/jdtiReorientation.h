@@ -1,6 +1,8 @@
 #ifndef jdtiReorientation_h
 #define jdtiReorientation_h
 
+#include "jdtiNames.h"
+
 namespace jdti
 {
 
@@ -13,6 +15,14 @@ enum class Reorientation
   FiniteStrain,
   /** Tensors keep their orientation in the world. */
   None
+};
+
+template <>
+struct core::Names<Reorientation>
+{
+  static constexpr std::pair<Reorientation, const char *> table[] = { { Reorientation::PrincipalDirections, "ppd" },
+                                                                      { Reorientation::FiniteStrain, "fs" },
+                                                                      { Reorientation::None, "none" } };
 };
 
 } // namespace jdti

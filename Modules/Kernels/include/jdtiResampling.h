@@ -28,10 +28,6 @@ struct Resampling
   Reach(const Box & outputs) const;
 };
 
-/** ppd, fs or none. */
-std::string
-NameOf(Reorientation reorientation);
-
 /** The same axes and first corner, and enough voxels to cover the grid. An axis left with one voxel keeps its centre.
  */
 Grid

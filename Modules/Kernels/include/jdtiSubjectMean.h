@@ -9,6 +9,14 @@
 namespace jdti::core
 {
 
+/** Whether two typical diffusivities can be in one unit. Units differ by 100 times or more; fixed tissue differs from
+ * living by under 10. */
+inline bool
+SameUnit(double a, double b)
+{
+  return a <= 30 * b && b <= 30 * a;
+}
+
 /** What a mean needs to know of whole subjects before it starts. Leave out those of weight zero. */
 class Cohort
 {
@@ -17,8 +25,7 @@ public:
   void
   Add(const std::string & name, const PositiveMedian & meanDiffusivity);
 
-  /** Throws std::invalid_argument, naming the odd one out, if two subjects' median mean diffusivities are more than
-   * 30 times apart. Units differ by 100 times or more; fixed tissue differs from living by under 10. */
+  /** Throws std::invalid_argument, naming the odd one out, if the subjects differ in unit. */
   void
   CheckUnits() const;
 

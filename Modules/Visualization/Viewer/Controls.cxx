@@ -1,6 +1,5 @@
 #include "Controls.h"
 
-#include "GlyphCommands.h"
 #include "VoxelReport.h"
 #include "Window.h"
 #include "jdtiMeasureMaps.h"
@@ -151,7 +150,8 @@ private:
     }
     else if (letter == 'g')
     {
-      style.shape = static_cast<GlyphShape>((static_cast<std::size_t>(style.shape) + 1) % cli::ShapeNames.size());
+      style.shape =
+        static_cast<GlyphShape>((static_cast<std::size_t>(style.shape) + 1) % core::AllNames<GlyphShape>().size());
       Rebuild();
     }
     else if (letter == 'k')

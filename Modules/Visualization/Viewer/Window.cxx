@@ -1,6 +1,5 @@
 #include "Window.h"
 
-#include "GlyphCommands.h"
 #include "jdtiMeasureMaps.h"
 
 #include <vtkImageData.h>
@@ -102,10 +101,8 @@ Window::Arrange()
   }
   else
   {
-    m_Overlay.Text(cli::PlaneNames[static_cast<int>(scene.settings.plane)] + " slice " +
-                     std::to_string(scene.settings.focus[scene.Axis()]),
-                   m_Em,
-                   y);
+    m_Overlay.Text(
+      core::NameOf(scene.settings.plane) + " slice " + std::to_string(scene.settings.focus[scene.Axis()]), m_Em, y);
   }
 }
 
@@ -180,7 +177,7 @@ Window::DrawControls(double y)
     DrawSlider(m_Em,
                y,
                (static_cast<double>(slice - scene.Slices().begin) + 0.5) / static_cast<double>(scene.Slices().Size()),
-               cli::PlaneNames[static_cast<int>(settings.plane)] + " " + std::to_string(slice));
+               core::NameOf(settings.plane) + " " + std::to_string(slice));
   m_SizeSlider = DrawSlider(m_SliceSlider.right,
                             y,
                             std::log(settings.style.size / SmallestGlyphs) / std::log(LargestGlyphs / SmallestGlyphs),

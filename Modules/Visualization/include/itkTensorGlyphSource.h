@@ -4,6 +4,7 @@
 #include "itkImage.h"
 #include "jdtiFrame.h"
 #include "jdtiGlyphs.h"
+#include "jdtiImageFrame.h"
 #include "jdtiImageView.h"
 
 namespace itk
@@ -38,9 +39,9 @@ public:
   itkSetConstObjectMacro(Input, TImage);
   itkGetConstObjectMacro(Input, TImage);
 
-  /** The axes of the components. The default is LPS, as TensorImageFileReader gives them. */
-  itkSetEnumMacro(Frame, jdti::Frame);
-  itkGetEnumMacro(Frame, jdti::Frame);
+  /** The axes of the components. The default is the frame that travels with the image from TensorImageFileReader, or
+   * else LPS. */
+  jdtiSetGetFrameMacro();
 
   /** The voxels to draw, such as one slice. An empty region, the default, draws all. */
   itkSetMacro(Region, RegionType);
@@ -80,7 +81,7 @@ public:
       TensorField field;
       field.input.tensors = ViewOf(*m_Input);
       field.grid = grid;
-      field.componentsToRAS = FrameToRAS(m_Frame, grid);
+      field.componentsToRAS = FrameToRAS(this->GetFrame(), grid);
       const GlyphScale scale{ Survey(field, whole, {}).diffusivity, CellOf(grid, region) };
       return MakeGlyphPoints(field, region, m_Style, scale, OtherWorld);
     }
@@ -114,7 +115,7 @@ protected:
   PrintSelf(std::ostream & os, Indent indent) const override
   {
     Superclass::PrintSelf(os, indent);
-    os << indent << "Frame: " << jdti::core::NameOf(m_Frame) << '\n';
+    os << indent << "Frame: " << jdti::core::NameOf(this->GetFrame()) << '\n';
     os << indent << "Region: " << m_Region;
     os << indent << "Style: shape " << static_cast<int>(m_Style.shape) << ", color " << m_Style.color << ", size "
        << m_Style.size << ", minimum FA " << m_Style.minimumFA << '\n';
@@ -122,7 +123,7 @@ protected:
 
 private:
   typename TImage::ConstPointer m_Input;
-  jdti::Frame                   m_Frame{ jdti::Frame::LPS };
+  std::optional<jdti::Frame>    m_Frame;
   RegionType                    m_Region;
   jdti::GlyphStyle              m_Style;
 };

@@ -2,6 +2,7 @@
 #define jdtiTensorField_h
 
 #include "jdtiAffineMap.h"
+#include "jdtiGlyphStyle.h"
 #include "jdtiScreening.h"
 
 namespace jdti::core
@@ -52,14 +53,6 @@ Survey(const TensorField & field, const Box & region, const Execution & executio
  * one voxel thick where the block meets the grid, so that a slice always finds its nearest twin. */
 Box
 MatchingBox(const Grid & grid, const Grid & other, const Box & blockOfOther);
-
-/** In the order of the RAS axis that each is normal to. */
-enum class Plane
-{
-  Sagittal,
-  Coronal,
-  Axial
-};
 
 /** The voxel slices nearest to an anatomical plane, seen as radiologists see them: axial from below, coronal from the
  * front, and sagittal from the left. */

@@ -21,9 +21,8 @@ ParseMetaImage(const File & file);
 /** What is known only when the data have been written. It never changes the length of a header. */
 struct WrittenData
 {
-  /** Whether a reader could fail to detect the order. */
-  bool  orderUnclear = false;
-  Index compressedBytes = 0;
+  OrderEvidence evidence;
+  Index         compressedBytes = 0;
 };
 
 std::string

@@ -157,8 +157,8 @@ ParseMetaImage(const File & file)
   ReadEncoding(table, storage);
   if (const Field * mark = table.Find({ "jdti_layout" }))
   {
-    native.mark = LayoutMark::FromText(mark->value);
-    if (!native.mark)
+    native.layout.mark = LayoutMark::FromText(mark->value);
+    if (!native.layout.mark)
     {
       table.Reject(*mark, "an order and a frame, such as 'jdti upper vox'");
     }

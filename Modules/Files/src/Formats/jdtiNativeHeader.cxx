@@ -84,28 +84,6 @@ ReadNifti(const std::string & path, const File & file, Encoding encoding)
 
 } // namespace
 
-std::string
-LayoutMark::Text() const
-{
-  return "jdti " + (order == Order::Diagonal ? "diag" : NameOf(order)) + " " + NameOf(frame).substr(0, 3);
-}
-
-std::optional<LayoutMark>
-LayoutMark::FromText(std::string_view text)
-{
-  for (const Order order : AllOrders)
-  {
-    for (const Frame frame : { Frame::Voxel, Frame::FSL, Frame::RAS, Frame::LPS })
-    {
-      if (const LayoutMark mark{ order, frame }; mark.Text() == text)
-      {
-        return mark;
-      }
-    }
-  }
-  return std::nullopt;
-}
-
 NativeHeader
 ReadNativeHeader(const std::string & givenPath)
 {
@@ -144,36 +122,23 @@ ReadNativeHeader(const std::string & givenPath)
   }
   NativeHeader native = nrrd ? ParseNrrd(file) : (metaImage ? ParseMetaImage(file) : ReadNifti(path, file, encoding));
   native.path = path;
+  native.layout.components = native.storage.components;
   return native;
+}
+
+std::vector<std::string>
+FilesOfImage(const std::string & path)
+{
+  const NativeHeader       native = ReadNativeHeader(path);
+  std::vector<std::string> files{ native.path };
+  files.insert(files.end(), native.storage.files.begin(), native.storage.files.end());
+  return files;
 }
 
 Grid
 ReadGrid(const std::string & path)
 {
   return ReadNativeHeader(path).grid;
-}
-
-Frame
-CustomaryFrame(const NiftiHeader * nifti, Content content, int storedComponents, Order order)
-{
-  if (content == Content::Vector)
-  {
-    // ITK's displacement fields are in LPS, and NIfTI's own in RAS.
-    if (nifti == nullptr || (nifti->OnFifthAxis() && nifti->intentCode != NiftiHeader::Displacement))
-    {
-      return Frame::LPS;
-    }
-    return nifti->FromMRtrix() || nifti->intentCode == NiftiHeader::Displacement ? Frame::RAS : Frame::FSL;
-  }
-  if (nifti == nullptr || storedComponents != 6)
-  {
-    return Frame::Voxel;
-  }
-  if (order == Order::Diagonal)
-  {
-    return Frame::RAS;
-  }
-  return order == Order::Upper && !nifti->OnFifthAxis() ? Frame::FSL : Frame::Voxel;
 }
 
 bool

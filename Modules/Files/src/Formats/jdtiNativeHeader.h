@@ -3,6 +3,7 @@
 
 #include "Formats/jdtiNiftiHeader.h"
 #include "Bytes/jdtiStorage.h"
+#include "jdtiLayout.h"
 #include "jdtiVolumeFile.h"
 
 #include <string_view>
@@ -17,20 +18,6 @@ enum class Format
   Nifti,
   Nrrd,
   MetaImage
-};
-
-/** What we write into a header whose order or frame would otherwise be mistaken. */
-struct LayoutMark
-{
-  Order order = Order::Upper;
-  Frame frame = Frame::Voxel;
-
-  /** "jdti upper ras"; at most 15 characters. */
-  std::string
-  Text() const;
-
-  static std::optional<LayoutMark>
-  FromText(std::string_view text);
 };
 
 /** A line of a text header. */
@@ -48,11 +35,11 @@ struct NativeHeader
   Storage     storage;
 
   // What the header says of the components.
-  bool                      statesTensor = false;
-  bool                      statesDiffusionWeighted = false;
-  std::optional<Order>      statedOrder;
-  std::optional<Matrix3>    measurementFrameToRAS;
-  std::optional<LayoutMark> mark;
+  bool                   statesTensor = false;
+  bool                   statesDiffusionWeighted = false;
+  std::optional<Order>   statedOrder;
+  std::optional<Matrix3> measurementFrameToRAS;
+  Layout                 layout;
 
   // What only one format has.
   NiftiHeader        nifti;
@@ -74,10 +61,6 @@ struct NativeHeader
 /** Tells the format from the contents. Throws FileError. */
 NativeHeader
 ReadNativeHeader(const std::string & path);
-
-/** The frame that a layout implies where none is stated. `nifti` is null for the other formats. */
-Frame
-CustomaryFrame(const NiftiHeader * nifti, Content content, int storedComponents, Order order);
 
 /** Whether two grids differ only by the rounding of a trip through ITK's spacing and direction. */
 bool

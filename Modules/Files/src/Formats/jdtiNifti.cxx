@@ -136,7 +136,7 @@ SetLayout(NiftiHeader & header, const OutputPlan & plan)
     header.calMax = header.calMin = 0;
     header.glMax = header.glMin = 0;
   }
-  if (tensor && plan.order != Order::Diagonal && header.FromMRtrix())
+  if (tensor && plan.order != Order::Diagonal && header.LayoutOf(6).FromMRtrix())
   {
     header.description.clear();
   }
@@ -173,13 +173,7 @@ ParseNifti(const std::string & path, Decoder & bytes)
   const Index room = header.paired ? LargestExtensions : std::min(storage.byteSkip - size, LargestExtensions);
   header.extensions = ReadExtensions(bytes, room, storage.swapped);
 
-  native.statesTensor = components == 6 && header.intentCode == NiftiHeader::SymmetricMatrix;
-  // The standard has the intent only on the fifth axis. On the fourth it says nothing sure of the order.
-  if (native.statesTensor && header.OnFifthAxis())
-  {
-    native.statedOrder = Order::Lower;
-  }
-  native.mark = LayoutMark::FromText(header.unused);
+  native.layout = header.LayoutOf(storage.components);
   return native;
 }
 
@@ -216,15 +210,8 @@ RenderNifti(const OutputPlan & plan, const WrittenData & written)
   }
   if (plan.frame)
   {
-    const bool stated =
-      plan.storedComponents == 6 && header.intentCode == NiftiHeader::SymmetricMatrix && header.OnFifthAxis();
-    // Of Camino's 8 components, a reader tries only the upper order.
-    const bool detectable = !written.orderUnclear && (plan.storedComponents == 6 || plan.order == Order::Upper);
-    const bool orderClear = plan.content != Content::Tensor || (stated ? plan.order == Order::Lower : detectable);
-    if (!orderClear || *plan.frame != CustomaryFrame(&header, plan.content, plan.storedComponents, plan.order))
-    {
-      header.unused = LayoutMark{ plan.order, *plan.frame }.Text();
-    }
+    const auto mark = header.LayoutOf(plan.storedComponents).MarkFor(plan.order, *plan.frame, written.evidence);
+    header.unused = mark ? mark->Text() : header.unused;
   }
   return header.Encode();
 }

@@ -2,6 +2,7 @@
 #define jdtiNiftiHeader_h
 
 #include "jdtiGrid.h"
+#include "jdtiLayout.h"
 
 #include <cstdint>
 #include <string>
@@ -91,10 +92,10 @@ struct NiftiHeader
     return dim[0] >= 5 && dim[5] > 1;
   }
 
-  bool
-  FromMRtrix() const
+  Layout
+  LayoutOf(int components) const
   {
-    return description.rfind("MRtrix version", 0) == 0;
+    return { components, LayoutMark::FromText(unused), true, OnFifthAxis(), static_cast<int>(intentCode), description };
   }
 
   /** From the sform if it has a code, else the qform, else the spacing alone, as nibabel chooses; in millimetres. */

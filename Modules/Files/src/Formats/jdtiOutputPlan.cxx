@@ -32,6 +32,23 @@ OnGrid(const VolumeHeader & header, const Grid & grid)
   return moved;
 }
 
+std::string
+FormatOfName(const std::string & path)
+{
+  if (HasEnding(path, ".nrrd") || HasEnding(path, ".nhdr"))
+  {
+    return "NRRD";
+  }
+  return HasEnding(path, ".mha") || HasEnding(path, ".mhd") ? "MetaImage" : "NIfTI";
+}
+
+std::vector<std::string>
+FilesToWrite(const std::string & path, const VolumeHeader & header, const WriteOptions & options)
+{
+  const OutputPlan plan(path, header, options);
+  return { plan.headerPath, plan.dataPath };
+}
+
 OutputPlan::OutputPlan(const std::string & path, const VolumeHeader & header, const WriteOptions & options)
   : grid(header.grid)
   , content(header.content)

@@ -49,7 +49,7 @@ CheckOverwrite(const std::string & path, bool overwrite)
 {
   if (!overwrite && FileExists(path))
   {
-    throw FileError(path, "already exists; give --force to replace it");
+    throw FileError(path, "already exists; give another name, or remove it");
   }
 }
 

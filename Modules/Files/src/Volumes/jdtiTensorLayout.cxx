@@ -166,23 +166,6 @@ ReadTensors(StoredArray & array, Span slices, ScalarType type)
   });
 }
 
-bool
-MostlySymmetric(const ConstVolumeView & stored)
-{
-  const Index step = stored.componentOffset[1];
-  Index       balance = 0;
-  ForEachVoxel(stored, { 1, {} }, [&](const auto * voxel, const Index3 &) {
-    const double size = std::abs(voxel[0]) + std::abs(voxel[4 * step]) + std::abs(voxel[8 * step]);
-    double       gap = 0;
-    for (const auto & pair : Mirrored)
-    {
-      gap += std::abs(voxel[pair[0] * step] - voxel[pair[1] * step]);
-    }
-    balance += gap < 1e-3 * size ? 1 : (gap > 1e-3 * size ? -1 : 0);
-  });
-  return balance >= 0;
-}
-
 void
 CompleteTensors(const VolumeView & stored, const Execution & execution)
 {

@@ -18,10 +18,6 @@ TensorPlaces(int storedComponents, Order order);
 ConstVolumeView
 ReadTensors(StoredArray & array, Span slices, ScalarType type);
 
-/** Whether most voxels of 9 components that are not zero are symmetric matrices. */
-bool
-MostlySymmetric(const ConstVolumeView & stored);
-
 /** Fills the components that are not among the six, with 0 for ln S0. */
 void
 CompleteTensors(const VolumeView & stored, const Execution & execution);

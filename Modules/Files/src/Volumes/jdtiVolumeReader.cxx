@@ -53,13 +53,6 @@ FormatName(const NativeHeader & native)
 
 } // namespace
 
-std::string
-NameOf(Basis basis)
-{
-  constexpr const char * names[] = { "given", "stated", "detected", "assumed" };
-  return names[static_cast<int>(basis)];
-}
-
 struct VolumeReader::Implementation
 {
   std::string                  path;
@@ -74,71 +67,34 @@ struct VolumeReader::Implementation
                             TensorPlaces(description.storedComponents, order));
   }
 
-  std::pair<Order, Basis>
+  void
   FindOrder(const NativeHeader & native, std::optional<Order> given);
-  Order
-  DetectOrder(const NativeHeader & native) const;
   void
   FindFrame(const NativeHeader & native, std::optional<Frame> given);
 };
 
-std::pair<Order, Basis>
+void
 VolumeReader::Implementation::FindOrder(const NativeHeader & native, std::optional<Order> given)
 {
-  const bool                 matrix = native.storage.components == 9;
-  const std::optional<Order> stated = native.mark ? native.mark->order : native.statedOrder;
-  const auto                 asStored = [this](Span slices) { return Tensors(slices, Order::Upper); };
-  const OrderEvidence &      evidence = description.evidence =
-    SampleOrders({ 0, header.grid.size[2] }, asStored, !given && !stated);
-
-  if (matrix)
+  OrderClaims claims = native.layout.Claims();
+  claims.given = given;
+  if (native.format == Format::Nrrd)
   {
-    const Index middle = header.grid.size[2] / 2;
-    if (!given && !stated && !MostlySymmetric(array->Read({ middle, middle + 1 }, header.type)))
-    {
-      throw FileError(path,
-                      "has 9 values a voxel that are not symmetric matrices; if they are tensors, give --order upper");
-    }
-    return { Order::Upper, stated ? Basis::Stated : (given ? Basis::Given : Basis::Detected) };
+    // Its kind tells tensors from a mere list.
+    claims.stated = native.statedOrder;
+    claims.usual = native.storage.components == 6 ? std::nullopt : claims.usual;
   }
-  if (given)
+  const auto asStored = [&](Span slices) {
+    return claims.wholeMatrices ? array->Read(slices, header.type) : Tensors(slices, Order::Upper);
+  };
+  description.evidence = SampleOrders({ 0, header.grid.size[2] }, asStored, !given);
+  const OrderVerdict verdict = DecideOrder(claims, description.evidence);
+  if (verdict.objection)
   {
-    return { *given, Basis::Given };
+    throw Refusal(verdict.objection->About(path));
   }
-  if (!stated)
-  {
-    return { DetectOrder(native), evidence.Winner() ? Basis::Detected : Basis::Assumed };
-  }
-  // Headers get copied on to data in another order. A few voxels, though, can suit a wrong order by chance.
-  const std::optional<Order> winner = evidence.Winner();
-  if (winner && winner != stated && evidence.voxels >= 100)
-  {
-    throw FileError(path,
-                    "its header says " + NameOf(*stated) + " order, but its values say " + NameOf(*winner) +
-                      " (positive definite: " + evidence.Describe() + "); give --order to settle it");
-  }
-  return { *stated, Basis::Stated };
-}
-
-Order
-VolumeReader::Implementation::DetectOrder(const NativeHeader & native) const
-{
-  const OrderEvidence & evidence = description.evidence;
-  const int             count = native.storage.components;
-  const Order           usual = count == 6 && native.nifti.FromMRtrix() ? Order::Diagonal : Order::Upper;
-  if (count == 6 && evidence.Winner())
-  {
-    return *evidence.Winner();
-  }
-  // Nothing but background reads the same in every order.
-  const bool expected = count > 6 || usual == Order::Diagonal || native.format == Format::MetaImage;
-  if (evidence.voxels == 0 || (expected && evidence.Fraction(usual) > 0.5))
-  {
-    return usual;
-  }
-  throw FileError(path,
-                  "cannot tell the order of the components (positive definite: " + evidence.Describe() + "); if its " +
-                    std::to_string(count) + " values a voxel are tensors, give --order upper, lower or diagonal");
+  description.order = verdict.order;
+  description.orderBasis = verdict.basis;
 }
 
 void
@@ -152,21 +108,8 @@ VolumeReader::Implementation::FindFrame(const NativeHeader & native, std::option
     found.frameBasis = native.measurementFrameToRAS ? Basis::Stated : Basis::Assumed;
     return;
   }
-  if (given)
-  {
-    found.frame = given;
-    found.frameBasis = Basis::Given;
-  }
-  else if (native.mark && native.mark->order == found.order)
-  {
-    found.frame = native.mark->frame;
-    found.frameBasis = Basis::Stated;
-  }
-  else
-  {
-    const NiftiHeader * nifti = native.format == Format::Nifti ? &native.nifti : nullptr;
-    found.frame = CustomaryFrame(nifti, header.content, found.storedComponents, found.order);
-  }
+  std::tie(found.frame, found.frameBasis) =
+    given ? std::pair(*given, Basis::Given) : native.layout.FrameFor(found.order);
   header.componentsToRAS = FrameToRAS(*found.frame, header.grid);
 }
 
@@ -194,7 +137,7 @@ VolumeReader::VolumeReader(const std::string & path, const ReadOptions & options
   self.array = std::make_shared<StoredArray>(native->path, storage, native->grid.size, limit, options.threads);
   if (options.content == Content::Tensor)
   {
-    std::tie(self.description.order, self.description.orderBasis) = self.FindOrder(*native, options.order);
+    self.FindOrder(*native, options.order);
     native->camino = storage.components == 8 ? self.array : nullptr;
   }
   if (options.content == Content::Tensor || options.content == Content::Vector)

@@ -66,9 +66,7 @@ VolumeWriter::Implementation::Implementation(const std::string &  path,
   : plan(path, header, options)
   , execution{ options.threads, {} }
   , wholeMatrices(header.content == Content::Tensor && header.components == 9)
-  , turn(SameFrame(plan.storedToRAS, header.componentsToRAS)
-           ? Identity3
-           : MatrixProduct(MatrixInverse(plan.storedToRAS), header.componentsToRAS))
+  , turn(TurnBetween(header.componentsToRAS, plan.storedToRAS))
   , dataFile(plan.dataPath, options.overwrite)
 {
   SinkLayout layout;
@@ -180,8 +178,7 @@ VolumeWriter::Commit()
   {
     throw std::logic_error(plan.headerPath + ": not every slice was written");
   }
-  // The margin allows for a reader's sample being another.
-  const std::string header = self.RenderHeader({ self.evidence.Winner(1.1) != plan.order, self.sink->EncodedBytes() });
+  const std::string header = self.RenderHeader({ self.evidence, self.sink->EncodedBytes() });
   self.sink->Finish(plan.Detached() ? "" : header);
   if (self.headerFile)
   {

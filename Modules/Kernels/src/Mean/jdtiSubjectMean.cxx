@@ -288,14 +288,13 @@ Cohort::Add(const std::string & name, const PositiveMedian & meanDiffusivity)
 void
 Cohort::CheckUnits() const
 {
-  constexpr double widestRatio = 30;
   if (m_Medians.empty())
   {
     return;
   }
   auto sorted = m_Medians;
   std::sort(sorted.begin(), sorted.end());
-  if (sorted.back().first <= widestRatio * sorted.front().first)
+  if (SameUnit(sorted.back().first, sorted.front().first))
   {
     return;
   }
@@ -304,9 +303,8 @@ Cohort::CheckUnits() const
   Index        most = 0;
   for (const auto & subject : m_Medians)
   {
-    const Index alike = std::count_if(sorted.begin(), sorted.end(), [&](const auto & other) {
-      return other.first <= widestRatio * subject.first && subject.first <= widestRatio * other.first;
-    });
+    const Index alike = std::count_if(
+      sorted.begin(), sorted.end(), [&](const auto & other) { return SameUnit(other.first, subject.first); });
     usual = alike > most ? &subject : usual;
     most = std::max(most, alike);
   }

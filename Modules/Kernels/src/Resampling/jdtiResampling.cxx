@@ -307,13 +307,6 @@ CountSlice(const TensorInput & input, const Box & box, Index z)
 
 } // namespace
 
-std::string
-NameOf(Reorientation reorientation)
-{
-  constexpr const char * names[] = { "ppd", "fs", "none" };
-  return names[static_cast<int>(reorientation)];
-}
-
 Index
 ResampleTensors(const TensorInput & input,
                 const Resampling &  resampling,

@@ -1,5 +1,6 @@
 #include "jdtiNeighborhoodCenters.h"
 
+#include "jdtiNames.h"
 #include "Smoothing/jdtiFamilies.h"
 #include "Smoothing/jdtiJeffreysFamily.h"
 
@@ -137,6 +138,15 @@ ProbabilityCenters(const ProbabilityInput & input,
   const ScreenCounts      counts =
     Sweep({ nullptr, &family, nullptr }, neighborhood, { PlainTarget(output) }, region, execution);
   return { counts, family.ImproperVoxels() };
+}
+
+Advice
+Unconverged(Center center, std::int64_t voxels, bool normals)
+{
+  return { "unconverged",
+           "the " + NameOf(center) + " center did not converge in " + std::to_string(voxels) + " voxels" +
+             (normals ? ", which hold the precision-weighted mean" : ""),
+           normals ? "if the means are far from zero, subtract an offset" : "give a higher {floor}" };
 }
 
 } // namespace jdti::core

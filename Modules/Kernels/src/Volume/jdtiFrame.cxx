@@ -195,11 +195,10 @@ NamedFrame(const Matrix3 & toRAS, const Grid & grid)
   return std::nullopt;
 }
 
-std::string
-NameOf(Frame frame)
+Matrix3
+TurnBetween(const Matrix3 & from, const Matrix3 & to)
 {
-  constexpr const char * names[] = { "voxel", "fsl", "ras", "lps" };
-  return names[static_cast<int>(frame)];
+  return SameFrame(from, to) ? Identity3 : MatrixProduct(MatrixInverse(to), from);
 }
 
 void

@@ -14,19 +14,22 @@ using Six = std::array<double, 6>;
 constexpr int Places[3][6] = { { 0, 1, 2, 3, 4, 5 }, { 0, 1, 3, 2, 4, 5 }, { 0, 3, 4, 1, 5, 2 } };
 
 void
-AddVoxel(const Six & stored, OrderEvidence & evidence)
+AddVoxel(const std::array<double, 9> & m, bool matrix, OrderEvidence & evidence)
 {
-  if (stored == Six{} || !std::all_of(stored.begin(), stored.end(), [](double value) { return std::isfinite(value); }))
+  if (m == decltype(m){} || !std::all_of(m.begin(), m.end(), [](double value) { return std::isfinite(value); }))
   {
     return;
   }
   ++evidence.voxels;
+  const Six stored = matrix ? Six{ m[0], m[1], m[2], m[4], m[5], m[8] } : Six{ m[0], m[1], m[2], m[3], m[4], m[5] };
   for (int order = 0; order < 3; ++order)
   {
     Six tensor{};
     std::transform(Places[order], Places[order] + 6, tensor.begin(), [&](int place) { return stored[place]; });
     evidence.positiveDefinite[order] += IsPositiveDefinite(tensor) ? 1 : 0;
   }
+  const double gap = std::abs(m[1] - m[3]) + std::abs(m[2] - m[6]) + std::abs(m[5] - m[7]);
+  evidence.asymmetric += matrix && gap > 1e-3 * (std::abs(m[0]) + std::abs(m[4]) + std::abs(m[8])) ? 1 : 0;
 }
 
 } // namespace
@@ -44,13 +47,6 @@ IsPositiveDefinite(Six tensor)
   return scale > 0 && xx > 0 && minor > 0 && zz * minor - xx * yz * yz + 2 * xy * xz * yz - yy * xz * xz > 0;
 }
 
-std::string
-NameOf(Order order)
-{
-  constexpr const char * names[] = { "upper", "lower", "diagonal" };
-  return names[static_cast<int>(order)];
-}
-
 std::vector<int>
 ComponentPlaces(Order order)
 {
@@ -61,9 +57,10 @@ ComponentPlaces(Order order)
 void
 OrderEvidence::Add(const ConstVolumeView & stored, Index wanted)
 {
-  if (stored.Components() != 6 || stored.type == ScalarType::UInt8)
+  const int components = stored.Components();
+  if ((components != 6 && components != 9) || stored.type == ScalarType::UInt8)
   {
-    throw std::invalid_argument("only six real components have an order");
+    throw std::invalid_argument("only six or nine real components have an order");
   }
   const Index3 size = SizeOf(stored.box);
   const Index  count = VoxelCount(stored.box);
@@ -75,17 +72,17 @@ OrderEvidence::Add(const ConstVolumeView & stored, Index wanted)
   }
   for (Index i = 0; i < count; i += step)
   {
-    const Index3 index{ stored.box[0].begin + i % size[0],
+    const Index3          index{ stored.box[0].begin + i % size[0],
                         stored.box[1].begin + i / size[0] % size[1],
                         stored.box[2].begin + i / size[0] / size[1] };
-    Six          voxel{};
-    for (int c = 0; c < 6; ++c)
+    std::array<double, 9> voxel{};
+    for (int c = 0; c < components; ++c)
     {
       const Index offset = stored.componentOffset[c];
       voxel[c] =
         stored.type == ScalarType::Float32 ? stored.At<float>(index)[offset] : stored.At<double>(index)[offset];
     }
-    AddVoxel(voxel, *this);
+    AddVoxel(voxel, components == 9, *this);
   }
 }
 
@@ -148,6 +145,55 @@ OrderEvidence
 SampleOrders(const ConstVolumeView & stored)
 {
   return SampleOrders(stored.box[2], [&](Span slices) { return SlabOf(stored, slices); });
+}
+
+OrderVerdict
+DecideOrder(const OrderClaims & claims, const OrderEvidence & evidence)
+{
+  if (claims.wholeMatrices)
+  {
+    OrderVerdict verdict{ Order::Upper,
+                          claims.stated ? Basis::Stated : (claims.given ? Basis::Given : Basis::Detected) };
+    if (verdict.basis == Basis::Detected && 2 * evidence.asymmetric > evidence.voxels)
+    {
+      verdict.objection = { "order",
+                            "has 9 values a voxel that are not symmetric matrices",
+                            "if they are tensors, give {order upper}" };
+    }
+    return verdict;
+  }
+  if (claims.given)
+  {
+    return { *claims.given, Basis::Given };
+  }
+  const std::optional<Order> winner = evidence.Winner();
+  const auto                 shown = [&] { return " (positive definite: " + evidence.Describe() + ")"; };
+  if (claims.stated)
+  {
+    OrderVerdict verdict{ *claims.stated, Basis::Stated };
+    // Headers get copied on to data in another order. A few voxels, though, can suit a wrong order by chance.
+    if (winner && winner != claims.stated && evidence.voxels >= 100)
+    {
+      verdict.objection = { "order",
+                            "its header says " + NameOf(verdict.order) + " order, but its values say " +
+                              NameOf(*winner) + shown(),
+                            "give {order} to settle it" };
+    }
+    return verdict;
+  }
+  if (winner)
+  {
+    return { *winner, Basis::Detected };
+  }
+  OrderVerdict verdict{ claims.usual.value_or(Order::Upper), Basis::Assumed };
+  // Nothing but background reads the same in every order.
+  if (evidence.voxels > 0 && !(claims.usual && evidence.Fraction(*claims.usual) > 0.5))
+  {
+    verdict.objection = { "order",
+                          "cannot tell the order of the components" + shown(),
+                          "if they are tensors, give {order upper}, lower or diagonal" };
+  }
+  return verdict;
 }
 
 } // namespace jdti::core

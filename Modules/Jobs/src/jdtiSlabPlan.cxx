@@ -1,31 +1,13 @@
-#include "Slabs.h"
+#include "jdtiSlabPlan.h"
 
 #include "jdtiMemoryReuse.h"
-#include "jdtiVolumeFile.h"
 
-namespace jdti::cli
+namespace jdti::jobs
 {
 
 using core::Index;
 
-void
-MemoryBudget::Declare(Usage & usage)
-{
-  usage.Integer("--max-memory",
-                "MB",
-                { 1, 1e9 },
-                m_Megabytes,
-                "Work in slabs thin enough to stay near this; the result is the same");
-}
-
-Index
-MemoryBudget::ForSlabs() const
-{
-  // The rest is for the kernels' tiles, compression and the program itself.
-  return m_Megabytes ? (*m_Megabytes << 20) / 2 : core::UsableMemory() / 4;
-}
-
-SlabPlan::SlabPlan(const core::Neighborhood & neighborhood, Index bytesPerVoxel, const MemoryBudget & budget)
+SlabPlan::SlabPlan(const core::Neighborhood & neighborhood, Index bytesPerVoxel, const Work & work)
   : m_OutputSize(neighborhood.OutputSize())
 {
   const core::AxisWeights & axis = neighborhood.axes[2];
@@ -43,8 +25,8 @@ SlabPlan::SlabPlan(const core::Neighborhood & neighborhood, Index bytesPerVoxel,
   constexpr Index worthwhileBytes = Index{ 16 } << 20;
   constexpr Index modestBytes = Index{ 256 } << 20;
   const Index     thick = std::max(4 * halo, worthwhileBytes / inputSlice) / stride;
-  const Index     wanted = budget.Given() ? thick : std::clamp(fitting(modestBytes), halo / stride, thick);
-  const Index     slices = std::clamp<Index>(std::min(wanted, fitting(budget.ForSlabs())), 1, m_OutputSize[2]);
+  const Index     wanted = work.HasMemoryLimit() ? thick : std::clamp(fitting(modestBytes), halo / stride, thick);
+  const Index     slices = std::clamp<Index>(std::min(wanted, fitting(work.SlabMemory())), 1, m_OutputSize[2]);
   m_Slabs = (m_OutputSize[2] + slices - 1) / slices;
   m_InputSlices = axis.Reach({ 0, slices }).Size();
 }
@@ -54,12 +36,11 @@ SlabPlan::ForEach(const core::Execution &                                       
                   const std::function<void(const core::Box &, const core::Execution &)> & work) const
 {
   const core::MemoryReuse reuse;
-  const auto fraction = [&](Index slab) { return static_cast<double>(slab) / static_cast<double>(m_Slabs); };
   for (Index slab = 0; slab < m_Slabs; ++slab)
   {
     const core::Span slices{ m_OutputSize[2] * slab / m_Slabs, m_OutputSize[2] * (slab + 1) / m_Slabs };
-    work(core::SlabBox(m_OutputSize, slices), execution.Part(fraction(slab), fraction(slab + 1)));
+    work(core::SlabBox(m_OutputSize, slices), execution.Part({ slab, slab + 1 }, m_Slabs));
   }
 }
 
-} // namespace jdti::cli
+} // namespace jdti::jobs

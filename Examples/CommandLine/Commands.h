@@ -1,0 +1,33 @@
+#ifndef Commands_h
+#define Commands_h
+
+#include "Options.h"
+
+namespace jdti::cli
+{
+
+// Each is defined in Commands/.
+Command
+Smooth();
+Command
+Downsample();
+Command
+Denoise();
+Command
+Resample();
+Command
+Mean();
+Command
+Convert();
+Command
+Metrics();
+Command
+Compare();
+Command
+Info();
+Command
+Phantom();
+
+} // namespace jdti::cli
+
+#endif

@@ -1,0 +1,42 @@
+#ifndef jdtiFileJobs_h
+#define jdtiFileJobs_h
+
+#include "jdtiFileConvention.h"
+#include "jdtiJob.h"
+#include "jdtiVolumeView.h"
+
+template <>
+struct jdti::core::Names<jdti::core::ScalarType>
+{
+  static constexpr std::pair<ScalarType, const char *> table[] = { { ScalarType::Float32, "float32" },
+                                                                   { ScalarType::Float64, "float64" } };
+};
+
+namespace jdti::jobs
+{
+
+struct ConvertJob : FilterJob
+{
+  std::optional<FileConvention>   convention;
+  std::optional<double>           scale;
+  std::optional<core::ScalarType> type;
+};
+
+struct PhantomJob : Job
+{
+  std::string                 output;
+  std::string                 truth;
+  std::vector<std::int64_t>   size;
+  std::optional<double>       snr;
+  std::optional<std::int64_t> seed;
+};
+
+Report
+Run(const ConvertJob & job);
+
+Report
+Run(const PhantomJob & job);
+
+} // namespace jdti::jobs
+
+#endif

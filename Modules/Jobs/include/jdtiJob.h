@@ -1,0 +1,65 @@
+#ifndef jdtiJob_h
+#define jdtiJob_h
+
+#include "jdtiAdvice.h"
+#include "jdtiConventions.h"
+#include "jdtiRecord.h"
+
+#include <functional>
+#include <optional>
+
+namespace jdti::jobs
+{
+
+// A job is one operation from files to files: a struct of settings, and a function Run() that takes it. A failure is an
+// exception, and leaves no output.
+
+/** Settings that cannot be used, whatever the files hold. */
+class WrongCall : public std::invalid_argument
+{
+public:
+  using std::invalid_argument::invalid_argument;
+};
+
+/** What every job has. Empty names and empty values stand for the default throughout. */
+struct Job
+{
+  std::optional<std::int64_t> threads;
+  /** Slabs are made thin enough to stay near this. */
+  std::optional<std::int64_t> megabytes;
+  bool                        overwrite = false;
+  /** Told the finished fraction, on the calling thread. It stops the job by throwing. */
+  std::function<void(double)> progress;
+};
+
+/** How tensor files are read. */
+struct Reading
+{
+  std::string mask;
+  /** Nothing is the automatic floor. */
+  std::optional<double> floor;
+  std::optional<Order>  order;
+  std::optional<Frame>  frame;
+};
+
+/** A job from one volume to another. */
+struct FilterJob : Job
+{
+  std::string input;
+  std::string output;
+  Reading     reading;
+};
+
+struct Report
+{
+  /** For people: the result itself, where that is no file, and then what was found on the way. */
+  std::string               text;
+  std::vector<std::string>  notes;
+  std::vector<core::Advice> warnings;
+  /** For programs. */
+  Record found;
+};
+
+} // namespace jdti::jobs
+
+#endif

@@ -1,0 +1,45 @@
+#ifndef jdtiMeasureJobs_h
+#define jdtiMeasureJobs_h
+
+#include "jdtiJob.h"
+#include "jdtiMeasureMaps.h"
+
+namespace jdti::jobs
+{
+
+struct MetricsJob : Job
+{
+  std::string input;
+  Reading     reading{ "", 0.0, {}, {} };
+  /** A file for any of core::AllMeasures. */
+  std::array<std::string, core::AllMeasures.size()> maps;
+};
+
+/** The result is the report's text, and its record. */
+struct CompareJob : Job
+{
+  std::string first;
+  std::string second;
+  Reading     reading;
+  std::string map;
+};
+
+/** The same. */
+struct InfoJob : Job
+{
+  std::string input;
+  Reading     reading;
+};
+
+Report
+Run(const MetricsJob & job);
+
+Report
+Run(const CompareJob & job);
+
+Report
+Run(const InfoJob & job);
+
+} // namespace jdti::jobs
+
+#endif

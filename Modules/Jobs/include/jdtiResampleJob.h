@@ -1,0 +1,26 @@
+#ifndef jdtiResampleJob_h
+#define jdtiResampleJob_h
+
+#include "jdtiJob.h"
+#include "jdtiReorientation.h"
+
+namespace jdti::jobs
+{
+
+/** The output's grid is that of the reference, or the input's at another spacing. */
+struct ResampleJob : FilterJob
+{
+  std::string         reference;
+  std::vector<double> spacing;
+  /** A point of the output passes through them from first to last. */
+  std::vector<std::string> transforms;
+  Reorientation            reorientation = Reorientation::PrincipalDirections;
+  bool                     noAntialias = false;
+};
+
+Report
+Run(const ResampleJob & job);
+
+} // namespace jdti::jobs
+
+#endif

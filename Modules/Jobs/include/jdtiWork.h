@@ -1,0 +1,132 @@
+#ifndef jdtiWork_h
+#define jdtiWork_h
+
+#include "jdtiExecution.h"
+#include "jdtiJob.h"
+#include "jdtiVolumeFile.h"
+
+#include <list>
+
+namespace jdti::jobs
+{
+
+/** A file that a job writes, slab by slab. */
+class Output
+{
+public:
+  Output(const std::string & path, const core::VolumeHeader & header, const core::WriteOptions & options)
+    : writer(path, header, options)
+  {}
+
+  core::VolumeView
+  Buffer(core::Span slices)
+  {
+    return writer.Buffer(slices);
+  }
+
+  void
+  Write(const core::VolumeView & buffer)
+  {
+    writer.Write(buffer);
+  }
+
+  core::VolumeWriter writer;
+};
+
+/** One run of a job: its threads and memory, the files that it reads and writes, and what it has to say.
+ *
+ * A role is what errors call a file, such as "IN" or "--mask". No output may share a file with another role. */
+class Work
+{
+public:
+  explicit Work(const Job & job)
+    : m_Job(job)
+  {}
+
+  /** With the job's progress. */
+  core::Execution
+  Execution() const
+  {
+    return { Silent().threads, m_Job.progress };
+  }
+  core::Execution
+  Silent() const;
+
+  /** The bytes that slabs may take. */
+  core::Index
+  SlabMemory() const;
+  bool
+  HasMemoryLimit() const
+  {
+    return m_Job.megabytes.has_value();
+  }
+
+  /** For one of `readers` files that are open at once. */
+  core::ReadOptions
+  ReadOptions(const Reading & reading = {}, core::Content content = core::Content::Tensor, int readers = 1) const;
+  core::WriteOptions
+  WriteOptions() const;
+
+  /** Keeps outputs off an image, its data files included. */
+  void
+  ReadsImage(const std::string & role, const std::string & path);
+  /** The same for any one file. */
+  void
+  Reads(const std::string & role, const std::string & path);
+  /** Claims the files of an output. It may replace whole inputs of the role `inPlaceOf`. */
+  void
+  Writes(const std::string & role, const std::vector<std::string> & files, const std::string & inPlaceOf = "");
+
+  /** The file takes its name in Finish(). */
+  Output &
+  Create(const std::string &        role,
+         const std::string &        path,
+         const core::VolumeHeader & header,
+         const std::string &        inPlaceOf = "");
+  /** The main output, OUT, which may replace IN. */
+  Output &
+  CreateResult(const FilterJob &                 job,
+               const core::VolumeHeader &        header,
+               std::optional<core::WriteOptions> options = {});
+
+  void
+  Note(std::string line)
+  {
+    report.notes.push_back(std::move(line));
+  }
+  void
+  Warn(core::Advice doubt)
+  {
+    report.warnings.push_back(std::move(doubt));
+  }
+
+  /** Commits the outputs. */
+  Report
+  Finish();
+
+  Report report;
+
+private:
+  struct Claim
+  {
+    std::string              role;
+    std::vector<std::string> files;
+    bool                     written = false;
+    std::string              inPlaceOf;
+  };
+
+  void
+  Add(const Claim & claim);
+
+  const Job &        m_Job;
+  std::vector<Claim> m_Claims;
+  std::list<Output>  m_Outputs;
+};
+
+/** Equal for two spellings of one file's name, whether or not it exists yet. */
+std::string
+ResolvedPath(const std::string & path);
+
+} // namespace jdti::jobs
+
+#endif

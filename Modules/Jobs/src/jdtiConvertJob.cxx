@@ -1,0 +1,74 @@
+#include "jdtiCensus.h"
+#include "jdtiFileJobs.h"
+#include "jdtiSlabPlan.h"
+#include "jdtiSource.h"
+
+#include <limits>
+
+namespace jdti::jobs
+{
+namespace
+{
+
+using namespace core;
+
+template <typename T>
+bool
+Representable(double magnitude)
+{
+  // Turning a tensor can make a component three times the largest.
+  return magnitude >= std::numeric_limits<T>::min() && magnitude <= std::numeric_limits<T>::max() / 3;
+}
+
+Output &
+CreateResult(Work & work, const ConvertJob & job, const VolumeHeader & header)
+{
+  WriteOptions writing = work.WriteOptions();
+  writing.scale = job.scale.value_or(1);
+  writing.convention = job.convention;
+  try
+  {
+    return work.CreateResult(job, header, writing);
+  }
+  catch (const std::invalid_argument & error)
+  {
+    throw WrongCall(error.what());
+  }
+}
+
+} // namespace
+
+Report
+Run(const ConvertJob & job)
+{
+  Work         work(job);
+  const Source source(work, job);
+  VolumeHeader header = source.Header();
+  header.type = job.type.value_or(header.type);
+  Output & result = CreateResult(work, job, header);
+
+  TensorCensus census;
+  SlabPlan(header.grid.size, 9 * ByteCount(header.type), work)
+    .ForEach(work.Execution(), [&](const Box & slab, const Execution & execution) {
+      const VolumeView output = result.Buffer(slab[2]);
+      census += TakeCensus(source.Read(slab[2]), execution, output);
+      result.Write(output);
+    });
+  const auto   fits = header.type == ScalarType::Float32 ? Representable<float> : Representable<double>;
+  const double largest = census.largestMagnitude;
+  if (largest > 0 && (job.scale || job.type) && !(fits(largest) && fits(largest * job.scale.value_or(1))))
+  {
+    throw Refusal({ "range",
+                    job.output + ": the values would leave the range of its numbers",
+                    "give another {scale}, or {type float64}" });
+  }
+  work.Note(source.reader->Summary());
+  work.Note(result.writer.Summary());
+  if (census.nonFinite > 0)
+  {
+    work.Note(std::to_string(census.nonFinite) + " non-finite voxels written as zero");
+  }
+  return work.Finish();
+}
+
+} // namespace jdti::jobs

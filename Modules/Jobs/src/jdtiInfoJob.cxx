@@ -1,0 +1,171 @@
+#include "jdtiCensus.h"
+#include "jdtiFrame.h"
+#include "jdtiMeasureJobs.h"
+#include "jdtiSlabPlan.h"
+#include "jdtiSource.h"
+
+#include <cmath>
+#include <iomanip>
+#include <sstream>
+
+namespace jdti::jobs
+{
+namespace
+{
+
+using namespace core;
+
+struct Findings
+{
+  std::string     path;
+  VolumeHeader    header;
+  FileDescription file;
+  TensorCensus    census;
+  double          meanDiffusivity = 0;
+  double          floor = 0;
+
+  std::string
+  FrameName() const
+  {
+    return file.frame ? NameOf(*file.frame) : "measurement";
+  }
+
+  /** Where each voxel axis points most nearly, such as LAS. */
+  std::string
+  Orientation() const
+  {
+    Matrix3     left = NearestOrthogonal(header.grid.axes);
+    std::string letters;
+    for (int axis = 0; axis < 3; ++axis)
+    {
+      const auto nearest = std::max_element(left.begin(), left.end(), [axis](const auto & a, const auto & b) {
+        return std::abs(a[axis]) < std::abs(b[axis]);
+      });
+      letters += ((*nearest)[axis] > 0 ? "RAS" : "LPI")[nearest - left.begin()];
+      *nearest = {};
+    }
+    return letters;
+  }
+
+  std::array<std::array<double, 4>, 4>
+  Affine() const
+  {
+    std::array<std::array<double, 4>, 4> affine{};
+    for (int row = 0; row < 3; ++row)
+    {
+      const Vector3 & axes = header.grid.axes[row];
+      affine[row] = { axes[0] + 0.0, axes[1] + 0.0, axes[2] + 0.0, header.grid.origin[row] + 0.0 }; // No "-0".
+    }
+    affine[3][3] = 1;
+    return affine;
+  }
+};
+
+Record
+RecordOf(const Findings & found)
+{
+  const FileDescription & file = found.file;
+  const std::string       unit = LikelyUnit(found.meanDiffusivity);
+  Record                  json;
+  json.Set("file", found.path);
+  json.Set("format", file.format);
+  json.Set("compressed", file.compressed);
+  json.Set("type", file.storedType);
+  json.Set("components", file.storedComponents);
+  json.Set("size", found.header.grid.size);
+  json.Set("spacing", found.header.grid.Spacing());
+  json.Set("orientation", found.Orientation());
+  json.Set("affine", found.Affine());
+  json.Set("order", NameOf(file.order));
+  json.Set("order_basis", NameOf(file.orderBasis));
+  json.Set("order_evidence/sampled_voxels", file.evidence.voxels);
+  for (const Order order : AllOrders)
+  {
+    json.Set("order_evidence/" + NameOf(order), file.evidence.Fraction(order));
+  }
+  json.Set("frame", found.FrameName());
+  json.Set("frame_basis", NameOf(file.frameBasis));
+  json.Set("components_to_ras", found.header.componentsToRAS);
+  json.Set("median_mean_diffusivity", found.meanDiffusivity);
+  unit.empty() ? json.Set("likely_unit", nullptr) : json.Set("likely_unit", unit);
+  json.Set("foreground", found.census.foreground);
+  json.Set("background", found.census.background);
+  json.Set("non_finite", found.census.nonFinite);
+  json.Set("non_positive", found.census.notPositiveDefinite);
+  json.Set("auto_floor", found.floor);
+  json.Set("under_auto_floor", found.census.underFloor);
+  return json;
+}
+
+std::string
+TextOf(const Findings & found)
+{
+  constexpr const char * orders[] = { "xx xy xz yy yz zz", "xx xy yy xz yz zz", "xx yy zz xy xz yz" };
+  constexpr const char * frames[] = { "the voxel axes",
+                                      "the voxel axes, with x reflected if the affine's determinant is positive",
+                                      "scanner axes: right, anterior, superior",
+                                      "scanner axes: left, posterior, superior" };
+
+  std::ostringstream text;
+  const auto         line = [&text](const char * name) -> std::ostream & {
+    return text << std::left << std::setw(18) << name << std::right;
+  };
+  const FileDescription & file = found.file;
+  const Index3 &          size = found.header.grid.size;
+  const Vector3           spacing = found.header.grid.Spacing();
+  const std::string       unit = LikelyUnit(found.meanDiffusivity);
+
+  line("file") << found.path << '\n';
+  line("format") << file.format << (file.compressed ? ", compressed, " : ", ") << file.storedComponents
+                 << " components of " << file.storedType << '\n';
+  line("size") << size[0] << " x " << size[1] << " x " << size[2] << '\n';
+  line("spacing") << spacing[0] << " x " << spacing[1] << " x " << spacing[2] << " mm\n";
+  line("orientation") << found.Orientation() << '\n';
+  for (int row = 0; row < 3; ++row)
+  {
+    line(row == 0 ? "voxel to RAS" : "") << std::fixed << std::setprecision(4);
+    const auto affine = found.Affine();
+    for (const double entry : affine[row])
+    {
+      text << std::setw(9) << std::round(entry * 1e4) / 1e4 + 0.0 << ' ';
+    }
+    text << std::defaultfloat << std::setprecision(6) << '\n';
+  }
+  line("order") << NameOf(file.order) << " (" << NameOf(file.orderBasis)
+                << "): " << (file.storedComponents == 9 ? "of whole matrices" : orders[static_cast<int>(file.order)])
+                << '\n';
+  line("evidence") << "positive definite as " << file.evidence.Describe() << " sampled\n";
+  line("frame") << found.FrameName() << " (" << NameOf(file.frameBasis) << "): "
+                << (file.frame ? frames[static_cast<int>(*file.frame)] : "as the header's measurement frame says")
+                << '\n';
+  line("likely unit") << (unit.empty() ? "unknown" : unit) << " (median mean diffusivity " << found.meanDiffusivity
+                      << ")\n";
+  line("foreground") << found.census.foreground << " voxels\n";
+  line("background") << found.census.background << " voxels\n";
+  line("non-finite") << found.census.nonFinite << " voxels, which count as background too\n";
+  line("non-positive") << found.census.notPositiveDefinite << " foreground voxels are not positive definite\n";
+  line("auto floor") << found.floor << ", which raises " << found.census.underFloor << " voxels\n";
+  return text.str();
+}
+
+} // namespace
+
+Report
+Run(const InfoJob & job)
+{
+  Work                 work(job);
+  Source               source(work, "IN", job.input, job.reading);
+  Findings             found{ source.path, source.Header(), source.reader->Description(), {} };
+  const SlabPlan       plan(found.header.grid.size, 9 * ByteCount(found.header.type), work);
+  const PositiveMedian median = source.Diffusivities(plan.InputSlices());
+  found.meanDiffusivity = median.Value();
+  source.floor = found.floor = AutomaticFloor(median);
+  plan.ForEach(work.Silent(), [&](const Box & slab, const Execution & execution) {
+    found.census += TakeCensus(source.Read(slab[2]), execution);
+  });
+  work.report.text = TextOf(found);
+  work.report.found = RecordOf(found);
+  return work.Finish();
+}
+
+} // namespace jdti::jobs

@@ -1,0 +1,123 @@
+#include "jdtiMeanJob.h"
+
+#include "jdtiFrame.h"
+#include "jdtiResampledHeader.h"
+#include "jdtiSource.h"
+#include "jdtiSubjectMean.h"
+#include "jdtiWeights.h"
+
+namespace jdti::jobs
+{
+namespace
+{
+
+using namespace core;
+
+std::vector<double>
+CheckedWeights(const MeanJob & job)
+{
+  try
+  {
+    return NormalizeWeights(job.weights, job.subjects.size());
+  }
+  catch (const std::invalid_argument & error)
+  {
+    throw WrongCall(std::string("--weights: ") + error.what() + "; give one for each input");
+  }
+}
+
+/** A few slices at a time, so that the output takes little memory beside the sums. */
+void
+Write(const SubjectMean & mean, Span slab, double coverage, Output & result, Output * map, const Execution & execution)
+{
+  constexpr Index step = 16;
+  for (Index z = slab.begin; z < slab.end; z += step)
+  {
+    const Span       slices{ z, std::min(z + step, slab.end) };
+    const VolumeView centroids = result.Buffer(slices);
+    const VolumeView dispersion = map != nullptr ? map->Buffer(slices) : VolumeView{};
+    mean.Write(centroids, dispersion, coverage, execution);
+    result.Write(centroids);
+    if (map != nullptr)
+    {
+      map->Write(dispersion);
+    }
+  }
+}
+
+} // namespace
+
+Report
+Run(const MeanJob & job)
+{
+  const std::vector<double> weights = CheckedWeights(job);
+  Work                      work(job);
+  Source                    first(work, "IN", job.subjects.at(0), job.reading);
+  const VolumeHeader        header = WithoutVoxelExtras(first.Header());
+  const Index3              size = header.grid.size;
+  first.Close();
+  for (const std::string & subject : job.subjects)
+  {
+    // On a second run, *.nii takes in the result of the first.
+    if (ResolvedPath(subject) == ResolvedPath(job.output))
+    {
+      work.Warn(
+        { "output-among-inputs", "the old " + job.output + " was one of the inputs", "leave it out, and run again" });
+    }
+  }
+  Output & result = work.CreateResult(job, header);
+  Output * map =
+    job.dispersion.empty() ? nullptr : &work.Create("--dispersion", job.dispersion, header.Holding(Content::Scalar));
+
+  // One subject is open at a time, and none of weight zero.
+  const auto forEachSubject = [&](const Execution & execution, const auto & visit) {
+    ParallelFor(static_cast<Index>(weights.size()), { 1, execution.progress }, [&](Index i, unsigned) {
+      if (weights[i] > 0)
+      {
+        visit(Source("IN", job.subjects[i], first), weights[i]);
+      }
+    });
+  };
+
+  // Each further slab reads the files again, so there is one unless memory is short.
+  const Index perVoxel = SubjectMean::BytesPerVoxel + header.BytesPerVoxel();
+  const Index slices = std::clamp<Index>(work.SlabMemory() / (size[0] * size[1] * perVoxel), 1, size[2]);
+  // A given floor and a single slab need only one reading of each file.
+  const double surveyShare = !job.reading.floor || slices < size[2] ? 0.3 : 0;
+  Cohort       cohort;
+  const auto survey = [&](const Source & subject, double) { cohort.Add(subject.path, subject.Diffusivities(slices)); };
+  if (surveyShare > 0)
+  {
+    forEachSubject(work.Execution().Part(0, surveyShare), survey);
+    cohort.CheckUnits();
+  }
+  first.floor = first.floor.value_or(cohort.Floor());
+
+  ScreenCounts counts;
+  for (Index z = 0; z < size[2]; z += slices)
+  {
+    const Span  slab{ z, std::min(z + slices, size[2]) };
+    SubjectMean mean(SlabBox(size, slab));
+    forEachSubject(work.Execution().Part(surveyShare, 1).Part(slab, size[2]),
+                   [&](const Source & subject, double weight) {
+                     counts += mean.Add(subject.Read(slab),
+                                        weight,
+                                        work.Silent(),
+                                        TurnBetween(subject.Header().componentsToRAS, header.componentsToRAS));
+                     if (surveyShare == 0)
+                     {
+                       survey(subject, weight);
+                     }
+                     if (z == 0)
+                     {
+                       work.Note(subject.reader->Summary());
+                     }
+                   });
+    cohort.CheckUnits();
+    Write(mean, slab, job.minimumCoverage.value_or(0), result, map, work.Silent());
+  }
+  work.Note(DescribeScreening(*first.floor, !job.reading.floor, counts));
+  return work.Finish();
+}
+
+} // namespace jdti::jobs

@@ -1,0 +1,116 @@
+#include "jdtiResampleJob.h"
+
+#include "jdtiResampledHeader.h"
+#include "jdtiResampling.h"
+#include "jdtiSource.h"
+#include "jdtiTransformFile.h"
+
+#include <set>
+
+namespace jdti::jobs
+{
+namespace
+{
+
+using namespace core;
+
+VolumeHeader
+OutputHeader(const ResampleJob & job, const VolumeHeader & input)
+{
+  const VolumeHeader header =
+    job.spacing.empty()
+      ? OnGridOfFile(input, job.reference)
+      : OnGrid(input, GridWithSpacing(input.grid, { job.spacing.at(0), job.spacing.at(1), job.spacing.at(2) }));
+  return job.transforms.empty() ? header : WithoutVoxelExtras(header);
+}
+
+Resampling
+ResamplingBetween(Work & work, const ResampleJob & job, const VolumeHeader & input, const VolumeHeader & output)
+{
+  Resampling resampling{ input.grid,        output.grid,     {}, input.componentsToRAS, output.componentsToRAS,
+                         job.reorientation, !job.noAntialias };
+  for (const std::string & transform : job.transforms)
+  {
+    if (transform.empty())
+    {
+      throw WrongCall("--transform: the value is empty");
+    }
+    work.Reads("--transform", transform);
+    resampling.transforms.Append(ReadTransform(transform, work.Silent().threads));
+  }
+  for (const std::string & path : std::set{ job.input, job.reference })
+  {
+    if (!job.transforms.empty() && !path.empty() && HasDoubtfulPosition(path))
+    {
+      work.Warn({ "position",
+                  path + " has a qform and an sform that disagree, or neither, so the program that made the transforms "
+                         "may have placed it otherwise",
+                  "check the result" });
+    }
+  }
+  return resampling;
+}
+
+} // namespace
+
+Report
+Run(const ResampleJob & job)
+{
+  if (job.reference.empty() && job.spacing.empty())
+  {
+    throw WrongCall("give the output's grid, with --like REF or --spacing MM");
+  }
+  Work   work(job);
+  Source source(work, job);
+  if (!job.reference.empty() && ResolvedPath(job.reference) != ResolvedPath(job.input))
+  {
+    work.ReadsImage("--like", job.reference);
+  }
+  const VolumeHeader header = OutputHeader(job, source.Header());
+  Output &           result = work.CreateResult(job, header);
+  const Resampling   resampling = ResamplingBetween(work, job, source.Header(), header);
+
+  // An input that fits is read once. Otherwise each slab of the output reads the slices that it reaches.
+  const Index3 inputSize = resampling.input.size;
+  const Index  affordable = source.Header().SlicesIn(work.SlabMemory());
+  TensorInput  input;
+  ScreenCounts counts;
+  source.Survey(affordable);
+  for (Index z = 0; z < inputSize[2]; z += affordable)
+  {
+    input = {};
+    input = source.Read({ z, std::min(z + affordable, inputSize[2]) });
+    counts += CountScreened(input, input.tensors.box, work.Silent());
+  }
+
+  const Index3 size = header.grid.size;
+  const Index  thickest = std::min<Index>(header.SlicesIn(work.SlabMemory() / 4), 16);
+  Index        foreground = 0;
+  for (Index z = 0; z < size[2];)
+  {
+    Box slab = SlabBox(size, { z, std::min(z + thickest, size[2]) });
+    while (resampling.transforms.IsAffine() && slab[2].Size() > 1 && resampling.Reach(slab)[2].Size() > affordable)
+    {
+      --slab[2].end;
+    }
+    if (const Box reach = resampling.Reach(slab); !Contains(input.tensors.box, reach))
+    {
+      input = {};
+      input = source.Read(reach[2]);
+    }
+    const VolumeView output = result.Buffer(slab[2]);
+    foreground += ResampleTensors(input, resampling, output, slab, work.Execution().Part(slab[2], size[2]));
+    result.Write(output);
+    z = slab[2].end;
+  }
+  source.Report(counts);
+  if (foreground == 0)
+  {
+    work.Warn({ "empty",
+                job.output + " is all background",
+                "check that the grids overlap, and the order and direction of the transforms" });
+  }
+  return work.Finish();
+}
+
+} // namespace jdti::jobs

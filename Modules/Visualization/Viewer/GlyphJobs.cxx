@@ -1,0 +1,218 @@
+#include "jdtiGlyphJobs.h"
+
+#include "Controls.h"
+#include "Display.h"
+#include "GlyphFile.h"
+#include "Window.h"
+#include "jdtiFile.h"
+#include "jdtiMeasureMaps.h"
+#include "jdtiSource.h"
+#include "jdtiSubjectMean.h"
+
+#include <cmath>
+#include <filesystem>
+
+namespace jdti::jobs
+{
+namespace
+{
+
+using namespace core;
+using namespace viewer;
+
+void
+RequireEnding(const std::string & path, const std::string & ending)
+{
+  if (!HasEnding(path, ending))
+  {
+    throw WrongCall(path + ": the name must end in " + ending);
+  }
+}
+
+void
+Commit(PendingFile & file, const std::string & bytes)
+{
+  file.Contents().Write(0, bytes.data(), static_cast<Index>(bytes.size()));
+  file.Commit();
+}
+
+Box
+Region(const std::vector<double> & ends, const Grid & grid)
+{
+  Box box{};
+  for (std::size_t axis = 0; axis < 3 && ends.size() == 6; ++axis)
+  {
+    box[axis] = { static_cast<Index>(ends[2 * axis]), static_cast<Index>(ends[2 * axis + 1]) + 1 };
+  }
+  box = Intersection(box, WholeBox(grid.size));
+  if (VoxelCount(box) == 0 || std::any_of(ends.begin(), ends.end(), [](double end) { return end != std::floor(end); }))
+  {
+    throw WrongCall("--region takes the first and last voxel along each axis; the whole volume is 0," +
+                    std::to_string(grid.size[0] - 1) + ",0," + std::to_string(grid.size[1] - 1) + ",0," +
+                    std::to_string(grid.size[2] - 1));
+  }
+  return box;
+}
+
+/** The first file sets the region for a second. */
+Subject
+Load(Work & work, const GlyphJob & job, const std::string & path, const Subject * first = nullptr)
+{
+  Reading reading = job.reading;
+  if (!reading.mask.empty() && first != nullptr && !SameGrid(ReadGrid(path), first->field.grid))
+  {
+    work.Note(path + ": is on another grid than the mask, and is shown whole");
+    reading.mask.clear();
+  }
+  const Source source(work, "IN", path, reading);
+  const Grid & grid = source.Header().grid;
+  const Box    whole = WholeBox(grid.size);
+  Subject      subject{
+    std::filesystem::path(path).filename(), { source.Read(whole[2]), grid, source.Header().componentsToRAS }, whole, {}
+  };
+  work.Note(source.reader->Summary());
+
+  subject.survey = Survey(subject.field, whole, work.Silent());
+  if (!job.region.empty())
+  {
+    // The size stays that of the whole volume, so that pictures of its parts can be compared.
+    const double diffusivity = subject.survey.diffusivity;
+    subject.region = first != nullptr ? MatchingBox(grid, first->field.grid, first->region) : Region(job.region, grid);
+    subject.survey = Survey(subject.field, subject.region, work.Silent());
+    subject.survey.diffusivity = diffusivity;
+  }
+  if (subject.survey.shown == 0 && first == nullptr)
+  {
+    throw FileError(path,
+                    std::string("has only background") + (job.region.empty() ? "" : " in that --region") +
+                      (reading.mask.empty() ? "" : " inside the mask") + ", so there is nothing to draw");
+  }
+  return subject;
+}
+
+std::vector<Subject>
+LoadAll(Work & work, const ViewJob & job)
+{
+  Subject first = Load(work, job, job.input);
+  if (job.secondInput.empty())
+  {
+    return { first };
+  }
+  Subject second = Load(work, job, job.secondInput, &first);
+  if (first.title == second.title)
+  {
+    first.title = job.input;
+    second.title = job.secondInput;
+  }
+  if (second.survey.shown > 0 && !SameUnit(second.survey.diffusivity, first.survey.diffusivity))
+  {
+    work.Warn({ "unit",
+                job.secondInput + ": seems to be in another unit than " + job.input + ", whose scale it is drawn at",
+                "see 'jdti convert --scale'" });
+  }
+  return { first, second };
+}
+
+Settings
+SettingsFor(const GlyphJob & job, const Subject & subject)
+{
+  Settings settings;
+  settings.style = { job.shape,
+                     job.color == "direction" ? Measure::ColorFA : MeasureFromName(job.color),
+                     job.glyphSize.value_or(1),
+                     job.minimumFA.value_or(0) };
+  settings.focus = subject.survey.center;
+  // A single slice is seen face on, whichever way it lies.
+  for (const Plane plane : { Plane::Sagittal, Plane::Coronal, Plane::Axial })
+  {
+    settings.plane = subject.region[SliceAxes(subject.field.grid, plane).across].Size() == 1 ? plane : settings.plane;
+  }
+  settings.plane = job.plane.value_or(settings.plane);
+
+  const int axis = SliceAxes(subject.field.grid, settings.plane).across;
+  settings.focus[axis] = job.slice.value_or(settings.focus[axis]);
+  if (const Span slices = subject.region[axis]; !slices.Contains(settings.focus[axis]))
+  {
+    throw WrongCall("--slice is " + std::to_string(settings.focus[axis]) + "; the " + NameOf(settings.plane) +
+                    " slices go from " + std::to_string(slices.begin) + " to " + std::to_string(slices.end - 1));
+  }
+  return settings;
+}
+
+std::array<int, 2>
+PictureSize(const std::vector<double> & size)
+{
+  if (size.empty())
+  {
+    return {};
+  }
+  const auto fits = [](double pixels) { return pixels >= 64 && pixels <= 8000; };
+  if (size.size() != 2 || !fits(size[0]) || !fits(size[1]))
+  {
+    throw WrongCall(
+      "--size takes a width and a height, each from 64 to 8000 pixels; for the glyphs, give --glyph-size");
+  }
+  return { static_cast<int>(size[0]), static_cast<int>(size[1]) };
+}
+
+std::vector<Box>
+Parts(Work & work, const GlyphFileJob & job, const Subject & subject, const Settings & settings)
+{
+  const auto slice = [&](int axis) { return subject.Slice(axis, settings.focus[axis]); };
+  if (job.plane || job.slice)
+  {
+    return { slice(SliceAxes(subject.field.grid, settings.plane).across) };
+  }
+  if (job.all || job.points || !job.region.empty() || subject.survey.shown <= GlyphFileJob::WholeVolumeLimit)
+  {
+    return { subject.region };
+  }
+  work.Note("wrote the three middle slices; --all writes all " + std::to_string(subject.survey.shown) + " voxels");
+  return { slice(0), slice(1), slice(2) };
+}
+
+} // namespace
+
+Report
+Run(const ViewJob & job)
+{
+  const std::array<int, 2>   size = PictureSize(job.size);
+  Work                       work(job);
+  std::optional<PendingFile> picture;
+  if (!job.screenshot.empty())
+  {
+    RequireEnding(job.screenshot, ".png");
+    work.Writes("--screenshot", { job.screenshot });
+    picture.emplace(job.screenshot, job.overwrite);
+  }
+  const std::vector<Subject> subjects = LoadAll(work, job);
+  const Settings             settings = SettingsFor(job, subjects.front());
+
+  const UsableDisplay display(picture.has_value());
+  Window              window(subjects, settings, size, !picture);
+  if (picture)
+  {
+    Commit(*picture, window.Picture());
+    return work.Finish();
+  }
+  job.opened(work.Finish());
+  Interact(window);
+  return {};
+}
+
+Report
+Run(const GlyphFileJob & job)
+{
+  RequireEnding(job.output, ".vtp");
+  Work work(job);
+  work.Writes("OUT", { job.output });
+  PendingFile     output(job.output, job.overwrite);
+  const Subject   subject = Load(work, job, job.input);
+  const Settings  settings = SettingsFor(job, subject);
+  const GlyphFile file(subject, Parts(work, job, subject, settings), settings.style, job.space == "ras", job.points);
+  Commit(output, file.bytes);
+  work.Note(std::to_string(file.glyphs) + " glyphs, in " + (job.space == "ras" ? "RAS" : "LPS") + " millimetres");
+  return work.Finish();
+}
+
+} // namespace jdti::jobs

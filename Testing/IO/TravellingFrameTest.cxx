@@ -1,0 +1,136 @@
+#include "ScratchFolder.h"
+
+#include "itkDiffusionTensor3D.h"
+#include "itkJeffreysMeanImageFilter.h"
+#include "itkJeffreysResampleImageFilter.h"
+#include "itkJeffreysSmoothingImageFilter.h"
+#include "itkTensorImageFileReader.h"
+#include "itkTensorImageFileWriter.h"
+#include "itkTensorMetricsImageFilter.h"
+#include "itkTranslationTransform.h"
+#include "itkVersorTransform.h"
+
+#include <fstream>
+
+namespace
+{
+
+using Image = itk::Image<itk::DiffusionTensor3D<float>, 3>;
+using Reader = itk::TensorImageFileReader<Image>;
+using jdti::Frame;
+
+constexpr Image::IndexType Middle{ { 2, 2, 2 } };
+
+class Travelling : public ScratchFolder
+{
+protected:
+  /** One tensor throughout an oblique grid, after any further values. */
+  Reader::Pointer
+  Open(Frame frame, const std::string & before = "", int components = 6)
+  {
+    std::ofstream file(Path("in.nrrd"));
+    file << "NRRD0005\ntype: float\ndimension: 4\nspace: LPS\nsizes: " << components << " 5 5 5\nencoding: text\n"
+         << "space directions: none (0.8,0.6,0) (-0.6,0.8,0) (0,0,1)\n\n";
+    for (int i = 0; i < 125; ++i)
+    {
+      file << before << " 2 0.1 0.2 0.5 0.1 0.4\n";
+    }
+    file.close();
+    auto reader = Reader::New();
+    reader->SetFileName(Path("in.nrrd"));
+    reader->SetFileOrder(jdti::Order::Upper);
+    reader->SetOutputFrame(frame);
+    reader->Update();
+    return reader;
+  }
+
+  /** The stored values of the middle voxel, once the image is written like the input. */
+  std::vector<float>
+  Written(const Image * image)
+  {
+    auto writer = itk::TensorImageFileWriter<Image>::New();
+    writer->SetInput(image);
+    writer->SetFileName(Path("out.nrrd"));
+    writer->Update();
+    jdti::core::ReadOptions options;
+    options.content = jdti::core::Content::Channels;
+    const auto         view = jdti::core::VolumeReader(Path("out.nrrd"), options).Read({ 2, 3 });
+    std::vector<float> values;
+    for (const auto offset : view.componentOffset)
+    {
+      values.push_back(view.At<float>({ 2, 2, 2 })[offset]);
+    }
+    return values;
+  }
+};
+
+template <typename TValues>
+void
+ExpectNear(const TValues & a, const TValues & b, unsigned count)
+{
+  for (unsigned c = 0; c < count; ++c)
+  {
+    EXPECT_NEAR(a[c], b[c], 1e-5);
+  }
+}
+
+TEST_F(Travelling, TheFrameReachesTheResamplerTheMapsAndTheMean)
+{
+  auto turn = itk::VersorTransform<double>::New();
+  turn->SetRotation(itk::Vector<double, 3>(std::array{ 1.0, 0.0, 0.0 }.data()), 0.5);
+  turn->SetCenter(std::array{ 0.4, 2.8, 2.0 }.data());
+  std::vector<std::vector<float>>    turned;
+  std::vector<itk::Vector<float, 3>> colours;
+  std::vector<Image::Pointer>        images;
+  for (const Frame frame : { Frame::LPS, Frame::Voxel, Frame::RAS })
+  {
+    const auto reader = Open(frame);
+    auto       smoother = itk::JeffreysSmoothingImageFilter<Image>::New();
+    smoother->SetInput(reader->GetOutput());
+    smoother->Update();
+    images.emplace_back(smoother->GetOutput())->DisconnectPipeline();
+
+    auto resampler = itk::JeffreysResampleImageFilter<Image>::New();
+    resampler->SetInput(reader->GetOutput());
+    resampler->SetTransform(turn);
+    EXPECT_EQ(resampler->GetFrame(), frame);
+    turned.push_back(Written(resampler->GetOutput()));
+    ExpectNear(turned.back(), turned.front(), 6);
+    resampler->SetFrame(Frame::FSL);
+    EXPECT_EQ(resampler->GetFrame(), Frame::FSL);
+
+    auto metrics = itk::TensorMetricsImageFilter<Image, itk::Image<itk::Vector<float, 3>, 3>>::New();
+    metrics->SetInput(images.back());
+    metrics->SetMeasure(jdti::Measure::ColorFA);
+    metrics->Update();
+    colours.push_back(metrics->GetOutput()->GetPixel(Middle));
+    ExpectNear(colours.back(), colours.front(), 3);
+  }
+  EXPECT_GT(std::abs(turned[0][1] - 0.1), 0.02);
+
+  auto mean = itk::JeffreysMeanImageFilter<Image>::New();
+  for (unsigned i = 0; i < 3; ++i)
+  {
+    mean->SetInput(i, images[i]);
+  }
+  mean->Update();
+  ExpectNear(mean->GetOutput()->GetPixel(Middle), images[0]->GetPixel(Middle), 6);
+}
+
+TEST_F(Travelling, CaminosSignalIsKeptOnlyWhereTissueStaysInPlace)
+{
+  const auto reader = Open(Frame::LPS, "0 7", 8);
+  auto       resampler = itk::JeffreysResampleImageFilter<Image>::New();
+  resampler->SetInput(reader->GetOutput());
+  EXPECT_EQ(Written(resampler->GetOutput())[1], 7);
+  auto shift = itk::TranslationTransform<double, 3>::New();
+  shift->SetOffset(itk::Vector<double, 3>(0.5));
+  resampler->SetTransform(shift);
+  EXPECT_EQ(Written(resampler->GetOutput())[1], 0);
+
+  auto mean = itk::JeffreysMeanImageFilter<Image>::New();
+  mean->SetInput(reader->GetOutput());
+  EXPECT_EQ(Written(mean->GetOutput())[1], 0);
+}
+
+} // namespace
