@@ -1,5 +1,6 @@
 """Fixtures for the tests that drive the built programs."""
 
+import json
 import os
 import shutil
 import subprocess
@@ -92,3 +93,13 @@ def build_downstream(prefix, programs, run_peer):
         return source / "build"
 
     return build
+
+
+@pytest.fixture(scope="session", params=["baseline", "sse4", "avx2", "avx512"])
+def instruction_set(request, run_jdti, tmp_path_factory):
+    """The environment that chooses one. JDTI_SIMD is only a ceiling, so this skips where the set does not run."""
+    environment, folder = {**os.environ, "JDTI_SIMD": request.param}, tmp_path_factory.mktemp("simd")
+    run_jdti("phantom", "p.nii", "--size", 2, "--report", "r.json", cwd=folder, env=environment)
+    if json.loads((folder / "r.json").read_text())["instruction_set"] != request.param:
+        pytest.skip(f"this processor lacks {request.param}")
+    return environment

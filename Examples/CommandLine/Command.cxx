@@ -225,6 +225,27 @@ Usage::IntegerPerAxis(const std::string &         name,
   AddParsed(m_App, name, shown + "[," + shown + "," + shown + "]", range, values, help, ParsePerAxis<std::int64_t>);
 }
 
+jobs::Record
+Usage::Given() const
+{
+  jobs::Record call;
+  call.Set("command", m_App.get_name());
+  for (const CLI::Option * option : m_App.parse_order())
+  {
+    const std::string key = "options/" + option->get_single_name();
+    const auto &      values = option->results();
+    if (option->get_expected_max() == 0)
+    {
+      call.Set(key, true);
+    }
+    else
+    {
+      values.size() == 1 ? call.Set(key, values.front()) : call.Set(key, values);
+    }
+  }
+  return call;
+}
+
 void
 Usage::Require(const std::string & name)
 {

@@ -113,6 +113,10 @@ public:
                  std::vector<std::int64_t> & values,
                  const std::string &         help);
 
+  /** Once they are parsed: the command, and its arguments as they were written. */
+  jobs::Record
+  Given() const;
+
   void
   Require(const std::string & name);
   void

@@ -14,7 +14,7 @@ DeclareShared(Usage & usage, jobs::GlyphJob & job, Console & console)
   std::vector<std::string> colors{ "direction" };
   for (const core::MeasureInfo & info : core::AllMeasures)
   {
-    if (info.components == 1)
+    if (info.components == 1 && info.measure != Measure::Foreground)
     {
       colors.emplace_back(info.name);
     }

@@ -2,6 +2,7 @@
 
 #include "jdtiProcess.h"
 
+#include <algorithm>
 #include <iostream>
 
 namespace jdti::cli
@@ -19,12 +20,15 @@ Console::Progress() const
 }
 
 void
+Console::Note(const std::string & note) const
+{
+  std::cerr << (quiet ? "" : "jdti: " + note + "\n");
+}
+
+void
 Console::Print(const jobs::Report & report) const
 {
-  for (const std::string & note : report.notes)
-  {
-    std::cerr << (quiet ? "" : "jdti: " + note + "\n");
-  }
+  std::for_each(report.notes.begin(), report.notes.end(), [this](const std::string & note) { Note(note); });
   std::cout << (json ? report.found.Json(jsonIndent) : report.text) << std::flush;
   for (const core::Advice & warning : report.warnings)
   {
@@ -33,13 +37,12 @@ Console::Print(const jobs::Report & report) const
 }
 
 void
-DeclareRunning(Usage & usage, jobs::Job & job, Console & console, bool writesFiles)
+DeclareRunning(Usage & usage, jobs::Job & job, Console & console)
 {
   usage.Integer("--threads", "N", { 0, 1024 }, job.threads, "Threads to use; 0 means 1 (default: every core)");
-  if (writesFiles)
-  {
-    usage.Flag("--force", job.overwrite, "Replace an existing output");
-  }
+  usage.Flag("--force", job.overwrite, "Replace an existing output");
+  usage.Text(
+    "--report", "FILE.json", job.report, "Also write what was found, done and doubted, for a batch job to check");
   usage.Flag("--quiet", console.quiet, "Print no notes and no progress; warnings still show");
 }
 
@@ -56,7 +59,7 @@ DeclareMemory(Usage & usage, jobs::Job & job)
 void
 DeclareReading(Usage & usage, jobs::Reading & reading)
 {
-  usage.Text("--mask", "FILE", reading.mask, "Foreground, on the input's grid");
+  usage.Text("--mask", "FILE", reading.mask, "Foreground: the input's voxels, in any order of the axes");
   usage.Choice<Order>(
     "--order",
     reading.order,
@@ -75,8 +78,15 @@ DeclareFloor(Usage & usage, jobs::Reading & reading, const std::string & help)
 }
 
 void
+DeclareMaskOutput(Usage & usage, jobs::FilterJob & job)
+{
+  usage.Text("--mask-out", "FILE", job.maskOutput, "Also write the output's foreground, on the output's grid");
+}
+
+void
 DeclareFiltering(Usage & usage, jobs::FilterJob & job, Console & console)
 {
+  DeclareMaskOutput(usage, job);
   DeclareFloor(usage, job.reading);
   DeclareReading(usage, job.reading);
   DeclareMemory(usage, job);

@@ -19,14 +19,17 @@ struct Console
   std::function<void(double)>
   Progress() const;
 
+  void
+  Note(const std::string & note) const;
+
   /** The result on standard output; notes, unless quiet, and warnings on standard error. */
   void
   Print(const jobs::Report & report) const;
 };
 
-/** --threads, --quiet, and --force for a job that writes files. */
+/** --threads, --force, --report and --quiet */
 void
-DeclareRunning(Usage & usage, jobs::Job & job, Console & console, bool writesFiles = true);
+DeclareRunning(Usage & usage, jobs::Job & job, Console & console);
 
 /** --max-memory */
 void
@@ -41,8 +44,12 @@ void
 DeclareFloor(Usage &             usage,
              jobs::Reading &     reading,
              const std::string & help =
-               "Raise eigenvalues under this, in the file's unit. auto (default) is a tenth of the "
-               "median\nmean diffusivity; with 0, tensors that are not positive definite have no weight");
+               "Raise eigenvalues under this, in the file's unit. auto (default) is about a tenth of the\ntissue's "
+               "mean diffusivity; with 0, tensors that are not positive definite have no weight");
+
+/** --mask-out */
+void
+DeclareMaskOutput(Usage & usage, jobs::FilterJob & job);
 
 /** All of those. */
 void
@@ -65,8 +72,10 @@ JobCommand(const std::string & name,
   return { name, summary, [declare, run](Usage & usage) -> Command::Action {
             const auto state = std::make_shared<std::pair<TJob, Console>>();
             declare(usage, state->first, state->second);
-            return [state, run](const std::vector<std::string> &) {
+            return [state, run, usage](const std::vector<std::string> &) {
               state->first.progress = state->second.Progress();
+              state->first.announce = [&](const std::string & note) { state->second.Note(note); };
+              state->first.call = usage.Given();
               state->second.Print(run(state->first));
             };
           } };

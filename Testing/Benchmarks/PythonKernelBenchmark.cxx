@@ -76,12 +76,10 @@ main(int argc, char ** argv)
     double     floor = 0;
     if (job != "fa")
     {
-      PositiveMedian median;
       for (int subject = 0; subject < (job == "mean" ? 4 : 1); ++subject)
       {
-        AddMeanDiffusivities(tensors, {}, execution, median);
+        floor = AutomaticFloor(tensors);
       }
-      floor = AutomaticFloor(median);
     }
     Run(job, { tensors, {}, floor }, execution);
     std::cout << std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count() << ' '

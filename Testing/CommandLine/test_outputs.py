@@ -1,5 +1,7 @@
 """No output may destroy an input, or another output."""
 
+import subprocess
+
 import nibabel as nib
 import numpy as np
 import pytest
@@ -56,3 +58,29 @@ def test_matrices_that_are_not_symmetric_are_refused_whatever_the_middle_slice_h
     matrices[:, :, 3] = 0
     nib.save(nib.Nifti1Image(np.float32(matrices.reshape(9, 8, 7, 9)), oblique_affine()), tmp_path / "in.nii")
     assert "not symmetric" in run_jdti("smooth", tmp_path / "in.nii", tmp_path / "out.nii", status=1).stderr
+
+
+@pytest.mark.parametrize(
+    "names", [("sub01.nii", "sub02.nii"), ("sub1.nii", "sub10.nii"), ("subA_dti.nii", "subB_dti.nii")]
+)
+def test_a_pattern_that_gave_two_inputs_is_not_told_to_force(run_jdti, folder, names):
+    for name in names:
+        (folder / name).write_bytes((folder / "p.nii").read_bytes())
+    error = run_jdti("denoise", *names, cwd=folder, status=1).stderr
+    assert "--force" not in error and "one input at a time" in error
+    assert "--force" in run_jdti("denoise", "p.nii", "b.nii", cwd=folder, status=1).stderr
+
+
+def test_a_data_file_of_another_header_is_left_alone(run_jdti, folder):
+    run_jdti("convert", "p.nii", "k.mhd", cwd=folder)
+    before = (folder / "k.raw").read_bytes()
+    run_jdti("convert", "p.nii", "k.nhdr", "--force", cwd=folder)
+    assert (folder / "k.raw").read_bytes() == before and (folder / "k.nhdr.raw").exists()
+
+
+def test_a_very_large_output_is_announced_first(programs, folder):
+    call = [programs / "jdti", "phantom", "big.nii.gz", "--size", "1000", "--threads", "1"]
+    with subprocess.Popen(call, cwd=folder, stderr=subprocess.PIPE, text=True) as process:
+        line = process.stderr.readline()
+        process.kill()
+    assert "1000x1000x1000" in line and "24 GB" in line

@@ -1,4 +1,4 @@
-import os
+import functools
 
 import nibabel as nib
 import numpy as np
@@ -26,18 +26,23 @@ def field(tmp_path):
     return save(tmp_path / "in.nii.gz", values)
 
 
+@functools.cache
+def real_jobs(scan):
+    tensors = reference.load_matrices(scan)
+    return [
+        (["smooth", "--sigma", 3], reference.smooth(tensors, 1)),
+        (["downsample", "--factor", 2], reference.downsample(tensors, 2)),
+    ]
+
+
 @pytest.mark.parametrize("dtype, bound", [(np.float32, 1e-4), (np.float64, 1e-10)])
 @pytest.mark.parametrize("scan", ["axis", "ortho"])
-def test_real_scans_match_the_reference_on_every_instruction_set(run_jdti, data, tmp_path, scan, dtype, bound):
+def test_real_scans_match_the_reference(run_jdti, data, tmp_path, instruction_set, scan, dtype, bound):
     original = nib.load(data / f"fsl/{scan}_tensor.nii.gz")
     path = save(tmp_path / "in.nii", original.get_fdata().astype(dtype), np.diag([-3.0, 3, 3, 1]))
-    tensors = reference.load_matrices(path)
-    jobs = [(["smooth", "--sigma", 3], reference.smooth(tensors, 1))]
-    jobs += [(["downsample", "--factor", 2], reference.downsample(tensors, 2))]
-    for simd in ["baseline", "sse4", "avx2", "avx512"]:
-        for arguments, expected in jobs:
-            run_jdti(*arguments, path, tmp_path / "out.nii", "--force", env={**os.environ, "JDTI_SIMD": simd})
-            assert reference.worst_error(reference.load_matrices(tmp_path / "out.nii"), expected) < bound
+    for arguments, expected in real_jobs(original.get_filename()):
+        run_jdti(*arguments, path, tmp_path / "out.nii", "--force", env=instruction_set)
+        assert reference.worst_error(reference.load_matrices(tmp_path / "out.nii"), expected) < bound
     assert nib.load(tmp_path / "out.nii").get_data_dtype() == dtype
 
 

@@ -47,7 +47,7 @@ TYPED_TEST(DenoisingFilter, MatchesTheKernelAndStreamsOnceFloorAndNoiseAreGiven)
   filter->SetNumberOfWorkUnits(5);
 
   const TensorInput unfloored{ ViewOf(*image), MaskViewOf(mask.GetPointer()) };
-  const TensorInput input{ unfloored.tensors, unfloored.mask, AutomaticFloor(unfloored.tensors, unfloored.mask, {}) };
+  const TensorInput input{ unfloored.tensors, unfloored.mask, AutomaticFloor(unfloored.tensors, unfloored.mask) };
   const VolumeView  expected = AllocateVolume(input.tensors.type, input.tensors.box, 6, Packing::Planar);
   const auto        report = DenoiseTensors(input, { this->m_Size, { 1.5, 2, 2.5 }, 1.3 }, expected, expected.box, {});
   EXPECT_EQ(WorstDifference(ViewOf(*Streamed(*filter, 1)), expected), 0);

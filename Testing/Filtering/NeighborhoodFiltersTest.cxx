@@ -51,7 +51,7 @@ protected:
     EXPECT_GT(filter.GetNumberOfRaisedVoxels(), 0U);
     EXPECT_GT(filter.GetNumberOfNonFiniteVoxels(), 0U);
     const TensorInput input{ ViewOf(*m_Image), MaskViewOf(m_Mask.GetPointer()), filter.GetAppliedFloor() };
-    EXPECT_EQ(input.floor, AutomaticFloor(input.tensors, input.mask, {}));
+    EXPECT_EQ(input.floor, AutomaticFloor(input.tensors, input.mask));
     EXPECT_LT(WorstDifference(ViewOf(*whole), ReferenceCenters(input, weights)), Bound);
 
     EXPECT_EQ(WorstDifference(ViewOf(*Streamed(filter, 3)), ViewOf(*whole)), 0);

@@ -64,7 +64,7 @@ TYPED_TEST(Interpolator, WorksInTheStockFilterWholeOrStreamed)
   stock->SetTransform(transform);
   stock->SetOutputParametersFromImage(image);
 
-  const TensorInput input{ ViewOf(*image), {}, AutomaticFloor(ViewOf(*image), {}, {}) };
+  const TensorInput input{ ViewOf(*image), {}, AutomaticFloor(ViewOf(*image), {}) };
   Resampling        unturned{ GridOf(*image), GridOf(*image), ChainOf(transform.GetPointer()) };
   unturned.reorientation = jdti::Reorientation::None;
   unturned.antialias = false;
@@ -141,7 +141,7 @@ TYPED_TEST(GridFilters, ResamplingStreamsAndIgnoresWorkUnits)
   const auto whole = Streamed(*filter, 1);
   EXPECT_EQ(whole->GetLargestPossibleRegion().GetSize(1), 67U);
   EXPECT_GT(filter->GetNumberOfRaisedVoxels(), 0U);
-  EXPECT_GT(AutomaticFloor(ViewOf(*whole), {}, {}), 0);
+  EXPECT_GT(AutomaticFloor(ViewOf(*whole), {}), 0);
 
   filter->SetFloor(filter->GetAppliedFloor());
   filter->SetNumberOfWorkUnits(1);

@@ -16,7 +16,7 @@ constexpr ScalarType Double = ScalarType::Float64;
 TensorInput
 Screened(const ConstVolumeView & tensors)
 {
-  return { tensors, {}, AutomaticFloor(tensors, {}, {}) };
+  return { tensors, {}, AutomaticFloor(tensors, {}) };
 }
 
 VolumeView

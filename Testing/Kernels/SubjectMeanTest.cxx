@@ -176,9 +176,10 @@ CohortOf(const std::vector<double> & diffusivities)
   Cohort cohort;
   for (std::size_t i = 0; i < diffusivities.size(); ++i)
   {
-    PositiveMedian median;
-    median.Add(&diffusivities[i], 1);
-    cohort.Add(std::string(1, static_cast<char>('a' + i)), median);
+    const auto field = MakeField({ 1, 1, 1 }, ScalarType::Float64, [&](const Index3 &) -> Tensor {
+      return diffusivities[i] * Tensor::Identity();
+    });
+    cohort.Add(std::string(1, static_cast<char>('a' + i)), Tissue(TensorSample({ field, {} })));
   }
   return cohort;
 }

@@ -3,7 +3,7 @@
 
 #include "jdtiEigen.h"
 #include "jdtiInstructionSet.h"
-#include "jdtiVolumeView.h"
+#include "jdtiSurvey.h"
 
 #include <random>
 

@@ -8,6 +8,7 @@ from . import _core
 from ._core import ConvergenceError
 from ._denoise import denoise
 from ._filters import downsample, smooth
+from ._messages import DataWarning
 from ._sets import (
     Normal,
     categorical_center,
@@ -22,6 +23,7 @@ from ._voxelwise import auto_floor, mean, metrics
 __version__: str = _core.VERSION
 __all__ = [
     "ConvergenceError",
+    "DataWarning",
     "Normal",
     "auto_floor",
     "categorical_center",

@@ -13,9 +13,10 @@ from . import _core
 from ._arrays import ArrayVolume
 from ._dask_replay import replay
 from ._jobs import Job
+from ._messages import warn
 from ._options import Array, Settings
 from ._placement import Placement, kernel_axes
-from ._survey import Reading, settle, survey
+from ._survey import Reading, mask_threshold, sample, settle
 from ._volume import Claims, Product, Volume
 
 Chunks = tuple[int, ...]
@@ -23,20 +24,42 @@ READING_LAYER = "jdti-reading"
 OBJECTS = np.empty((0,) * 4, object)
 
 
-def find_reading(volumes: Sequence[Volume], mask: Any, settings: Settings, medians: Sequence[bool]) -> Any:
+def find_reading(volumes: Sequence[Volume], mask: Any, settings: Settings, counts: Sequence[bool]) -> Any:
     """A Reading, or an array that holds one where the values must be read to find it."""
-    if settings.order and settings.floor is not None and not any(medians):
-        return Reading((settings.order,) * len(volumes), settings.floor)
-    claims = [volume.claims(settings.order) for volume in volumes]
+    if settings.order and settings.floor is not None and len(volumes) == 1:
+        return Reading((settings.order,), settings.floor)
     totals = []
-    for volume, claim, wanted in zip(volumes, claims, medians, strict=True):
-        values = _chunked(volume.values)
-        masks = [] if mask is None else [_chunked(mask, values.chunks[:3])]
-        task = _SurveyTask(claim, wanted, settings.threads or 1)
-        parts = da.map_blocks(task, values, *masks, chunks=(1,) * 4, meta=OBJECTS)
-        # The findings of a chunk can take megabytes that Dask does not see, so few may wait to be added.
-        totals.append(parts.sum(keepdims=True, dtype=object, split_every={0: 2, 1: 2, 2: 2}))
-    return da.map_blocks(_SettleTask(claims, settings.floor), *totals, meta=OBJECTS)
+    for volume in volumes:
+        chunks = [_whole_blocks(lengths, 2, 0) for lengths in _chunked(volume.values).chunks[:3]]
+        arrays = [_chunked(array, chunks) for array in (volume.values, mask) if array is not None]
+        task = _SurveyTask(volume.size, [(0, *accumulate(lengths)) for lengths in chunks])
+        totals.append(_total(da.map_blocks(task, *arrays, chunks=(1,) * 4, meta=OBJECTS)))
+    claims = [volume.claims(settings.order) for volume in volumes]
+    return da.map_blocks(_SettleTask(claims, counts, settings, mask is not None), *totals, meta=OBJECTS)
+
+
+def _total(parts: Any) -> Any:
+    # The findings of a chunk can take megabytes that Dask does not see, so few may wait to be added.
+    return parts.sum(keepdims=True, dtype=object, split_every={0: 2, 1: 2, 2: 2})
+
+
+def binary_mask(values: Any) -> Any:
+    """Of real numbers, which are judged whole."""
+    values = _chunked(values)
+    parts = da.map_blocks(_mask_values, values, chunks=(1,) * 4, meta=OBJECTS)
+    threshold = da.map_blocks(_ThresholdTask(), _total(parts), meta=np.empty((0,) * 4))
+    return (abs(replay(values, threshold, READING_LAYER)) > threshold).astype(np.uint8)
+
+
+def _mask_values(values: Array) -> Array:
+    return _boxed(_core.MaskValues(_core.Source(values, (0, 0, 0), "upper")))
+
+
+class _ThresholdTask:
+    __name__ = READING_LAYER + "-mask"
+
+    def __call__(self, total: Array) -> Array:
+        return np.full((1,) * 4, mask_threshold(total.item()))
 
 
 def run(
@@ -109,22 +132,27 @@ def _boxed(value: object) -> Array:
 @dataclass(frozen=True)
 class _SurveyTask:
     __name__ = "jdti-survey"
-    claims: Claims
-    medians: bool
-    threads: int
+    size: Sequence[int]
+    edges: Sequence[Sequence[int]]
 
-    def __call__(self, values: Array, mask: Array | None = None) -> Array:
-        return _boxed(survey(values, mask, self.claims, self.medians, self.threads, whole=False))
+    def __call__(self, values: Array, mask: Array | None = None, block_id: Any = None) -> Array:
+        start = [edges[index] for edges, index in zip(self.edges, block_id[:3], strict=True)]
+        return _boxed(sample(values, mask, self.size, start))
 
 
 @dataclass(frozen=True)
 class _SettleTask:
     __name__ = READING_LAYER
     claims: Sequence[Claims]
-    floor: float | None
+    counts: Sequence[bool]
+    settings: Settings
+    masked: bool
 
     def __call__(self, *totals: Array) -> Array:
-        return _boxed(settle(zip(self.claims, (total.item() for total in totals), strict=True), self.floor))
+        samples = [total.item() for total in totals]
+        if all(each.empty for each in samples):
+            warn(_core.empty_result(self.masked, False))
+        return _boxed(settle(zip(self.claims, samples, self.counts, strict=True), self.settings, self.masked))
 
 
 @dataclass(frozen=True)

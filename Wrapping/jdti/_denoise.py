@@ -6,11 +6,12 @@ from typing import Any, TypeVar
 
 from . import _core, _options
 from ._jobs import report
+from ._messages import log
 from ._open import open_grid, open_mask, spacing_of
 from ._options import Array, Floor, Frame, Order, PerAxis
 from ._placement import Placement
 from ._run import find_reading, run
-from ._survey import Reading, log
+from ._survey import Reading
 from ._volume import Product
 
 Image = TypeVar("Image")

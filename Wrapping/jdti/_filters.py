@@ -1,5 +1,6 @@
 """The operations on a voxel's neighbours: smoothing and downsampling."""
 
+from dataclasses import replace
 from typing import Any, TypeVar, overload
 
 from . import _core, _jobs, _options
@@ -45,7 +46,7 @@ def smooth(
 ) -> Any:
     """Replaces each voxel by the centre of its neighbourhood.
 
-    Voxels that are zero, not finite or outside the mask have no weight, and come out as zero.
+    Voxels that are zero, negligible, not finite or outside the mask have no weight, and come out as zero.
 
     Args:
         image: A NumPy or Dask array of shape (..., 6) or (..., 3, 3), or a nibabel, ITK or SimpleITK image.
@@ -58,9 +59,9 @@ def smooth(
         kind: "probability" takes the last axis for the classes of a categorical distribution.
         center: "jeffreys", "jfr" or "gauss-bregman"; for normals and tensors also "calvo-oller"; and for tensors
             also "log-euclidean" or "euclidean".
-        mask: An array or image on the same grid; foreground is neither zero nor NaN.
-        floor: Eigenvalues under it are raised to it. "auto" is a tenth of the median mean diffusivity, or 1e-6 for
-            probabilities. With 0, tensors that are not positive definite have no weight.
+        mask: An array or image with the same voxels. Foreground is neither zero, NaN nor the ringing of splines.
+        floor: Eigenvalues under it are raised to it. "auto" is about a tenth of the tissue's mean diffusivity, or
+            1e-6 for probabilities. With 0, tensors that are not positive definite have no weight.
         order: "upper" (xx xy xz yy yz zz), "lower" (xx xy yy xz yz zz) or "diagonal" (xx yy zz xy xz yz).
             The default is to find it from the header and the values.
         frame: "voxel", "fsl", "ras" or "lps": the axes of an image's components, in place of its format's custom.
@@ -154,7 +155,7 @@ def _centers(
         if means is not None:
             _core.check_normals(job.center)
             volumes.append(_open_means(volume, means))
-        reading = find_reading(volume, foreground, settings)
+        reading = find_reading(volume, foreground, replace(settings, covariances=means is not None))
         if means is not None and volume.affine is not None and volumes[1].states_frame():
             frames = volume.frame_to_ras(reading.orders[0]), volumes[1].frame_to_ras("upper")
             if not _core.same_frame(frames[0].tolist(), frames[1].tolist()):

@@ -1,14 +1,14 @@
 """What each operation does to one block. A job is pickled for Dask, so it holds only settings."""
 
-import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
 from . import _core
+from ._messages import log, warn
 from ._options import Array
 from ._placement import Placement
-from ._survey import Reading, log
+from ._survey import Reading
 
 Matrix = Sequence[Sequence[float]]
 
@@ -45,8 +45,7 @@ class Centers:
             counts = _core.tensor_centers(source, weights, target, self.center, at.threads)
         report(reading, [counts])
         if counts.unconverged:
-            message = _core.unconverged(self.center, counts.unconverged, bool(means))
-            warnings.warn(message, RuntimeWarning, stacklevel=5)
+            warn(_core.unconverged(self.center, counts.unconverged, bool(means)))
 
 
 @dataclass(frozen=True)

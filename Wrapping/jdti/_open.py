@@ -9,6 +9,7 @@ import numpy as np
 from . import _core, _options
 from ._arrays import ArrayVolume
 from ._itk import ItkVolume, SimpleItkVolume, ToolkitVolume
+from ._survey import mask_threshold
 from ._volume import Content, Volume
 
 
@@ -63,6 +64,11 @@ def open_beside(main: Volume, value: Any, name: str, content: Content) -> Volume
         raise TypeError(
             f"{name} is an ITK image, and {main.name} an array whose axes may run either way; give two alike"
         )
+    if content == "mask" and main.affine is not None and volume.affine is not None:
+        match = _core.match_axes(volume.affine.tolist(), volume.size, main.affine.tolist(), main.size)
+        if match:
+            volume.values = np.flip(volume.values.transpose(*match[0], 3), tuple(np.flatnonzero(match[1])))
+            return volume
     check_grid(main, volume)
     return volume
 
@@ -70,7 +76,14 @@ def open_beside(main: Volume, value: Any, name: str, content: Content) -> Volume
 def open_mask(main: Volume, mask: Any) -> Any:
     """The mask's values, or None."""
     check_confidence(main, mask)
-    return None if mask is None else open_beside(main, mask, "mask", "mask").values
+    values = None if mask is None else open_beside(main, mask, "mask", "mask").values
+    if values is None or values.dtype == np.uint8:
+        return values
+    if is_lazy(values):
+        from . import _dask
+
+        return _dask.binary_mask(values)
+    return (abs(values) > mask_threshold(_core.MaskValues(_core.Source(values, (0, 0, 0), "upper")))).view(np.uint8)
 
 
 def check_confidence(volume: Volume, mask: Any) -> None:
@@ -89,11 +102,11 @@ def check_grid(main: Volume, other: Volume) -> None:
         raise ValueError(f"{other.name} has {sizes[0]} voxels, and {main.name} has {sizes[1]}{advice}")
     if main.affine is None or other.affine is None:
         return
-    if not _core.same_grid(main.affine.tolist(), other.affine.tolist(), main.size):
-        raise ValueError(
-            f"{other.name} is on another grid than {main.name} (the same size, but another position, direction or "
-            "spacing); resample it onto that grid"
-        )
+    own, wanted = other.affine.tolist(), main.affine.tolist()
+    match = _core.match_axes(own, main.size, wanted, main.size)
+    if match != ([0, 1, 2], [False] * 3):
+        difference = "its axes run another way" if match else _core.grid_difference(own, wanted, main.size)
+        raise ValueError(f"{other.name} is on another grid than {main.name} ({difference}); resample it onto that grid")
 
 
 def open_grid(image: Any, kind: object, frame: object) -> Volume:

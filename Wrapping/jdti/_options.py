@@ -118,6 +118,7 @@ class Settings:
     order: str | None
     floor: float | None
     threads: int
+    covariances: bool = False
 
 
 def settings(given_order: object, given_floor: object, given_threads: object) -> Settings:

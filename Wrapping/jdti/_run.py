@@ -5,21 +5,21 @@ from typing import Any
 
 from . import _core
 from ._jobs import Job
+from ._messages import warn
 from ._options import Settings
 from ._placement import Placement
-from ._survey import Reading, settle, survey
+from ._survey import Reading, sample, settle
 from ._volume import Product, Volume
 
 
-def find_reading(volume: Volume, mask: Any, settings: Settings) -> Any:
-    """A Reading; for a Dask array, perhaps a lazy one."""
+def find_reading(volume: Volume, mask: Any, settings: Settings, counts: bool = True) -> Any:
+    """A Reading; for a Dask array, perhaps a lazy one. `counts` is false where no floor is applied."""
     if volume.lazy:
         from . import _dask
 
-        return _dask.find_reading([volume], mask, settings, medians=[settings.floor is None])
-    claims = volume.claims(settings.order)
-    findings = survey(volume.values, mask, claims, settings.floor is None, settings.threads, whole=True)
-    return settle([(claims, findings)], settings.floor)
+        return _dask.find_reading([volume], mask, settings, [counts])
+    sampled = sample(volume.values, mask, volume.size)
+    return settle([(volume.claims(settings.order), sampled, counts)], settings, mask is not None)
 
 
 def run(
@@ -41,5 +41,10 @@ def run(
     assert isinstance(reading, Reading)
     outputs = [volume.output(product) for volume, product in products]
     if main.values.size > 0:
-        job(inputs, mask, [output.values for output in outputs], reading, Placement.of(main.values, threads))
+        at = Placement.of(main.values, threads)
+        job(inputs, mask, [output.values for output in outputs], reading, at)
+        # A map, such as FA, may rightly be zero.
+        shown = outputs[0].values if products[0][1].map_components is None else main.values
+        if not _core.has_foreground(at.source(shown)) or (mask is not None and not mask.any()):
+            warn(_core.empty_result(mask is not None, False))
     return [output.finish(reading.orders[0]) for output in outputs]

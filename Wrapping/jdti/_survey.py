@@ -1,15 +1,12 @@
 """Finds what must be known of whole volumes before any voxel is filtered: the order, the floor and the unit."""
 
-import logging
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 
 from . import _core
-from ._options import Array
-from ._placement import Placement
+from ._messages import log, warn
+from ._options import Array, Settings
 from ._volume import Claims
-
-log = logging.getLogger("jdti")
 
 
 @dataclass(frozen=True)
@@ -20,54 +17,41 @@ class Reading:
     floor: float
 
 
-@dataclass
-class Findings:
-    """Of one volume, or of a part: the parts' findings add up."""
-
-    evidence: tuple[int, ...] = (0,) * 5
-    #: Of the mean diffusivity, under each order that may turn out to be the true one.
-    medians: dict[str, _core.Median] = field(default_factory=dict)
-
-    def __add__(self, other: "Findings") -> "Findings":
-        total = Findings(tuple(a + b for a, b in zip(self.evidence, other.evidence, strict=True)))
-        for part in self, other:
-            for order, median in part.medians.items():
-                total.medians.setdefault(order, _core.Median()).merge(median)
-        return total
-
-
-def survey(values: Array, mask: Array | None, claims: Claims, medians: bool, threads: int, whole: bool) -> Findings:
-    findings = Findings()
+def sample(values: Array, mask: Array | None, size: Sequence[int], start: Sequence[int] = (0, 0, 0)) -> _core.Sample:
+    """Of an image, or of a part that starts at even indices: the parts' samples add up."""
     if values.size == 0:
-        return findings
-    if not claims.given:
-        findings.evidence = tuple(_core.sample_orders(_core.Source(values, (0, 0, 0), "upper")))
-
-    if medians:
-        candidates = ["upper"] if claims.matrices else _core.ORDERS
-        if whole or claims.given:
-            candidates = [decide_order(claims, findings)[0]]
-        for order in candidates:
-            median = findings.medians[order] = _core.Median()
-            for part in Placement.of(values, threads).voxelwise_parts(values.shape):
-                median.add(part.source(values, order), part.source(mask), threads)
-    return findings
+        return _core.Sample()
+    inside = _core.Source() if mask is None else _core.Source(mask, start, "upper")
+    return _core.Sample(size, _core.Input(_core.Source(values, start, "upper"), inside, 0))
 
 
-def decide_order(claims: Claims, findings: Findings) -> tuple[str, str]:
+def decide_order(claims: Claims, sampled: _core.Sample) -> tuple[str, str]:
     """The order, and how it is known."""
-    return _core.decide_order(
-        claims.name, (claims.given, claims.stated, claims.usual), claims.matrices, findings.evidence
-    )
+    return sampled.decide_order(claims.name, (claims.given, claims.stated, claims.usual), claims.matrices)
 
 
-def settle(surveyed: Iterable[tuple[Claims, Findings]], floor: float | None) -> Reading:
-    """Raises ValueError if an order is unclear, or the volumes differ in unit."""
-    cohort, orders = _core.Cohort(), []
-    for claims, findings in surveyed:
-        order, basis = decide_order(claims, findings)
+def settle(surveyed: Iterable[tuple[Claims, _core.Sample, bool]], settings: Settings, masked: bool) -> Reading:
+    """Takes each volume's sample, and whether it has a say in the floor.
+
+    Raises ValueError if an order is unclear, or the volumes differ in unit.
+    """
+    cohort, orders, tissues = _core.Cohort(), [], {}
+    for claims, sampled, counts in surveyed:
+        order, basis = decide_order(claims, sampled)
         log.info("%s: %s order (%s)", claims.name, order, basis)
         orders.append(order)
-        cohort.add(claims.name, findings.medians.get(order, _core.Median()))
+        if counts:
+            tissues[claims.name] = _core.Tissue(sampled, order, settings.covariances)
+            cohort.add(claims.name, tissues[claims.name])
     cohort.check_units()
-    return Reading(tuple(orders), cohort.floor() if floor is None else floor)
+    floor = cohort.floor() if settings.floor is None else settings.floor
+    for name, tissue in tissues.items():
+        for doubt in tissue.doubts(floor, masked):
+            warn(f"{name}: {doubt}")
+    return Reading(tuple(orders), floor)
+
+
+def mask_threshold(values: _core.MaskValues) -> float:
+    if doubt := values.doubt():
+        warn(f"mask: {doubt}")
+    return values.threshold()

@@ -123,7 +123,7 @@ def kernel_type(name: str, dtype: np.dtype[Any], content: Content) -> np.dtype[A
     """The type in which values are filtered and returned."""
     if dtype.kind not in ("iuf" if content in ("tensor", "vector") else "biuf"):
         raise TypeError(f"{name} must hold real numbers, not {dtype}")
-    if content == "mask":
+    if content == "mask" and dtype.kind != "f":
         return np.dtype(np.uint8)
     return np.dtype(np.float64 if dtype.kind == "f" and dtype.itemsize >= 8 else np.float32)
 
@@ -134,8 +134,8 @@ def readable(name: str, values: Any, content: Content) -> Array:
     if np.ma.isMaskedArray(values):
         values = np.ma.filled(values, 0) if content == "mask" else np.ma.filled(values.astype(dtype), np.nan)
     array = np.asarray(values)
-    if content == "mask":
-        return (array if array.itemsize == 1 else (array > 0) | (array < 0)).view(np.uint8)
+    if dtype == np.uint8:
+        return (array if array.itemsize == 1 else array != 0).view(np.uint8)
     in_place = array.flags.aligned and all(stride % array.itemsize == 0 for stride in array.strides)
     return array.astype(dtype, copy=not in_place)
 

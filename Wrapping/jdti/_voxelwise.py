@@ -9,7 +9,7 @@ from . import _core, _jobs, _options
 from ._open import check_confidence, check_grid, is_image, is_lazy, open_mask, open_volume
 from ._options import Floor, Frame, Order, Weights
 from ._run import find_reading, run
-from ._survey import Findings, decide_order, settle, survey
+from ._survey import decide_order, sample, settle
 from ._volume import Claims, Product, Volume
 
 Image = TypeVar("Image")
@@ -74,23 +74,23 @@ def mean(
             yield volume
 
     # A first subject of no weight gives the result its layout, but has no say in the floor.
-    medians = [shares[index] > 0 for index in counted]
+    counts = [shares[index] > 0 for index in counted]
     turns = [IDENTITY] * len(counted)
     if first.lazy:
         from . import _dask
 
-        reading = _dask.find_reading(list(volumes()), foreground, settings, medians)
+        reading = _dask.find_reading(list(volumes()), foreground, settings, counts)
     else:
         frames = []
 
-        def surveyed() -> Iterator[tuple[Claims, Findings]]:
-            for volume, wanted in zip(volumes(), medians, strict=True):
+        def surveyed() -> Iterator[tuple[Claims, _core.Sample, bool]]:
+            for volume, wanted in zip(volumes(), counts, strict=True):
                 claims = volume.claims(settings.order)
-                findings = survey(volume.values, foreground, claims, wanted, settings.threads, whole=True)
-                frames.append(volume.frame_to_ras(decide_order(claims, findings)[0]))
-                yield claims, findings
+                sampled = sample(volume.values, foreground, volume.size)
+                frames.append(volume.frame_to_ras(decide_order(claims, sampled)[0]))
+                yield claims, sampled, wanted
 
-        reading = settle(surveyed(), settings.floor)
+        reading = settle(surveyed(), settings, foreground is not None)
         turns = [_core.turn_between(own.tolist(), frames[0].tolist()) for own in frames]
 
     job = _jobs.Mean([shares[index] for index in counted], turns, coverage)
@@ -140,9 +140,9 @@ def metrics(
 
     Args:
         image: As for `smooth`, whose other keywords mean the same here. An array may have any leading axes.
-        measures: One name or several: "fa", "md", "ad", "rd", "mode", Westin's "cl", "cp" and "cs"; and, with three
-            components, "eigenvalues" (largest first), "v1" (in the input's frame) and "rgb" (colour FA by anatomical
-            direction, or by an array's own x, y and z).
+        measures: One name or several: "fa", "md", "ad", "rd", "mode", Westin's "cl", "cp" and "cs", and "foreground"
+            (the mask); and, with three components, "eigenvalues" (largest first), "v1" (in the input's frame) and
+            "rgb" (colour FA by anatomical direction, or by an array's own x, y and z).
         floor: The default, 0, measures the tensors as they are.
 
     Returns:
@@ -157,7 +157,7 @@ def metrics(
         raise ValueError("measures is empty; ask for 'fa' or another")
     volume = open_volume(image, "image", "tensor", frame)
     foreground = open_mask(volume, mask)
-    reading = find_reading(volume, foreground, settings)
+    reading = find_reading(volume, foreground, settings, counts=settings.floor != 0)
     to_ras = volume.frame_to_ras(reading.orders[0]).tolist() if "rgb" in names and not volume.lazy else IDENTITY
     products = [(volume, Product(map_components=_core.MEASURES[name], is_direction=name == "v1")) for name in names]
     maps = run(_jobs.Measures(names, to_ras), [volume.values], foreground, products, reading, settings.threads)
@@ -165,7 +165,7 @@ def metrics(
 
 
 def auto_floor(image: Any, *, mask: Any = None, order: Order | None = None, threads: int | None = None) -> float:
-    """The floor that "auto" gives: a tenth of the median mean diffusivity of the foreground, where that is positive.
+    """The floor that "auto" gives: about a tenth of the mean diffusivity of the tissue.
 
     A Dask array is read at once. Give the result as `floor` to spare later calls that pass, or to share one floor.
     """

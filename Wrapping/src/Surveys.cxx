@@ -1,6 +1,7 @@
 // What must be known of a whole volume first. It can be gathered in parts, and sent between processes.
 #include "Bindings.h"
 #include "jdtiLayout.h"
+#include "jdtiMask.h"
 #include "jdtiSubjectMean.h"
 
 namespace jdti::python
@@ -48,11 +49,84 @@ BindLayout(nb::module_ & module)
          })
     .def("mark_for",
          [](const Layout & self, const std::string & order, const std::string & frame, const Source & stored) {
-           const auto mark = self.MarkFor(FromName<Order>(order),
-                                          FromName<Frame>(frame),
-                                          stored.Components() == 6 ? SampleOrders(stored) : OrderEvidence{});
+           OrderEvidence evidence;
+           if (stored.Components() == 6)
+           {
+             evidence.Add(stored, 8192);
+           }
+           const auto mark = self.MarkFor(FromName<Order>(order), FromName<Frame>(frame), evidence);
            return mark ? mark->Text() : "";
          });
+}
+
+/** Plain structs go between the processes of one cluster as their bytes. */
+template <typename T>
+nb::bytes
+BytesOf(const T * values, std::size_t count)
+{
+  return nb::bytes(values, count * sizeof(T));
+}
+
+void
+BindSample(nb::module_ & module)
+{
+  nb::class_<TensorSample>(module, "Sample")
+    .def(nb::init<>())
+    .def("__init__",
+         [](TensorSample * self, const Index3 & size, const TensorInput & part) {
+           Released(1, [&](const Execution &) {
+             new (self) TensorSample(size, part.tensors.box, [&](Span) { return part; });
+           });
+         })
+    .def("__add__",
+         [](TensorSample self, const TensorSample & other) {
+           self.Merge(other);
+           return self;
+         })
+    .def_prop_ro("empty", [](const TensorSample & self) { return self.entries.empty(); })
+    .def("decide_order",
+         [](const TensorSample & self, const std::string & name, const std::array<Name, 3> & claims, bool matrices) {
+           const OrderVerdict verdict =
+             DecideOrder({ OrderOf(claims[0]), OrderOf(claims[1]), OrderOf(claims[2]), matrices },
+                         claims[0] ? OrderEvidence{} : self.Evidence());
+           if (verdict.objection)
+           {
+             throw Refusal(verdict.objection->About(name));
+           }
+           return std::pair(NameOf(verdict.order), NameOf(verdict.basis));
+         })
+    .def("__getstate__",
+         [](const TensorSample & self) {
+           return nb::make_tuple(self.level, BytesOf(self.entries.data(), self.entries.size()));
+         })
+    .def("__setstate__", [](TensorSample & self, const std::tuple<int, nb::bytes> & state) {
+      const auto & [level, bytes] = state;
+      new (&self) TensorSample;
+      self.level = level;
+      self.entries.resize(bytes.size() / sizeof(TensorSample::Entry));
+      std::copy_n(bytes.c_str(),
+                  self.entries.size() * sizeof(TensorSample::Entry),
+                  reinterpret_cast<char *>(self.entries.data()));
+    });
+}
+
+void
+BindMasks(nb::module_ & module)
+{
+  nb::class_<MaskValues>(module, "MaskValues")
+    .def("__init__", [](MaskValues * self, const Source & values) { (new (self) MaskValues)->Add(values); })
+    .def("__add__", [](MaskValues self, const MaskValues & other) { return self += other; })
+    .def("threshold", &MaskValues::Threshold)
+    .def("doubt",
+         [](const MaskValues & self) {
+           return self.Doubt() ? Name(self.Doubt()->Worded(FrontEnd::Python)) : std::nullopt;
+         })
+    .def("__getstate__", [](const MaskValues & self) { return nb::make_tuple(BytesOf(&self, 1)); })
+    .def("__setstate__", [](MaskValues & self, const std::tuple<nb::bytes> & state) {
+      const nb::bytes & bytes = std::get<0>(state);
+      std::copy_n(
+        bytes.c_str(), std::min(bytes.size(), sizeof(self)), reinterpret_cast<char *>(new (&self) MaskValues));
+    });
 }
 
 } // namespace
@@ -65,51 +139,26 @@ BindSurveys(nb::module_ & module)
   module.attr("KINDS") = AllNames<Kind>();
   BindLayout(module);
 
-  using Counts = std::array<std::int64_t, 5>;
-  module.def("sample_orders", [](const Source & stored) {
-    const OrderEvidence found = Released(1, [&](const Execution &) { return SampleOrders(stored); });
-    return Counts{
-      found.voxels, found.positiveDefinite[0], found.positiveDefinite[1], found.positiveDefinite[2], found.asymmetric
-    };
+  BindSample(module);
+  BindMasks(module);
+  module.def("has_foreground", &HasForeground);
+  module.def("empty_result", [](bool masked, bool resampled) {
+    return EmptyResult(masked, resampled).About("the result").Worded(FrontEnd::Python);
   });
-  module.def("decide_order",
-             [](const std::string & name, const std::array<Name, 3> & claims, bool matrices, const Counts & counts) {
-               const OrderVerdict verdict =
-                 DecideOrder({ OrderOf(claims[0]), OrderOf(claims[1]), OrderOf(claims[2]), matrices },
-                             { counts[0], { counts[1], counts[2], counts[3] }, counts[4] });
-               if (verdict.objection)
-               {
-                 throw Refusal(verdict.objection->About(name));
-               }
-               return std::pair(NameOf(verdict.order), NameOf(verdict.basis));
-             });
 
-  using Tally = std::vector<std::pair<double, std::int64_t>>;
-  nb::class_<PositiveMedian>(module, "Median")
-    .def(nb::init<>())
-    .def("add",
-         [](PositiveMedian & self, const Source & tensors, const Source & mask, unsigned threads) {
-           Released(threads, [&](const Execution & run) { AddMeanDiffusivities(tensors, mask, run, self); });
+  nb::class_<Tissue>(module, "Tissue")
+    .def("__init__",
+         [](Tissue * self, const TensorSample & sample, const std::string & order, bool plain) {
+           new (self) Tissue(sample, FromName<Order>(order), plain);
          })
-    .def("merge", &PositiveMedian::Merge)
-    .def("floor", [](const PositiveMedian & self) { return AutomaticFloor(self); })
-    .def("__getstate__",
-         [](const PositiveMedian & self) {
-           // As bytes: a tuple for each of 262,144 values would be slow.
-           const Tally tally = self.Tally();
-           return nb::make_tuple(nb::bytes(tally.data(), tally.size() * sizeof(Tally::value_type)));
-         })
-    .def("__setstate__", [](PositiveMedian & self, const std::tuple<nb::bytes> & state) {
-      const nb::bytes & bytes = std::get<0>(state);
-      Tally             tally(bytes.size() / sizeof(Tally::value_type));
-      std::copy_n(bytes.c_str(), tally.size() * sizeof(Tally::value_type), reinterpret_cast<char *>(tally.data()));
-      new (&self) PositiveMedian;
-      for (const auto & [value, times] : tally)
+    .def("doubts", [](const Tissue & self, double floor, bool masked) {
+      std::vector<std::string> lines;
+      for (const Advice & doubt : self.Doubts(floor, masked))
       {
-        self.AddRepeated(value, times);
+        lines.push_back(doubt.Worded(FrontEnd::Python));
       }
+      return lines;
     });
-
   nb::class_<Cohort>(module, "Cohort")
     .def(nb::init<>())
     .def("add", &Cohort::Add)

@@ -1,6 +1,7 @@
 // The volume kernels. Each fills the whole of the targets that it is given.
 #include "Bindings.h"
 #include "jdtiAffineMap.h"
+#include "jdtiMask.h"
 #include "jdtiMeasureMaps.h"
 #include "jdtiNeighborhoodCenters.h"
 #include "jdtiOrder.h"
@@ -77,8 +78,12 @@ BindGeometry(nb::module_ & module)
 {
   module.def("is_invertible", [](const Affine & affine) { return WorldMapOf(GridOf(affine)).IsInvertible(); });
   module.def("spacing_of", [](const Affine & affine) { return GridOf(affine).Spacing(); });
-  module.def("same_grid", [](const Affine & a, const Affine & b, const Index3 & size) {
-    return SameGrid(GridOf(a, size), GridOf(b, size));
+  module.def("match_axes", [](const Affine & own, const Index3 & ownSize, const Affine & other, const Index3 & size) {
+    const auto match = MatchAxes(GridOf(own, ownSize), GridOf(other, size));
+    return match ? std::optional(std::pair(match->axis, match->reversed)) : std::nullopt;
+  });
+  module.def("grid_difference", [](const Affine & own, const Affine & other, const Index3 & size) {
+    return DescribeDifference(GridOf(own, size), GridOf(other, size));
   });
   module.def("downsampled_grid", [](const Affine & affine, const Index3 & factor) {
     const Grid grid = DownsampledGrid(GridOf(affine), factor);

@@ -19,6 +19,7 @@ Declare(Usage & usage, jobs::ConvertJob & job, Console & console)
                                "teem, slicer: NRRD of 7 or 9 components, along the axes of its space");
   usage.Number("--scale", "X", Positive, job.scale, "Multiply the tensors, as by 1e6 from m^2/s to mm^2/s");
   usage.Choice<core::ScalarType>("--type", job.type, "The output's numbers (default: as the input's)");
+  DeclareMaskOutput(usage, job);
   DeclareReading(usage, job.reading);
   DeclareMemory(usage, job);
   DeclareRunning(usage, job, console);

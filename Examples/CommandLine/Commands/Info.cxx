@@ -13,7 +13,7 @@ Declare(Usage & usage, jobs::InfoJob & job, Console & console)
   usage.Flag("--json", console.json, "Print one JSON object");
   DeclareReading(usage, job.reading);
   DeclareMemory(usage, job);
-  DeclareRunning(usage, job, console, false);
+  DeclareRunning(usage, job, console);
   usage.Footer("The order and frame are each given (by an option), stated (by the header), detected (from the\n"
                "values) or assumed (from the custom of the packages that write such files).\n\n"
                "Example: jdti info dti_tensor.nii.gz");

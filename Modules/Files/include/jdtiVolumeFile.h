@@ -4,7 +4,7 @@
 #include "jdtiConventions.h"
 #include "jdtiFileConvention.h"
 #include "jdtiGrid.h"
-#include "jdtiOrder.h"
+#include "jdtiSurvey.h"
 #include "jdtiVolumeView.h"
 
 #include <memory>
@@ -81,9 +81,17 @@ struct FileDescription
   Order         order = Order::Upper;
   Basis         orderBasis = Basis::Assumed;
   OrderEvidence evidence;
+  /** Of an order that ReadOptions::doubtful let pass, or of the values of a mask. */
+  std::optional<Advice> doubt;
   /** Nothing for a measurement frame that has no name. */
   std::optional<Frame> frame;
   Basis                frameBasis = Basis::Assumed;
+
+  std::string
+  FrameName() const
+  {
+    return frame ? NameOf(*frame) : "measurement";
+  }
 };
 
 /** The machine's memory, or the lower limit that is set for this process or its control group. */
@@ -98,6 +106,10 @@ struct ReadOptions
   /** The most bytes to hold on to between reads; 0 chooses from the machine's memory. */
   Index    memoryLimit = 0;
   unsigned threads = 0;
+  /** Gives slices of a mask, under which tensors are sampled. It is called only while the file is opened. */
+  std::function<ConstVolumeView(Span)> mask;
+  /** Opens tensors even where their order is unclear, in the likeliest. */
+  bool doubtful = false;
 };
 
 /** Reads NIfTI, NRRD and MetaImage files slab by slab. Errors are std::runtime_error, and name the file. */
@@ -117,6 +129,10 @@ public:
   const FileDescription &
   Description() const;
 
+  /** Of tensors, as they are stored. */
+  const TensorSample &
+  Sample() const;
+
   /** Any slices, in any order, from any thread. Plain files are mapped, not copied, and the pages of a large one go
    * when the view does. */
   ConstVolumeView
@@ -130,6 +146,10 @@ private:
 /** The grid of any image file, from its header alone. */
 Grid
 ReadGrid(const std::string & path);
+
+/** The millimetres in the unit of length that a header states; nothing where it states none. */
+std::optional<double>
+StatedUnit(const std::string & path);
 
 /** The header's file, and then those of the data, which may be the same. */
 std::vector<std::string>

@@ -3,9 +3,8 @@
 
 #include "itkImageToImageFilter.h"
 #include "jdtiImageFrame.h"
-#include "jdtiImageView.h"
-#include "jdtiRunTiles.h"
-#include "jdtiScreening.h"
+#include "jdtiImageMask.h"
+#include "jdtiSurvey.h"
 #include "jdtiUntouchedBuffer.h"
 
 #include <mutex>
@@ -16,9 +15,10 @@ namespace itk
 /** \class JeffreysImageFilterBase
  * \brief The mask, the floor and the counts that the filters of this module share.
  *
- * A voxel is background if it is all zero, has a non-finite component, or is zero in the mask. It has no weight.
- * Eigenvalues under the floor are raised to it first. The automatic floor, which is the default, is a tenth of the
- * median mean diffusivity, and so needs the whole input; a filter given a floor streams.
+ * A voxel is background if it is all zero, has a non-finite component, is zero in the mask, or is negligible: under a
+ * fiftieth of the floor. It has no weight. Eigenvalues under the floor are raised to it first. The automatic floor,
+ * which is the default, is about a tenth of the tissue's mean diffusivity, and so needs the whole input; a filter given
+ * a floor streams. Where a filter sees its input or output whole, a doubt about it is an ITK warning.
  *
  * Use the public members through the derived filters. The protected ones may change between releases.
  *
@@ -43,7 +43,7 @@ public:
 
   itkOverrideGetNameOfClassMacro(JeffreysImageFilterBase);
 
-  /** Optional: any scalar type, on the input's grid. */
+  /** Optional: any scalar type, with the input's voxels; its axes may run another way. */
   itkSetInputMacro(MaskImage, MaskImageType);
   itkGetInputMacro(MaskImage, MaskImageType);
 
@@ -93,8 +93,18 @@ protected:
     return m_AutomaticFloor;
   }
 
+  /** Returns the floor to apply, and warns of doubts. Only with a given floor may the input be a part. */
   virtual double
-  FindFloor(const jdti::core::TensorInput & input) const;
+  Survey(const jdti::core::TensorInput & input, std::optional<double> given) const;
+
+  bool
+  SeesWholeInput() const
+  {
+    const auto whole = [](const auto * image) {
+      return image == nullptr || image->GetBufferedRegion() == image->GetLargestPossibleRegion();
+    };
+    return whole(this->GetInput()) && whole(this->GetMaskImage());
+  }
 
   /** The input, the mask and the applied floor, during an update. */
   const jdti::core::TensorInput &
@@ -132,9 +142,6 @@ protected:
   PrintSelf(std::ostream & os, Indent indent) const override;
 
 private:
-  void
-  UpdateAppliedFloor();
-
   double m_Floor{ 0 };
   bool   m_AutomaticFloor{ true };
   double m_AppliedFloor{ 0 };

@@ -27,9 +27,16 @@ JeffreysImageFilterBase<TImage, TMaskImage>::SetFloor(double floor)
 
 template <typename TImage, typename TMaskImage>
 double
-JeffreysImageFilterBase<TImage, TMaskImage>::FindFloor(const jdti::core::TensorInput & input) const
+JeffreysImageFilterBase<TImage, TMaskImage>::Survey(const jdti::core::TensorInput & input,
+                                                    std::optional<double>           given) const
 {
-  return jdti::core::AutomaticFloor(input.tensors, input.mask, this->KernelExecution());
+  using namespace jdti::core;
+  const Tissue tissue(this->SeesWholeInput() ? TensorSample(input) : TensorSample());
+  for (const Advice & doubt : tissue.Doubts(given.value_or(tissue.Floor()), static_cast<bool>(input.mask)))
+  {
+    Warn(*this, doubt);
+  }
+  return given.value_or(tissue.Floor());
 }
 
 template <typename TImage, typename TMaskImage>
@@ -87,6 +94,7 @@ JeffreysImageFilterBase<TImage, TMaskImage>::GenerateInputRequestedRegion()
       image->SetRequestedRegion(jdti::core::RegionOf(needed, *image));
     }
   }
+  jdti::core::RequestMask(this->GetMaskImage(), jdti::core::GridOf(*this->GetInput()), needed);
 }
 
 template <typename TImage, typename TMaskImage>
@@ -102,19 +110,6 @@ JeffreysImageFilterBase<TImage, TMaskImage>::ChangedSince(const TimeStamp & time
 
 template <typename TImage, typename TMaskImage>
 void
-JeffreysImageFilterBase<TImage, TMaskImage>::UpdateAppliedFloor()
-{
-  // The pieces of a streamed update share one search.
-  if (this->ChangedSince(m_FloorTime))
-  {
-    m_AppliedFloor = m_AutomaticFloor ? this->FindFloor(m_Input) : m_Floor;
-    m_FloorTime.Modified();
-  }
-  m_Input.floor = m_AppliedFloor;
-}
-
-template <typename TImage, typename TMaskImage>
-void
 JeffreysImageFilterBase<TImage, TMaskImage>::GenerateData()
 {
   using namespace jdti::core;
@@ -123,9 +118,16 @@ JeffreysImageFilterBase<TImage, TMaskImage>::GenerateData()
   this->AllocateOutputs();
 
   m_Counts = {};
-  m_Input = { ViewOf(*this->GetInput()), MaskViewOf(this->GetMaskImage()) };
+  // The pieces of a streamed update share one survey.
+  const bool fresh = this->ChangedSince(m_FloorTime);
+  m_Input = { ViewOf(*this->GetInput()), MaskOfFilter(*this, fresh) };
   WithITKErrors(*this, [&] {
-    this->UpdateAppliedFloor();
+    if (fresh)
+    {
+      m_AppliedFloor = this->Survey(m_Input, m_AutomaticFloor ? std::nullopt : std::optional(m_Floor));
+      m_FloorTime.Modified();
+    }
+    m_Input.floor = m_AppliedFloor;
     this->BeforeThreadedGenerateData();
     RunTiles(*this,
              this->Tiles(BoxOf(output.GetRequestedRegion(), output), ThreadCountOf(*this)),
@@ -133,6 +135,10 @@ JeffreysImageFilterBase<TImage, TMaskImage>::GenerateData()
     this->AfterThreadedGenerateData();
   });
   m_Input = {};
+  if (output.GetBufferedRegion() == output.GetLargestPossibleRegion() && !HasForeground(ViewOf(output)))
+  {
+    Warn(*this, EmptyResult(this->GetMaskImage() != nullptr, this->HasInput("Transform")).About("the output"));
+  }
 }
 
 template <typename TImage, typename TMaskImage>

@@ -4,6 +4,7 @@
 #include "itkInterpolateImageFunction.h"
 #include "jdtiImageView.h"
 #include "jdtiResampling.h"
+#include "jdtiSurvey.h"
 
 namespace itk
 {
@@ -76,7 +77,7 @@ public:
     if (image != nullptr && image->GetBufferPointer() != nullptr)
     {
       m_Input.tensors = jdti::core::ViewOf(*image);
-      m_Input.floor = m_AutomaticFloor ? jdti::core::AutomaticFloor(m_Input.tensors, {}, { 1, {} }) : m_Floor;
+      m_Input.floor = m_AutomaticFloor ? jdti::core::AutomaticFloor(m_Input.tensors) : m_Floor;
     }
   }
 

@@ -105,9 +105,33 @@ protected:
   }
 
   double
-  FindFloor(const jdti::core::TensorInput &) const override
+  Survey(const jdti::core::TensorInput & first, std::optional<double> given) const override
   {
-    return this->CheckedCohort().Floor();
+    using namespace jdti::core;
+    if (given && this->GetOutput()->GetRequestedRegion() != this->GetOutput()->GetLargestPossibleRegion())
+    {
+      return *given;
+    }
+    Cohort                                      cohort;
+    std::vector<std::pair<std::string, Tissue>> subjects;
+    for (unsigned i = 0; i < this->GetNumberOfIndexedInputs(); ++i)
+    {
+      if (this->WeightOf(i) > 0)
+      {
+        subjects.emplace_back("input " + std::to_string(i), TensorSample({ ViewOf(*this->GetInput(i)), first.mask }));
+        cohort.Add(subjects.back().first, subjects.back().second);
+      }
+    }
+    cohort.CheckUnits();
+    const double floor = given.value_or(cohort.Floor());
+    for (const auto & [name, tissue] : subjects)
+    {
+      for (const Advice & doubt : tissue.Doubts(floor, static_cast<bool>(first.mask)))
+      {
+        Warn(*this, doubt.About(name));
+      }
+    }
+    return floor;
   }
 
   void
@@ -119,11 +143,6 @@ protected:
     for (unsigned i = 0; i < this->GetNumberOfIndexedInputs(); ++i)
     {
       m_Turns.push_back(TurnBetween(toRAS(i), toRAS(0)));
-    }
-    if (!this->GetAutomaticFloor() &&
-        this->GetOutput()->GetRequestedRegion() == this->GetOutput()->GetLargestPossibleRegion())
-    {
-      this->CheckedCohort();
     }
   }
 
@@ -179,24 +198,6 @@ private:
   WeightOf(unsigned input) const
   {
     return m_Weights.empty() ? 1 : m_Weights[input];
-  }
-
-  jdti::core::Cohort
-  CheckedCohort() const
-  {
-    using namespace jdti::core;
-    Cohort cohort;
-    for (unsigned i = 0; i < this->GetNumberOfIndexedInputs(); ++i)
-    {
-      if (this->WeightOf(i) > 0)
-      {
-        PositiveMedian median;
-        AddMeanDiffusivities(ViewOf(*this->GetInput(i)), this->ScreenedInput().mask, this->KernelExecution(), median);
-        cohort.Add("input " + std::to_string(i), median);
-      }
-    }
-    cohort.CheckUnits();
-    return cohort;
   }
 
   std::vector<jdti::core::Matrix3> m_Turns;

@@ -73,7 +73,7 @@ protected:
     if (const SizeValueType count = this->GetNumberOfUnconvergedVoxels(); count > 0)
     {
       const bool normals = this->GetNumberOfIndexedOutputs() > 1;
-      itkWarningMacro(<< jdti::core::Unconverged(m_Center, count, normals).Worded(jdti::core::FrontEnd::ITK));
+      jdti::core::Warn(*this, jdti::core::Unconverged(m_Center, count, normals));
     }
   }
 

@@ -77,6 +77,12 @@ protected:
     this->GetMeanOutput()->SetNumberOfComponentsPerPixel(3);
   }
 
+  double
+  Survey(const jdti::core::TensorInput & input, std::optional<double> given) const override
+  {
+    return given ? *given : jdti::core::Tissue(jdti::core::TensorSample(input), jdti::Order::Upper, true).Floor();
+  }
+
   jdti::core::ScreenCounts
   ComputeTile(const jdti::core::TensorInput & input, const jdti::core::Box & tile) override
   {

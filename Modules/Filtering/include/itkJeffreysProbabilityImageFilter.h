@@ -46,9 +46,9 @@ protected:
   }
 
   double
-  FindFloor(const jdti::core::TensorInput &) const override
+  Survey(const jdti::core::TensorInput &, std::optional<double> given) const override
   {
-    return jdti::core::DefaultProbabilityFloor;
+    return given.value_or(jdti::core::DefaultProbabilityFloor);
   }
 
   void

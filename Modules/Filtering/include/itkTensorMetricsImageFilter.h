@@ -5,9 +5,8 @@
 #include "itkImageToImageFilter.h"
 #include "jdtiFrame.h"
 #include "jdtiImageFrame.h"
-#include "jdtiImageView.h"
+#include "jdtiImageMask.h"
 #include "jdtiMeasureMaps.h"
-#include "jdtiRunTiles.h"
 
 namespace itk
 {
@@ -92,11 +91,7 @@ protected:
   {
     using namespace jdti::core;
     Superclass::GenerateInputRequestedRegion();
-    // The mask's start index may be another.
-    if (auto * mask = const_cast<MaskImageType *>(this->GetMaskImage()))
-    {
-      mask->SetRequestedRegion(RegionOf(this->RequestedBox(), *mask));
-    }
+    RequestMask(this->GetMaskImage(), GridOf(*this->GetInput()), this->RequestedBox());
   }
 
   void
@@ -104,7 +99,7 @@ protected:
   {
     using namespace jdti::core;
     this->AllocateOutputs();
-    m_Input = { ViewOf(*this->GetInput()), MaskViewOf(this->GetMaskImage()), m_Floor };
+    m_Input = { ViewOf(*this->GetInput()), MaskOfFilter(*this, this->RequestedBox()[2].begin == 0), m_Floor };
     const Box        requested = this->RequestedBox();
     std::vector<Box> slices;
     for (auto z = requested[2].begin; z < requested[2].end; ++z)

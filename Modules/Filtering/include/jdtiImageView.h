@@ -105,49 +105,6 @@ ViewOf(TImage & image)
                     Packing::Interleaved);
 }
 
-/** The buffered region of a mask of any scalar type, where anything but zero and NaN is foreground. */
-template <typename TImage>
-ConstVolumeView
-MaskViewOf(const TImage * mask)
-{
-  if (mask == nullptr)
-  {
-    return {};
-  }
-  if constexpr (std::is_same_v<typename TImage::PixelType, std::uint8_t>)
-  {
-    return ViewOf(*mask);
-  }
-  else
-  {
-    const VolumeView view =
-      AllocateVolume(ScalarType::UInt8, BoxOf(mask->GetBufferedRegion(), *mask), 1, Packing::Planar);
-    std::transform(mask->GetBufferPointer(),
-                   mask->GetBufferPointer() + VoxelCount(view.box),
-                   static_cast<std::uint8_t *>(view.data),
-                   [](auto value) { return std::abs(static_cast<double>(value)) > 0; });
-    return view;
-  }
-}
-
-/** Throws unless another input of a filter, if it is set, lies on the grid of the first. ITK's own check is tighter
- * than the rounding of a file header, and leaves out the size. */
-template <unsigned Dimension>
-void
-RequireSameGrid(const itk::Object &               filter,
-                const itk::ImageBase<Dimension> & first,
-                const itk::ImageBase<Dimension> * other,
-                const std::string &               name)
-{
-  if (other != nullptr && !SameGrid(GridOf(first), GridOf(*other)))
-  {
-    throw itk::ExceptionObject(__FILE__,
-                               __LINE__,
-                               name + " is on another grid than the first input; resample it onto that grid",
-                               filter.GetNameOfClass());
-  }
-}
-
 /** One value an axis, with `missing` for the third axis of a 2D image. */
 template <typename T, unsigned Dimension, typename TArray>
 std::array<T, 3>

@@ -2,6 +2,7 @@
 #define jdtiRunTiles_h
 
 #include "itkProcessObject.h"
+#include "jdtiAdvice.h"
 #include "jdtiBox.h"
 
 #include <functional>
@@ -17,6 +18,10 @@ ThreadCountOf(const itk::ProcessObject & filter);
 /** Throws itk::ProcessAborted if the filter was told to abort. */
 void
 CheckAbort(const itk::ProcessObject & filter);
+
+/** As itkWarningMacro would. */
+void
+Warn(const itk::Object & filter, const Advice & doubt);
 
 /** Runs the tiles on the filter's threader, with progress and abort. ITK's own split, into thin slabs, would spend
  * most of its time on halos. */

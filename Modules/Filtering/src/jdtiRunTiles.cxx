@@ -27,6 +27,17 @@ CheckAbort(const itk::ProcessObject & filter)
 }
 
 void
+Warn(const itk::Object & filter, const Advice & doubt)
+{
+  if (itk::Object::GetGlobalWarningDisplay())
+  {
+    const std::string text =
+      "WARNING: " + std::string(filter.GetNameOfClass()) + ": " + doubt.Worded(FrontEnd::ITK) + "\n";
+    itk::OutputWindowDisplayWarningText(text.c_str());
+  }
+}
+
+void
 RunTiles(itk::ProcessObject & filter, const std::vector<Box> & tiles, const std::function<void(const Box &)> & run)
 {
   const MemoryReuse        reuse;

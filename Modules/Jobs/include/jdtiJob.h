@@ -30,6 +30,11 @@ struct Job
   bool                        overwrite = false;
   /** Told the finished fraction, on the calling thread. It stops the job by throwing. */
   std::function<void(double)> progress;
+  /** Told a note that cannot wait for the report, such as the size of a very large output. */
+  std::function<void(const std::string &)> announce;
+  /** A JSON file for the report, and the call as it should stand there. */
+  std::string report;
+  Record      call;
 };
 
 /** How tensor files are read. */
@@ -47,6 +52,8 @@ struct FilterJob : Job
 {
   std::string input;
   std::string output;
+  /** For the output's foreground. */
+  std::string maskOutput;
   Reading     reading;
 };
 

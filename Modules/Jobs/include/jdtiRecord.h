@@ -39,6 +39,7 @@ public:
     }
   }
 
+  /** With no key, the part's entries become this record's own. */
   void
   Set(const std::string & key, const Record & part);
 

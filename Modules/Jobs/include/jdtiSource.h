@@ -1,17 +1,17 @@
 #ifndef jdtiSource_h
 #define jdtiSource_h
 
-#include "jdtiScreening.h"
+#include "jdtiMask.h"
 #include "jdtiWork.h"
 
 namespace jdti::jobs
 {
 
-/** Throws unless a file lies on the grid of another; the error names both. */
+/** Throws unless a file lies on the grid of another; the error names both, and what differs. */
 void
 RequireGrid(const std::string & path, const core::Grid & own, const std::string & gridPath, const core::Grid & grid);
 
-/** An input file with its mask and its floor. */
+/** An input file with its mask, its tissue and its floor. */
 class Source
 {
 public:
@@ -26,7 +26,7 @@ public:
   Source(Work & work, const FilterJob & job)
     : Source(work, "IN", job.input, job.reading)
   {}
-  /** A further input, which must lie on the grid of the first, and shares its mask. */
+  /** A further input, which must lie on the grid of the first, and shares its mask and floor. */
   Source(const std::string & role, const std::string & path, const Source & first);
 
   const core::VolumeHeader &
@@ -37,24 +37,23 @@ public:
 
   /** Frees the file's values. The header and the mask stay, for further inputs. */
   void
-  Close()
-  {
-    reader.reset();
-    m_Header.native.reset();
-  }
+  Close();
 
-  /** Reads so many slices at a time. */
-  core::PositiveMedian
-  Diffusivities(core::Index slicesAtOnce) const;
+  /** Finds the automatic floor unless one is set, and warns of any doubt. `plain` is for covariances. */
+  core::Tissue
+  Survey(bool plain = false);
 
-  /** Finds the automatic floor, if that was asked for. */
-  void
-  Survey(core::Index slicesAtOnce);
+  core::Tissue
+  FindTissue(bool plain = false) const;
 
   core::TensorInput
   Read(core::Span slices) const;
 
-  /** Notes what the file was taken to be, the floor and the counts. */
+  /** Notes what the file was taken to be. */
+  void
+  ReportLayout() const;
+
+  /** The same, and then the floor and the counts. */
   void
   Report(const core::ScreenCounts & counts) const;
 
@@ -64,15 +63,18 @@ public:
   std::optional<double> floor;
 
 private:
-  Work &                              m_Work;
-  core::VolumeHeader                  m_Header;
-  Reading                             m_Reading;
-  std::shared_ptr<core::VolumeReader> m_Mask;
+  void
+  Open(const std::string & role, core::ReadOptions options);
+
+  Work &                                           m_Work;
+  Reading                                          m_Reading;
+  core::VolumeHeader                               m_Header;
+  std::function<core::ConstVolumeView(core::Span)> m_Mask;
 };
 
-/** "floor 7e-05 (auto); 12 voxels raised to it; 3 non-finite voxels taken as background" */
-std::string
-DescribeScreening(double floor, bool automatic, const core::ScreenCounts & counts);
+/** Notes "floor 7e-05 (auto); 12 voxels raised to it; 3 non-finite voxels taken as background". */
+void
+ReportScreening(Work & work, double floor, bool automatic, const core::ScreenCounts & counts);
 
 } // namespace jdti::jobs
 

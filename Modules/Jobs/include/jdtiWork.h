@@ -2,6 +2,7 @@
 #define jdtiWork_h
 
 #include "jdtiExecution.h"
+#include "jdtiFile.h"
 #include "jdtiJob.h"
 #include "jdtiVolumeFile.h"
 
@@ -25,12 +26,13 @@ public:
   }
 
   void
-  Write(const core::VolumeView & buffer)
-  {
-    writer.Write(buffer);
-  }
+  Write(const core::VolumeView & buffer);
 
   core::VolumeWriter writer;
+  /** Gets this output's foreground. */
+  Output * mask = nullptr;
+  /** A warning that stands until some foreground is written. */
+  std::optional<core::Advice> empty;
 };
 
 /** One run of a job: its threads and memory, the files that it reads and writes, and what it has to say.
@@ -39,9 +41,7 @@ public:
 class Work
 {
 public:
-  explicit Work(const Job & job)
-    : m_Job(job)
-  {}
+  explicit Work(const Job & job);
 
   /** With the job's progress. */
   core::Execution
@@ -83,7 +83,7 @@ public:
          const std::string &        path,
          const core::VolumeHeader & header,
          const std::string &        inPlaceOf = "");
-  /** The main output, OUT, which may replace IN. */
+  /** The main output, OUT, which may replace IN; and its mask, if that is asked for. */
   Output &
   CreateResult(const FilterJob &                 job,
                const core::VolumeHeader &        header,
@@ -94,17 +94,18 @@ public:
   {
     report.notes.push_back(std::move(line));
   }
+  /** Once, however often it is given. */
   void
-  Warn(core::Advice doubt)
-  {
-    report.warnings.push_back(std::move(doubt));
-  }
+  Warn(const core::Advice & doubt);
 
-  /** Commits the outputs. */
+  /** Commits the outputs, and the report's file. */
   Report
   Finish();
 
   Report report;
+  /** What the report's file holds beside the report. */
+  Record              details;
+  std::vector<Record> inputs;
 
 private:
   struct Claim
@@ -118,9 +119,13 @@ private:
   void
   Add(const Claim & claim);
 
-  const Job &        m_Job;
-  std::vector<Claim> m_Claims;
-  std::list<Output>  m_Outputs;
+  Output &
+  Open(const std::string & path, const core::VolumeHeader & header, const core::WriteOptions & options);
+
+  const Job &                      m_Job;
+  std::optional<core::PendingFile> m_ReportFile;
+  std::vector<Claim>               m_Claims;
+  std::list<Output>                m_Outputs;
 };
 
 /** Equal for two spellings of one file's name, whether or not it exists yet. */

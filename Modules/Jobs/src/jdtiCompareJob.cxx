@@ -48,10 +48,12 @@ Run(const CompareJob & job)
   Output * output = job.map.empty() ? nullptr : &work.Create("--map", job.map, header.Holding(Content::Scalar));
 
   Cohort both;
-  both.Add(first.path, first.Diffusivities(whole[2].end));
-  both.Add(second.path, second.Diffusivities(whole[2].end));
+  both.Add(first.path, first.FindTissue());
+  both.Add(second.path, second.FindTissue());
   both.CheckUnits();
   first.floor = second.floor = job.reading.floor.value_or(both.Floor());
+  first.Survey();
+  second.Survey();
 
   const VolumeView map = output != nullptr ? output->Buffer(whole[2]) : VolumeView{};
   const Matrix3    turn = TurnBetween(second.Header().componentsToRAS, header.componentsToRAS);

@@ -62,7 +62,7 @@ Run(const ConvertJob & job)
                     job.output + ": the values would leave the range of its numbers",
                     "give another {scale}, or {type float64}" });
   }
-  work.Note(source.reader->Summary());
+  source.ReportLayout();
   work.Note(result.writer.Summary());
   if (census.nonFinite > 0)
   {

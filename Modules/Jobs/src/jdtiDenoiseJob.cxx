@@ -40,7 +40,7 @@ Run(const DenoiseJob & job)
   Denoising          denoising{ header.grid.size, header.grid.Spacing(), job.strength.value_or(1), job.noiseLevel };
   const Neighborhood support = denoising.Support();
   const SlabPlan     plan(support, header.BytesPerVoxel(), work);
-  source.Survey(plan.InputSlices());
+  source.Survey();
 
   const double surveyShare = job.noiseLevel ? 0 : 0.15;
   if (!job.noiseLevel)

@@ -23,12 +23,7 @@ struct Findings
   TensorCensus    census;
   double          meanDiffusivity = 0;
   double          floor = 0;
-
-  std::string
-  FrameName() const
-  {
-    return file.frame ? NameOf(*file.frame) : "measurement";
-  }
+  double          unsound = 0;
 
   /** Where each voxel axis points most nearly, such as LAS. */
   std::string
@@ -76,22 +71,24 @@ RecordOf(const Findings & found)
   json.Set("spacing", found.header.grid.Spacing());
   json.Set("orientation", found.Orientation());
   json.Set("affine", found.Affine());
-  json.Set("order", NameOf(file.order));
-  json.Set("order_basis", NameOf(file.orderBasis));
+  file.doubt ? json.Set("order", nullptr) : json.Set("order", NameOf(file.order));
+  json.Set("order_basis", file.doubt ? "unclear" : NameOf(file.orderBasis));
   json.Set("order_evidence/sampled_voxels", file.evidence.voxels);
   for (const Order order : AllOrders)
   {
     json.Set("order_evidence/" + NameOf(order), file.evidence.Fraction(order));
   }
-  json.Set("frame", found.FrameName());
+  json.Set("frame", file.FrameName());
   json.Set("frame_basis", NameOf(file.frameBasis));
   json.Set("components_to_ras", found.header.componentsToRAS);
   json.Set("median_mean_diffusivity", found.meanDiffusivity);
   unit.empty() ? json.Set("likely_unit", nullptr) : json.Set("likely_unit", unit);
   json.Set("foreground", found.census.foreground);
   json.Set("background", found.census.background);
+  json.Set("negligible", found.census.negligible);
   json.Set("non_finite", found.census.nonFinite);
   json.Set("non_positive", found.census.notPositiveDefinite);
+  json.Set("unsound_share", found.unsound);
   json.Set("auto_floor", found.floor);
   json.Set("under_auto_floor", found.census.underFloor);
   return json;
@@ -131,17 +128,21 @@ TextOf(const Findings & found)
     }
     text << std::defaultfloat << std::setprecision(6) << '\n';
   }
-  line("order") << NameOf(file.order) << " (" << NameOf(file.orderBasis)
+  line("order") << (file.doubt ? "unclear; what follows takes it for " : "") << NameOf(file.order) << " ("
+                << NameOf(file.orderBasis)
                 << "): " << (file.storedComponents == 9 ? "of whole matrices" : orders[static_cast<int>(file.order)])
                 << '\n';
-  line("evidence") << "positive definite as " << file.evidence.Describe() << " sampled\n";
-  line("frame") << found.FrameName() << " (" << NameOf(file.frameBasis) << "): "
+  line("evidence") << "positive definite as " << file.evidence.Describe() << "\n";
+  line("frame") << file.FrameName() << " (" << NameOf(file.frameBasis) << "): "
                 << (file.frame ? frames[static_cast<int>(*file.frame)] : "as the header's measurement frame says")
                 << '\n';
   line("likely unit") << (unit.empty() ? "unknown" : unit) << " (median mean diffusivity " << found.meanDiffusivity
                       << ")\n";
   line("foreground") << found.census.foreground << " voxels\n";
-  line("background") << found.census.background << " voxels\n";
+  line("background") << found.census.background << " voxels"
+                     << (found.census.negligible > 0
+                           ? ", of which " + std::to_string(found.census.negligible) + " are negligible but not zero\n"
+                           : "\n");
   line("non-finite") << found.census.nonFinite << " voxels, which count as background too\n";
   line("non-positive") << found.census.notPositiveDefinite << " foreground voxels are not positive definite\n";
   line("auto floor") << found.floor << ", which raises " << found.census.underFloor << " voxels\n";
@@ -153,13 +154,18 @@ TextOf(const Findings & found)
 Report
 Run(const InfoJob & job)
 {
-  Work                 work(job);
-  Source               source(work, "IN", job.input, job.reading);
-  Findings             found{ source.path, source.Header(), source.reader->Description(), {} };
-  const SlabPlan       plan(found.header.grid.size, 9 * ByteCount(found.header.type), work);
-  const PositiveMedian median = source.Diffusivities(plan.InputSlices());
-  found.meanDiffusivity = median.Value();
-  source.floor = found.floor = AutomaticFloor(median);
+  Work        work(job);
+  ReadOptions options = work.ReadOptions(job.reading);
+  options.doubtful = true;
+  Source       source(work, "IN", job.input, job.reading, options);
+  const Tissue tissue = source.Survey();
+  Findings     found{ source.path,          source.Header(), source.reader->Description(), {},
+                  tissue.Diffusivity(), tissue.Floor(),  tissue.UnsoundShare() };
+  if (found.file.doubt)
+  {
+    work.report.warnings = { found.file.doubt->About(source.path) };
+  }
+  const SlabPlan plan(found.header.grid.size, 9 * ByteCount(found.header.type), work);
   plan.ForEach(work.Silent(), [&](const Box & slab, const Execution & execution) {
     found.census += TakeCensus(source.Read(slab[2]), execution);
   });

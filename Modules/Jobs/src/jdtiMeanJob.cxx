@@ -85,7 +85,7 @@ Run(const MeanJob & job)
   // A given floor and a single slab need only one reading of each file.
   const double surveyShare = !job.reading.floor || slices < size[2] ? 0.3 : 0;
   Cohort       cohort;
-  const auto survey = [&](const Source & subject, double) { cohort.Add(subject.path, subject.Diffusivities(slices)); };
+  const auto   survey = [&](const Source & subject, double) { cohort.Add(subject.path, subject.FindTissue()); };
   if (surveyShare > 0)
   {
     forEachSubject(work.Execution().Part(0, surveyShare), survey);
@@ -98,25 +98,25 @@ Run(const MeanJob & job)
   {
     const Span  slab{ z, std::min(z + slices, size[2]) };
     SubjectMean mean(SlabBox(size, slab));
-    forEachSubject(work.Execution().Part(surveyShare, 1).Part(slab, size[2]),
-                   [&](const Source & subject, double weight) {
-                     counts += mean.Add(subject.Read(slab),
-                                        weight,
-                                        work.Silent(),
-                                        TurnBetween(subject.Header().componentsToRAS, header.componentsToRAS));
-                     if (surveyShare == 0)
-                     {
-                       survey(subject, weight);
-                     }
-                     if (z == 0)
-                     {
-                       work.Note(subject.reader->Summary());
-                     }
-                   });
+    forEachSubject(work.Execution().Part(surveyShare, 1).Part(slab, size[2]), [&](Source subject, double weight) {
+      counts += mean.Add(subject.Read(slab),
+                         weight,
+                         work.Silent(),
+                         TurnBetween(subject.Header().componentsToRAS, header.componentsToRAS));
+      if (surveyShare == 0)
+      {
+        survey(subject, weight);
+      }
+      if (z == 0)
+      {
+        subject.Survey();
+        subject.ReportLayout();
+      }
+    });
     cohort.CheckUnits();
     Write(mean, slab, job.minimumCoverage.value_or(0), result, map, work.Silent());
   }
-  work.Note(DescribeScreening(*first.floor, !job.reading.floor, counts));
+  ReportScreening(work, *first.floor, !job.reading.floor, counts);
   return work.Finish();
 }
 

@@ -34,7 +34,10 @@ Run(const MetricsJob & job)
   }
 
   const SlabPlan plan(header.grid.size, bytes, work);
-  source.Survey(plan.InputSlices());
+  if (source.floor != 0.0)
+  {
+    source.Survey();
+  }
   ScreenCounts counts;
   plan.ForEach(work.Execution(), [&](const Box & slab, const Execution & execution) {
     for (std::size_t i = 0; i < maps.size(); ++i)
@@ -48,6 +51,10 @@ Run(const MetricsJob & job)
     }
   });
   source.Report(counts);
+  if (source.reader->Sample().entries.empty())
+  {
+    work.Warn(EmptyResult(!job.reading.mask.empty(), false).About(job.input));
+  }
   if (*source.floor == 0)
   {
     work.report.notes.back() =

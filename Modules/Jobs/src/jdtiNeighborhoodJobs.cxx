@@ -140,7 +140,7 @@ RunWith(const NeighborhoodJob & job, const std::function<Neighborhood(const Grid
   }
 
   const SlabPlan plan(weights, header.BytesPerVoxel() + (means ? means->reader.Header().BytesPerVoxel() : 0), work);
-  source.Survey(plan.InputSlices());
+  source.Survey(normals);
   ProbabilityCounts counts;
   plan.ForEach(work.Execution(), [&](const Box & slab, const Execution & execution) {
     const Span        slices = weights.Reach(slab)[2];
@@ -167,7 +167,15 @@ RunWith(const NeighborhoodJob & job, const std::function<Neighborhood(const Grid
     result.Write(output);
   });
 
-  probabilities ? work.Note(DescribeProbabilities(source, counts)) : source.Report(counts);
+  if (probabilities)
+  {
+    ReportScreening(work, *source.floor, !job.reading.floor, counts);
+    work.report.notes.back() = DescribeProbabilities(source, counts);
+  }
+  else
+  {
+    source.Report(counts);
+  }
   if (means)
   {
     work.Note(job.meanInput + ": means, taken along the axes of the covariances");

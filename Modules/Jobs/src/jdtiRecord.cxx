@@ -10,7 +10,7 @@ Record::Set(const std::string & key, const Record & part)
 {
   for (const auto & [inner, value] : part.m_Entries)
   {
-    m_Entries.emplace_back(key + "/" + inner, value);
+    m_Entries.emplace_back(key.empty() ? inner : key + "/" + inner, value);
   }
 }
 

@@ -75,7 +75,7 @@ Run(const ResampleJob & job)
   const Index  affordable = source.Header().SlicesIn(work.SlabMemory());
   TensorInput  input;
   ScreenCounts counts;
-  source.Survey(affordable);
+  source.Survey();
   for (Index z = 0; z < inputSize[2]; z += affordable)
   {
     input = {};
@@ -85,7 +85,7 @@ Run(const ResampleJob & job)
 
   const Index3 size = header.grid.size;
   const Index  thickest = std::min<Index>(header.SlicesIn(work.SlabMemory() / 4), 16);
-  Index        foreground = 0;
+  result.empty = EmptyResult(!job.reading.mask.empty(), true).About(job.output);
   for (Index z = 0; z < size[2];)
   {
     Box slab = SlabBox(size, { z, std::min(z + thickest, size[2]) });
@@ -99,17 +99,11 @@ Run(const ResampleJob & job)
       input = source.Read(reach[2]);
     }
     const VolumeView output = result.Buffer(slab[2]);
-    foreground += ResampleTensors(input, resampling, output, slab, work.Execution().Part(slab[2], size[2]));
+    ResampleTensors(input, resampling, output, slab, work.Execution().Part(slab[2], size[2]));
     result.Write(output);
     z = slab[2].end;
   }
   source.Report(counts);
-  if (foreground == 0)
-  {
-    work.Warn({ "empty",
-                job.output + " is all background",
-                "check that the grids overlap, and the order and direction of the transforms" });
-  }
   return work.Finish();
 }
 

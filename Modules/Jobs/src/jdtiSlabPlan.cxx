@@ -28,7 +28,6 @@ SlabPlan::SlabPlan(const core::Neighborhood & neighborhood, Index bytesPerVoxel,
   const Index     wanted = work.HasMemoryLimit() ? thick : std::clamp(fitting(modestBytes), halo / stride, thick);
   const Index     slices = std::clamp<Index>(std::min(wanted, fitting(work.SlabMemory())), 1, m_OutputSize[2]);
   m_Slabs = (m_OutputSize[2] + slices - 1) / slices;
-  m_InputSlices = axis.Reach({ 0, slices }).Size();
 }
 
 void

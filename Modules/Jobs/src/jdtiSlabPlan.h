@@ -18,13 +18,6 @@ public:
     : SlabPlan(core::BoxNeighborhood(size, {}), bytesPerVoxel, work)
   {}
 
-  /** The input slices that one slab holds. */
-  core::Index
-  InputSlices() const
-  {
-    return m_InputSlices;
-  }
-
   void
   ForEach(const core::Execution &                                                 execution,
           const std::function<void(const core::Box &, const core::Execution &)> & work) const;
@@ -32,7 +25,6 @@ public:
 private:
   core::Index3 m_OutputSize;
   core::Index  m_Slabs;
-  core::Index  m_InputSlices;
 };
 
 } // namespace jdti::jobs

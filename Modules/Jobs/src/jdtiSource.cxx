@@ -4,92 +4,155 @@
 
 namespace jdti::jobs
 {
+namespace
+{
+
+using namespace core;
+
+/** Gives slices of a mask, with the indices of the image. */
+std::function<ConstVolumeView(Span)>
+OpenMask(Work & work, const std::string & path, const std::string & image)
+{
+  const Grid   grid = ReadGrid(image);
+  const auto   reader = std::make_shared<VolumeReader>(path, work.ReadOptions({}, Content::Mask, 8));
+  const Grid & own = reader->Header().grid;
+  auto         match = MatchAxes(own, grid);
+  if (!match && !StatedUnit(path))
+  {
+    // ITK drops the unit of a NRRD, and keeps its numbers.
+    const double unit = StatedUnit(image).value_or(1);
+    Grid         scaled = own;
+    for (int row = 0; row < 3; ++row)
+    {
+      scaled.origin[row] *= unit;
+      std::for_each(scaled.axes[row].begin(), scaled.axes[row].end(), [unit](double & entry) { entry *= unit; });
+    }
+    match = MatchAxes(scaled, grid);
+  }
+  if (!match)
+  {
+    RequireGrid(path, own, image, grid);
+  }
+  work.ReadsImage("--mask", path);
+  if (const auto & doubt = reader->Description().doubt)
+  {
+    work.Warn(doubt->About(path));
+  }
+  if (match->IsIdentity())
+  {
+    return [reader](Span slices) { return reader->Read(slices); };
+  }
+  return [whole = match->Apply(reader->Read({ 0, own.size[2] }))](Span slices) { return SlabOf(whole, slices); };
+}
+
+} // namespace
 
 void
-RequireGrid(const std::string & path, const core::Grid & own, const std::string & gridPath, const core::Grid & grid)
+RequireGrid(const std::string & path, const Grid & own, const std::string & gridPath, const Grid & grid)
 {
-  if (!core::SameGrid(grid, own))
+  if (!SameGrid(grid, own))
   {
-    const auto size = [](const core::Grid & of) {
-      return std::to_string(of.size[0]) + "x" + std::to_string(of.size[1]) + "x" + std::to_string(of.size[2]);
-    };
-    const std::string difference = own.size == grid.size ? "the same size, but another position, direction or spacing"
-                                                         : size(own) + " voxels against " + size(grid);
-    throw std::runtime_error(path + ": is on another grid than " + gridPath + " (" + difference +
-                             "); resample it onto that grid");
+    const std::string difference =
+      MatchAxes(own, grid) ? "the same voxels, but its axes run another way" : DescribeDifference(own, grid);
+    throw FileError(path, "is on another grid than " + gridPath + " (" + difference + "); resample it onto that grid");
   }
 }
 
-Source::Source(Work &                    work,
-               const std::string &       role,
-               const std::string &       file,
-               const Reading &           reading,
-               const core::ReadOptions & options)
+Source::Source(Work &              work,
+               const std::string & role,
+               const std::string & file,
+               const Reading &     reading,
+               const ReadOptions & options)
   : path(file)
-  , reader(std::make_shared<core::VolumeReader>(path, options))
   , floor(reading.floor)
   , m_Work(work)
-  , m_Header(reader->Header())
   , m_Reading(reading)
 {
-  work.ReadsImage(role, path);
   if (!reading.mask.empty())
   {
-    m_Mask = std::make_shared<core::VolumeReader>(reading.mask, work.ReadOptions({}, core::Content::Mask, 8));
-    RequireGrid(reading.mask, m_Mask->Header().grid, path, Header().grid);
-    work.ReadsImage("--mask", reading.mask);
+    m_Mask = OpenMask(work, reading.mask, path);
   }
+  Open(role, options);
 }
 
 Source::Source(const std::string & role, const std::string & file, const Source & first)
-  : Source(first.m_Work, role, file, { "", first.floor, first.m_Reading.order, first.m_Reading.frame })
+  : path(file)
+  , floor(first.floor)
+  , m_Work(first.m_Work)
+  , m_Reading(first.m_Reading)
+  , m_Mask(first.m_Mask)
 {
-  RequireGrid(path, Header().grid, first.path, first.Header().grid);
-  m_Reading = first.m_Reading;
-  m_Mask = first.m_Mask;
-}
-
-core::PositiveMedian
-Source::Diffusivities(core::Index slicesAtOnce) const
-{
-  // Each thread reads for itself, a little at a time: mapping is then shared out too, and a copy stays in the cache.
-  const core::Index3 & size = Header().grid.size;
-  const core::Index    threads = std::min<core::Index>(m_Work.Silent().ThreadCount(), slicesAtOnce);
-  const core::Index    thickness = std::clamp<core::Index>((1 << 17) / (size[0] * size[1]), 1, slicesAtOnce / threads);
-  core::PositiveMedian median;
-  core::AddMeanDiffusivities((size[2] + thickness - 1) / thickness,
-                             [&](core::Index i) {
-                               return Read({ i * thickness, std::min((i + 1) * thickness, size[2]) });
-                             },
-                             { static_cast<unsigned>(threads), {} },
-                             median);
-  return median;
+  RequireGrid(path, ReadGrid(path), first.path, first.Header().grid);
+  Open(role, m_Work.ReadOptions(m_Reading));
 }
 
 void
-Source::Survey(core::Index slicesAtOnce)
+Source::Open(const std::string & role, ReadOptions options)
 {
-  if (!floor)
+  options.mask = m_Mask;
+  reader = std::make_shared<VolumeReader>(path, options);
+  m_Header = reader->Header();
+  m_Work.ReadsImage(role, path);
+}
+
+void
+Source::Close()
+{
+  reader.reset();
+  m_Header.native.reset();
+}
+
+Tissue
+Source::FindTissue(bool plain) const
+{
+  return Tissue(reader->Sample(), reader->Description().order, plain);
+}
+
+Tissue
+Source::Survey(bool plain)
+{
+  Tissue tissue = FindTissue(plain);
+  floor = floor ? *floor : tissue.Floor();
+  for (const Advice & doubt : tissue.Doubts(*floor, static_cast<bool>(m_Mask)))
   {
-    floor = core::AutomaticFloor(Diffusivities(slicesAtOnce));
+    m_Work.Warn(doubt.About(path));
   }
+  return tissue;
 }
 
-core::TensorInput
-Source::Read(core::Span slices) const
+TensorInput
+Source::Read(Span slices) const
 {
-  return { reader->Read(slices), m_Mask ? m_Mask->Read(slices) : core::ConstVolumeView{}, floor.value_or(0) };
+  return { reader->Read(slices), m_Mask ? m_Mask(slices) : ConstVolumeView{}, floor.value_or(0) };
 }
 
 void
-Source::Report(const core::ScreenCounts & counts) const
+Source::ReportLayout() const
 {
+  const FileDescription & found = reader->Description();
+  Record                  layout;
+  layout.Set("file", path);
+  layout.Set("order", NameOf(found.order));
+  layout.Set("order_basis", NameOf(found.orderBasis));
+  layout.Set("frame", found.FrameName());
+  layout.Set("frame_basis", NameOf(found.frameBasis));
+  if (m_Work.inputs.empty())
+  {
+    m_Work.details.Set("", layout);
+  }
+  m_Work.inputs.push_back(layout);
   m_Work.Note(reader->Summary());
-  m_Work.Note(DescribeScreening(floor.value_or(0), !m_Reading.floor, counts));
 }
 
-std::string
-DescribeScreening(double floor, bool automatic, const core::ScreenCounts & counts)
+void
+Source::Report(const ScreenCounts & counts) const
+{
+  ReportLayout();
+  ReportScreening(m_Work, floor.value_or(0), !m_Reading.floor, counts);
+}
+
+void
+ReportScreening(Work & work, double floor, bool automatic, const ScreenCounts & counts)
 {
   std::ostringstream line;
   line << "floor " << floor << (automatic ? " (auto)" : "") << "; ";
@@ -102,7 +165,12 @@ DescribeScreening(double floor, bool automatic, const core::ScreenCounts & count
     line << counts.weightless << " voxels not positive definite, given no weight; ";
   }
   line << counts.nonFinite << " non-finite voxels taken as background";
-  return line.str();
+  work.Note(line.str());
+  work.details.Set("floor", floor);
+  work.details.Set("floor_basis", automatic ? "auto" : "given");
+  work.details.Set("counts/raised", counts.raised);
+  work.details.Set("counts/weightless", counts.weightless);
+  work.details.Set("counts/non_finite", counts.nonFinite);
 }
 
 } // namespace jdti::jobs

@@ -1,6 +1,6 @@
 #include "jdtiWork.h"
 
-#include "jdtiFile.h"
+#include "jdtiInstructionSet.h"
 
 #include <filesystem>
 
@@ -15,6 +15,20 @@ OneFile(const std::string & a, const std::string & b)
   return ResolvedPath(a) == ResolvedPath(b);
 }
 
+/** Whether a pattern such as sub*.nii could have given the two names, in this order. */
+bool
+NamedAlike(const std::string & a, const std::string & b)
+{
+  const auto [headA, headB] = std::mismatch(a.begin(), a.end(), b.begin(), b.end());
+  const auto [tailA, tailB] =
+    std::mismatch(a.rbegin(), std::reverse_iterator(headA), b.rbegin(), std::reverse_iterator(headB));
+  const std::string ownA(headA, tailA.base());
+  const std::string ownB(headB, tailB.base());
+  const bool        numbers = (ownA + ownB).find_first_not_of("0123456789") == std::string::npos;
+  const bool        sharedStem = headA != a.begin() && headA[-1] != '/' && tailA != a.rbegin();
+  return a != b && (numbers || (a < b && sharedStem && !ownA.empty() && !ownB.empty()));
+}
+
 } // namespace
 
 using core::Index;
@@ -26,6 +40,42 @@ ResolvedPath(const std::string & path)
   std::error_code error;
   const auto      full = std::filesystem::weakly_canonical("." / std::filesystem::u8path(path), error);
   return error ? path : full.u8string();
+}
+
+void
+Output::Write(const core::VolumeView & buffer)
+{
+  if (empty && core::HasForeground(buffer))
+  {
+    empty.reset();
+  }
+  if (mask != nullptr)
+  {
+    const core::VolumeView foreground = mask->Buffer(buffer.box[2]);
+    core::MarkForeground(buffer, foreground);
+    mask->writer.Write(foreground);
+  }
+  writer.Write(buffer);
+}
+
+Work::Work(const Job & job)
+  : m_Job(job)
+{
+  if (!job.report.empty())
+  {
+    Writes("--report", { job.report });
+    m_ReportFile.emplace(job.report, job.overwrite);
+  }
+}
+
+void
+Work::Warn(const core::Advice & doubt)
+{
+  if (std::none_of(
+        report.warnings.begin(), report.warnings.end(), [&](const auto & old) { return old.cause == doubt.cause; }))
+  {
+    report.warnings.push_back(doubt);
+  }
 }
 
 core::Execution
@@ -116,28 +166,87 @@ Work::Writes(const std::string & role, const std::vector<std::string> & files, c
 }
 
 Output &
+Work::Open(const std::string & path, const core::VolumeHeader & header, const core::WriteOptions & options)
+{
+  // A slip in a size or a spacing should show before the disk is full.
+  const core::Index3 & size = header.grid.size;
+  if (const Index gigabytes = core::VoxelCount(core::WholeBox(size)) / 1000 * header.BytesPerVoxel() / 1000000;
+      gigabytes >= 8 && m_Job.announce)
+  {
+    m_Job.announce(path + ": will have " + std::to_string(size[0]) + "x" + std::to_string(size[1]) + "x" +
+                   std::to_string(size[2]) + " voxels, which are " + std::to_string(gigabytes) +
+                   " GB before any compression");
+  }
+  details.Set("outputs/" + std::to_string(m_Outputs.size()), path);
+  return m_Outputs.emplace_back(path, header, options);
+}
+
+Output &
 Work::Create(const std::string &        role,
              const std::string &        path,
              const core::VolumeHeader & header,
              const std::string &        inPlaceOf)
 {
   Writes(role, core::FilesToWrite(path, header, WriteOptions()), inPlaceOf);
-  return m_Outputs.emplace_back(path, header, WriteOptions());
+  return Open(path, header, WriteOptions());
 }
 
 Output &
 Work::CreateResult(const FilterJob & job, const core::VolumeHeader & header, std::optional<core::WriteOptions> options)
 {
+  if (!job.overwrite && core::FileExists(job.output) && NamedAlike(job.input, job.output))
+  {
+    throw core::FileError(job.output,
+                          "already exists, and is named like a second input; the second name is the output, so take "
+                          "one input at a time, in a loop");
+  }
   options = options.value_or(WriteOptions());
   Writes("OUT", core::FilesToWrite(job.output, header, *options), "IN");
-  return m_Outputs.emplace_back(job.output, header, *options);
+  Output & result = Open(job.output, header, *options);
+  result.empty = core::EmptyResult(!job.reading.mask.empty(), false).About(job.output);
+  if (!job.maskOutput.empty())
+  {
+    result.mask = &Create("--mask-out", job.maskOutput, header.Holding(core::Content::Mask));
+  }
+  return result;
 }
 
 Report
 Work::Finish()
 {
-  // The main output comes last, so that whoever waits for it finds the others there.
+  for (const Output & output : m_Outputs)
+  {
+    if (output.empty)
+    {
+      Warn(*output.empty);
+    }
+  }
+  if (m_ReportFile)
+  {
+    Record all;
+    all.Set("version", JDTI_VERSION);
+    all.Set("", m_Job.call);
+    all.Set("instruction_set", core::NameOf(core::ActiveInstructionSet()));
+    all.Set("", details);
+    all.Set("inputs", inputs);
+    all.Set("", report.found);
+    all.Set("notes", report.notes);
+    std::vector<Record> warnings(report.warnings.size());
+    for (std::size_t i = 0; i < warnings.size(); ++i)
+    {
+      warnings[i].Set("topic", report.warnings[i].topic);
+      warnings[i].Set("message", report.warnings[i].Worded(core::FrontEnd::CommandLine));
+    }
+    all.Set("warnings", warnings);
+    const std::string json = all.Json();
+    m_ReportFile->Contents().Write(0, json.data(), static_cast<Index>(json.size()));
+  }
+  // The main output is the last volume, so that whoever waits for it finds the others there.
   std::for_each(m_Outputs.rbegin(), m_Outputs.rend(), [](Output & output) { output.writer.Commit(); });
+  if (m_ReportFile)
+  {
+    m_ReportFile->Commit();
+  }
   return report;
 }
 

@@ -12,8 +12,9 @@ namespace jdti::core
 struct TensorCensus
 {
   std::int64_t foreground = 0;
-  /** All zero, or outside the mask. */
+  /** All zero, negligible, or outside the mask. */
   std::int64_t background = 0;
+  std::int64_t negligible = 0;
   std::int64_t nonFinite = 0;
   /** Of the foreground. */
   std::int64_t notPositiveDefinite = 0;

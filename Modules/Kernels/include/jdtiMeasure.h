@@ -6,7 +6,7 @@
 namespace jdti
 {
 
-/** What a map shows of a tensor with eigenvalues l1 >= l2 >= l3. The last three have three components. */
+/** What a map shows of a tensor with eigenvalues l1 >= l2 >= l3. Eigenvalues, V1 and ColorFA have three components. */
 enum class Measure
 {
   /** Fractional anisotropy. It passes 1 where an eigenvalue is negative enough. */
@@ -27,7 +27,9 @@ enum class Measure
   /** The unit eigenvector of l1, in the tensor's own frame, with its largest component positive. */
   V1,
   /** Red for left-right, green for front-back and blue for up-down, times FA; each is from 0 to 1. */
-  ColorFA
+  ColorFA,
+  /** 1 in the foreground: the mask of a volume. */
+  Foreground
 };
 
 /** The name of its option in `jdti metrics`. */

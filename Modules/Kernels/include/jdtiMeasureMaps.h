@@ -19,7 +19,7 @@ struct MeasureInfo
 };
 
 /** In the order of the enumeration. */
-constexpr std::array<MeasureInfo, 11> AllMeasures{ {
+constexpr std::array<MeasureInfo, 12> AllMeasures{ {
   { Measure::FA, "fa", 1, "Fractional anisotropy" },
   { Measure::MD, "md", 1, "Mean diffusivity" },
   { Measure::AD, "ad", 1, "Axial diffusivity" },
@@ -31,6 +31,7 @@ constexpr std::array<MeasureInfo, 11> AllMeasures{ {
   { Measure::Eigenvalues, "eigenvalues", 3, "Eigenvalues, largest first" },
   { Measure::V1, "v1", 3, "Principal direction, in the input's frame" },
   { Measure::ColorFA, "rgb", 3, "Colour FA, by anatomical direction" },
+  { Measure::Foreground, "foreground", 1, "1 in the foreground, and 0 elsewhere" },
 } };
 
 constexpr const MeasureInfo &

@@ -28,14 +28,14 @@ public:
   double
   Value() const;
 
-  /** Pairs of a value and how often it occurs. Given to AddRepeated, they make a copy, as in another process. */
+private:
+  /** Pairs of a value and how often it occurs. */
   std::vector<std::pair<double, std::int64_t>>
   Tally() const;
 
   void
   AddRepeated(double value, std::int64_t times);
 
-private:
   std::int64_t &
   Bin(double value);
   void

@@ -65,7 +65,8 @@ GaussianNeighborhood(const Index3 & size, const Vector3 & spacing, const Vector3
 Neighborhood
 BoxNeighborhood(const Index3 & size, const Index3 & radius);
 
-/** Equal weights on blocks or, to anti-alias, a Gaussian about each block's centre with a sigma of half its width. */
+/** Equal weights on blocks or, to anti-alias, a Gaussian about each block's centre with a sigma of half its width.
+ * An axis of one voxel is left alone. */
 Neighborhood
 BlockNeighborhood(const Index3 & size, const Index3 & factor, bool antialias, double minimumCoverage);
 

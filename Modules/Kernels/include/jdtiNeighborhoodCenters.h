@@ -21,8 +21,8 @@ TensorCenters(const TensorInput &  input,
               const Execution &    execution,
               Center               center = Center::Jeffreys);
 
-/** Covariances are screened and floored as tensors are. A mean that is not finite makes its voxel background too; a
- * zero mean does not. */
+/** Covariances are screened and floored as tensors are, but none is negligible. A mean that is not finite makes its
+ * voxel background too; a zero mean does not. */
 struct NormalInput
 {
   TensorInput covariances;

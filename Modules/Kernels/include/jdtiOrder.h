@@ -5,7 +5,6 @@
 #include "jdtiConventions.h"
 #include "jdtiVolumeView.h"
 
-#include <functional>
 #include <optional>
 #include <string>
 
@@ -27,18 +26,24 @@ struct OrderEvidence
 {
   std::int64_t                voxels = 0;
   std::array<std::int64_t, 3> positiveDefinite{};
+  /** Blocks of tissue in each order, where the voxels leave it open. */
+  std::array<std::int64_t, 3> tissue{};
   /** Of whole matrices, which read the same in every order. */
   std::int64_t asymmetric = 0;
 
-  /** Adds about `wanted` voxels of a view of 6 or 9 components as they are stored, or all where it has fewer. */
+  /** Six components as they are stored. Background is left out. */
+  void
+  Add(const std::array<double, 6> & stored);
+
+  /** Adds about `wanted` voxels of a view, or all where it has fewer. */
   void
   Add(const ConstVolumeView & stored, Index wanted);
 
   double
   Fraction(Order order) const;
 
-  /** The order with over half of the voxels and three times as many as the next, if there is one. A margin above 1
-   * asks for so many times more. */
+  /** The order with over half of the voxels and three times as many as the next; or else that with five times as
+   * much tissue as the next. A margin above 1 asks for so many times more voxels. */
   std::optional<Order>
   Winner(double margin = 1) const;
 
@@ -46,15 +51,6 @@ struct OrderEvidence
   std::string
   Describe() const;
 };
-
-/** Evidence from a fixed sample of a few slices, which `read` gives with the components as they are stored. Where
- * `thorough`, and that sample is thin or close, it takes in every slice. */
-OrderEvidence
-SampleOrders(Span slices, const std::function<ConstVolumeView(Span)> & read, bool thorough = true);
-
-/** The same, for a volume in memory. */
-OrderEvidence
-SampleOrders(const ConstVolumeView & stored);
 
 /** How an order or a frame is known. */
 enum class Basis

@@ -2,19 +2,28 @@
 #define jdtiScreening_h
 
 #include "jdtiExecution.h"
-#include "jdtiMedian.h"
 #include "jdtiVolumeView.h"
 
 namespace jdti::core
 {
 
-/** A voxel is background where it is all zero, has a non-finite component, or is zero in the mask. */
+/** A voxel is background where it is all zero or negligible, has a non-finite component, or is zero in the mask. */
 struct TensorInput
 {
   ConstVolumeView tensors;
   ConstVolumeView mask;
   /** Eigenvalues under this are raised to it. With 0, tensors that are not positive definite have no weight. */
   double floor = 0;
+  /** For covariances, however small. */
+  bool keepsNegligible = false;
+
+  /** A tensor is negligible where no component is larger than this. It follows from the floor, so that a filter given
+   * the automatic floor can stream, and gives the same result. */
+  double
+  Negligible() const
+  {
+    return keepsNegligible ? 0 : floor / 50;
+  }
 };
 
 /** What an operation met, inside the mask. */
@@ -43,30 +52,13 @@ struct ScreenCounts
 void
 CheckInput(const TensorInput & input, const Box & box);
 
-/** Adds the mean diffusivity of each foreground voxel of the view. */
+/** Whether any voxel of an output is not zero. */
+bool
+HasForeground(const ConstVolumeView & view);
+
+/** Fills a UInt8 view with 1 where a voxel of an output is not zero, and 0 elsewhere. */
 void
-AddMeanDiffusivities(const ConstVolumeView & tensors,
-                     const ConstVolumeView & mask,
-                     const Execution &       execution,
-                     PositiveMedian &        median);
-
-/** The same for a volume in pieces, which the threads ask for, one at a time each. */
-void
-AddMeanDiffusivities(Index                                     pieces,
-                     const std::function<TensorInput(Index)> & piece,
-                     const Execution &                         execution,
-                     PositiveMedian &                          median);
-
-/** A tenth of the median: the sum of inverses is ruled by the smallest eigenvalue near a voxel, so that a much smaller
- * floor lets one bad fit darken its neighbours. */
-inline double
-AutomaticFloor(const PositiveMedian & meanDiffusivity)
-{
-  return 0.1 * meanDiffusivity.Value();
-}
-
-double
-AutomaticFloor(const ConstVolumeView & tensors, const ConstVolumeView & mask, const Execution & execution);
+MarkForeground(const ConstVolumeView & view, const VolumeView & mask);
 
 } // namespace jdti::core
 

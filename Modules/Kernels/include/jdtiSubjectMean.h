@@ -2,7 +2,7 @@
 #define jdtiSubjectMean_h
 
 #include "jdtiGrid.h"
-#include "jdtiScreening.h"
+#include "jdtiSurvey.h"
 
 #include <string>
 
@@ -21,9 +21,9 @@ SameUnit(double a, double b)
 class Cohort
 {
 public:
-  /** Takes what AddMeanDiffusivities found over one whole subject. The name is for errors. */
+  /** The name is for errors. */
   void
-  Add(const std::string & name, const PositiveMedian & meanDiffusivity);
+  Add(const std::string & name, const Tissue & subject);
 
   /** Throws std::invalid_argument, naming the odd one out, if the subjects differ in unit. */
   void
@@ -33,12 +33,12 @@ public:
   double
   Floor() const
   {
-    return AutomaticFloor(m_Pooled);
+    return m_Pooled.Floor();
   }
 
 private:
   std::vector<std::pair<double, std::string>> m_Medians;
-  PositiveMedian                              m_Pooled;
+  Tissue                                      m_Pooled;
 };
 
 /** The weighted Jeffreys centroid across subjects, voxel by voxel, over a box of their common grid.

@@ -70,7 +70,7 @@ Load(Work & work, const GlyphJob & job, const std::string & path, const Subject 
   Subject      subject{
     std::filesystem::path(path).filename(), { source.Read(whole[2]), grid, source.Header().componentsToRAS }, whole, {}
   };
-  work.Note(source.reader->Summary());
+  source.ReportLayout();
 
   subject.survey = Survey(subject.field, whole, work.Silent());
   if (!job.region.empty())

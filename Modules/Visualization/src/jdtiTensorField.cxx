@@ -1,6 +1,7 @@
 #include "jdtiTensorField.h"
 
 #include "jdtiMeasureMaps.h"
+#include "jdtiMedian.h"
 #include "jdtiSpatial.h"
 
 #include <mutex>

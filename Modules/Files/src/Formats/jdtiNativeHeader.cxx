@@ -135,6 +135,13 @@ FilesOfImage(const std::string & path)
   return files;
 }
 
+std::optional<double>
+StatedUnit(const std::string & path)
+{
+  const NativeHeader native = ReadNativeHeader(path);
+  return native.format == Format::Nifti ? native.nifti.StatedUnit() : native.statedUnit;
+}
+
 Grid
 ReadGrid(const std::string & path)
 {

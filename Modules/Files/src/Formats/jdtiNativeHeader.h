@@ -48,6 +48,7 @@ struct NativeHeader
   std::vector<std::string> notes;
   Matrix3                  spaceToRAS = Identity3;
   double                   millimetresPerUnit = 1;
+  std::optional<double>    statedUnit;
 
   // What the reader took the file for.
   Content              content = Content::Tensor;

@@ -84,6 +84,12 @@ SetQFormRotation(NiftiHeader & header, const Matrix3 & axes)
 
 } // namespace
 
+std::optional<double>
+NiftiHeader::StatedUnit() const
+{
+  return (units & 7) != 0 ? std::optional(MillimetresPerUnit(*this)) : std::nullopt;
+}
+
 Grid
 NiftiHeader::GetGrid() const
 {

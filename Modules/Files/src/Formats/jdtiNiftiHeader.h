@@ -98,6 +98,10 @@ struct NiftiHeader
     return { components, LayoutMark::FromText(unused), true, OnFifthAxis(), static_cast<int>(intentCode), description };
   }
 
+  /** In millimetres. */
+  std::optional<double>
+  StatedUnit() const;
+
   /** From the sform if it has a code, else the qform, else the spacing alone, as nibabel chooses; in millimetres. */
   Grid
   GetGrid() const;

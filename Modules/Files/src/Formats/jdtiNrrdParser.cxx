@@ -244,6 +244,7 @@ ReadGeometry(const std::string & path, const FieldTable & table, NativeHeader & 
 
   native.spaceToRAS = SpaceToRAS(table);
   native.millimetresPerUnit = MillimetresPerUnit(table);
+  native.statedUnit = table.Find({ "spaceunits" }) != nullptr ? std::optional(native.millimetresPerUnit) : std::nullopt;
   Matrix3 toMillimetres = native.spaceToRAS;
   for (int i = 0; i < 3; ++i)
   {

@@ -8,12 +8,27 @@ namespace jdti::core
 namespace
 {
 
-/** x.nhdr has its data in x.raw, unless that belongs to the input, as it would to x.mhd. */
+bool
+Owns(const std::string & header, const std::string & data)
+{
+  try
+  {
+    return FileExists(header) && SameFile(ReadNativeHeader(header).storage.files[0], data);
+  }
+  catch (const FileError &)
+  {
+    return false;
+  }
+}
+
+/** x.nhdr has its data in x.raw, unless that belongs to the input, or to an x.mhd. */
 std::string
 DataFileFor(const std::string & path, const std::string & ending, const NativeHeader * input)
 {
-  const std::string usual = path.substr(0, path.rfind('.')) + ending;
-  const bool taken = input != nullptr && !SameFile(input->path, path) && SameFile(input->storage.files[0], usual);
+  const std::string stem = path.substr(0, path.rfind('.'));
+  const std::string usual = stem + ending;
+  const bool        taken = Owns(stem + (HasEnding(path, ".mhd") ? ".nhdr" : ".mhd"), usual) ||
+                     (input != nullptr && !SameFile(input->path, path) && SameFile(input->storage.files[0], usual));
   return taken ? path + ending : usual;
 }
 

@@ -1,4 +1,5 @@
 #include "jdtiFrame.h"
+#include "jdtiMask.h"
 #include "Formats/jdtiNativeHeader.h"
 #include "Volumes/jdtiTensorLayout.h"
 
@@ -59,6 +60,8 @@ struct VolumeReader::Implementation
   VolumeHeader                 header;
   FileDescription              description;
   std::shared_ptr<StoredArray> array;
+  TensorSample                 sample;
+  double                       maskThreshold = 0;
 
   ConstVolumeView
   Tensors(Span slices, Order order) const
@@ -68,31 +71,33 @@ struct VolumeReader::Implementation
   }
 
   void
-  FindOrder(const NativeHeader & native, std::optional<Order> given);
+  FindOrder(const NativeHeader & native, const ReadOptions & options);
   void
   FindFrame(const NativeHeader & native, std::optional<Frame> given);
 };
 
 void
-VolumeReader::Implementation::FindOrder(const NativeHeader & native, std::optional<Order> given)
+VolumeReader::Implementation::FindOrder(const NativeHeader & native, const ReadOptions & options)
 {
   OrderClaims claims = native.layout.Claims();
-  claims.given = given;
+  claims.given = options.order;
   if (native.format == Format::Nrrd)
   {
     // Its kind tells tensors from a mere list.
     claims.stated = native.statedOrder;
     claims.usual = native.storage.components == 6 ? std::nullopt : claims.usual;
   }
-  const auto asStored = [&](Span slices) {
-    return claims.wholeMatrices ? array->Read(slices, header.type) : Tensors(slices, Order::Upper);
-  };
-  description.evidence = SampleOrders({ 0, header.grid.size[2] }, asStored, !given);
+  sample = TensorSample(header.grid.size, WholeBox(header.grid.size), [&](Span slices) {
+    return TensorInput{ claims.wholeMatrices ? array->Read(slices, header.type) : Tensors(slices, Order::Upper),
+                        options.mask ? options.mask(slices) : ConstVolumeView{} };
+  });
+  description.evidence = sample.Evidence();
   const OrderVerdict verdict = DecideOrder(claims, description.evidence);
-  if (verdict.objection)
+  if (verdict.objection && !options.doubtful)
   {
     throw Refusal(verdict.objection->About(path));
   }
+  description.doubt = verdict.objection;
   description.order = verdict.order;
   description.orderBasis = verdict.basis;
 }
@@ -137,12 +142,22 @@ VolumeReader::VolumeReader(const std::string & path, const ReadOptions & options
   self.array = std::make_shared<StoredArray>(native->path, storage, native->grid.size, limit, options.threads);
   if (options.content == Content::Tensor)
   {
-    self.FindOrder(*native, options.order);
+    self.FindOrder(*native, options);
     native->camino = storage.components == 8 ? self.array : nullptr;
   }
   if (options.content == Content::Tensor || options.content == Content::Vector)
   {
     self.FindFrame(*native, options.frame);
+  }
+  if (options.content == Content::Mask && (storage.type >= StoredType::Float32 || storage.slope != 1))
+  {
+    MaskValues values;
+    for (Index z = 0; z < native->grid.size[2]; ++z)
+    {
+      values.Add(self.array->Read({ z, z + 1 }, ScalarType::Float32));
+    }
+    self.maskThreshold = values.Threshold();
+    self.description.doubt = values.Doubt();
   }
   native->content = options.content;
   native->order = self.description.order;
@@ -165,6 +180,12 @@ VolumeReader::Description() const
   return m_Implementation->description;
 }
 
+const TensorSample &
+VolumeReader::Sample() const
+{
+  return m_Implementation->sample;
+}
+
 std::string
 VolumeReader::Summary() const
 {
@@ -179,7 +200,7 @@ VolumeReader::Summary() const
   }
   if (Header().content == Content::Tensor || Header().content == Content::Vector)
   {
-    line += ", " + (found.frame ? NameOf(*found.frame) : "measurement") + " frame (" + NameOf(found.frameBasis) + ")";
+    line += ", " + found.FrameName() + " frame (" + NameOf(found.frameBasis) + ")";
   }
   return line;
 }
@@ -195,6 +216,10 @@ VolumeReader::Read(Span slices)
   if (slices.begin < 0 || slices.end > self.header.grid.size[2])
   {
     throw std::invalid_argument(self.path + ": slices were asked for that lie outside the image");
+  }
+  if (self.maskThreshold > 0)
+  {
+    return Thresholded(self.array->Read(slices, ScalarType::Float32), self.maskThreshold);
   }
   return self.header.content == Content::Tensor ? self.Tensors(slices, self.description.order)
                                                 : self.array->Read(slices, self.header.type);

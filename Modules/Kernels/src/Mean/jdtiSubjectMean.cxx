@@ -276,12 +276,12 @@ private:
 } // namespace
 
 void
-Cohort::Add(const std::string & name, const PositiveMedian & meanDiffusivity)
+Cohort::Add(const std::string & name, const Tissue & subject)
 {
-  if (const double median = meanDiffusivity.Value(); median > 0)
+  if (const double median = subject.Diffusivity(); median > 0)
   {
     m_Medians.emplace_back(median, name);
-    m_Pooled.Merge(meanDiffusivity);
+    m_Pooled.Pool(subject);
   }
 }
 

@@ -58,6 +58,8 @@ public:
         return m_Values;
       case Measure::V1:
         return V1();
+      case Measure::Foreground:
+        return Scalar(1.0);
       case Measure::ColorFA:
         break;
     }
@@ -146,7 +148,7 @@ MeasureRow(const TensorInput &             input,
     const auto tensor = Symmetric<double>::Load(tensors, i);
     const auto allowed = (input.mask ? Real::Load(tensors[6] + i) : Real(1)) > 0;
     const auto finite = IsFinite(tensor);
-    const auto present = allowed & finite & (MaxAbs(tensor) > 0);
+    const auto present = allowed & finite & (MaxAbs(tensor) > input.Negligible());
     const auto spectrum = Decompose(Keep(present, tensor));
     counts.nonFinite += static_cast<std::int64_t>(tally(allowed & !finite));
     counts.raised += static_cast<std::int64_t>(tally(present & (spectrum.values[2] < floor)));

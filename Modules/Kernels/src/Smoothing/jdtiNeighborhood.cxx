@@ -162,9 +162,10 @@ BlockNeighborhood(const Index3 & size, const Index3 & factor, bool antialias, do
     {
       throw std::invalid_argument("the factor must be from 1 to 2147483647");
     }
-    const auto width = static_cast<double>(factor[axis]);
-    neighborhood.axes[axis] = antialias && factor[axis] > 1 ? Weights(size[axis], factor[axis], width, width / 2)
-                                                            : Weights(size[axis], factor[axis], 0, Flat);
+    const Index step = size[axis] > 1 ? factor[axis] : 1;
+    const auto  width = static_cast<double>(step);
+    neighborhood.axes[axis] =
+      antialias && step > 1 ? Weights(size[axis], step, width, width / 2) : Weights(size[axis], step, 0, Flat);
   }
   return neighborhood;
 }

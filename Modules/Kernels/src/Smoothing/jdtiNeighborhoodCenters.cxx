@@ -83,8 +83,10 @@ NormalCenters(const NormalInput &  input,
   {
     throw std::invalid_argument("the means do not cover the voxels that the output needs");
   }
-  const FullNormalFamily<double>   twice(input, center, output.covariances.type);
-  const FullNormalFamily<Extended> extended(input, center, output.covariances.type);
+  NormalInput normals = input;
+  normals.covariances.keepsNegligible = true;
+  const FullNormalFamily<double>   twice(normals, center, output.covariances.type);
+  const FullNormalFamily<Extended> extended(normals, center, output.covariances.type);
   return Sweep(
     { nullptr, &twice, &extended },
     neighborhood,

@@ -14,17 +14,19 @@ using Six = std::array<double, 6>;
 
 /** Returns whether the voxel is foreground. */
 bool
-Count(const Six & tensor, double floor, TensorCensus & census)
+Count(const Six & tensor, const TensorInput & input, TensorCensus & census)
 {
-  double largest = 0;
-  bool   finite = true;
+  const double floor = input.floor;
+  double       largest = 0;
+  bool         finite = true;
   for (const double value : tensor)
   {
     largest = std::max(largest, std::abs(value));
     finite = finite && std::isfinite(value);
   }
-  if (!finite || largest == 0)
+  if (!finite || largest <= input.Negligible())
   {
+    census.negligible += finite && largest > 0 ? 1 : 0;
     ++(finite ? census.background : census.nonFinite);
     return false;
   }
@@ -55,7 +57,7 @@ CountSlice(const TensorInput & input, Index z, const VolumeView & copy)
       {
         tensor[c] = in[view.componentOffset[c]];
       }
-      const bool foreground = Count(tensor, input.floor, census);
+      const bool foreground = Count(tensor, input, census);
       TOut *     out = copy ? copy.At<TOut>({ x, y, z }) : nullptr;
       for (int c = 0; c < 6 && out != nullptr; ++c)
       {
@@ -73,6 +75,7 @@ TensorCensus::operator+=(const TensorCensus & other)
 {
   foreground += other.foreground;
   background += other.background;
+  negligible += other.negligible;
   nonFinite += other.nonFinite;
   notPositiveDefinite += other.notPositiveDefinite;
   underFloor += other.underFloor;

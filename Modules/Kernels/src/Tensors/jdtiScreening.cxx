@@ -1,6 +1,6 @@
 #include "jdtiScreening.h"
 
-#include "Tensors/jdtiTensorRows.h"
+#include "Simd/jdtiRows.h"
 
 #include <cmath>
 #include <stdexcept>
@@ -8,26 +8,6 @@
 
 namespace jdti::core
 {
-namespace
-{
-
-template <typename T>
-void
-AddView(const TensorInput & input, PositiveMedian & median)
-{
-  const Box &        block = input.tensors.box;
-  const RowBuffer<T> buffer(7, block[0].Size());
-  for (Index z = block[2].begin; z < block[2].end; ++z)
-  {
-    for (Index y = block[1].begin; y < block[1].end; ++y)
-    {
-      const Span span = MeanDiffusivityRow(input, { block[0].begin, y, z }, block[0].Size(), buffer[0]);
-      median.Add(buffer[0][0] + span.begin, span.Size());
-    }
-  }
-}
-
-} // namespace
 
 void
 CheckInput(const TensorInput & input, const Box & box)
@@ -52,50 +32,24 @@ CheckInput(const TensorInput & input, const Box & box)
   }
 }
 
-void
-AddMeanDiffusivities(Index                                     pieces,
-                     const std::function<TensorInput(Index)> & piece,
-                     const Execution &                         execution,
-                     PositiveMedian &                          median)
+bool
+HasForeground(const ConstVolumeView & view)
 {
-  // Apart in memory, so that two threads never write one cache line.
-  struct alignas(128) Partial
-  {
-    PositiveMedian median;
-  };
-  std::vector<Partial> partials(execution.ThreadCount());
-  ParallelFor(pieces, execution, [&](Index i, unsigned worker) {
-    const TensorInput input = piece(i);
-    CheckInput(input, input.tensors.box);
-    (input.tensors.type == ScalarType::Float32
-       ? AddView<float>
-       : AddView<double>)(input, worker == 0 ? median : partials[worker].median);
+  bool found = false;
+  ForEachIndex({ Span{ 0, 1 }.Shifted(view.box[0].begin), view.box[1], view.box[2] },
+               [&](const Index3 & start) { found = found || !OccupiedSpan(view, start, view.box[0].Size()).Empty(); });
+  return found;
+}
+
+void
+MarkForeground(const ConstVolumeView & view, const VolumeView & mask)
+{
+  ForEachIndex(view.box, [&](const Index3 & voxel) {
+    *mask.At<std::uint8_t>(voxel) =
+      std::any_of(view.componentOffset.begin(), view.componentOffset.end(), [&](Index at) {
+        return (view.type == ScalarType::Float32 ? view.At<float>(voxel)[at] : view.At<double>(voxel)[at]) != 0;
+      });
   });
-  for (const Partial & partial : partials)
-  {
-    median.Merge(partial.median);
-  }
-}
-
-void
-AddMeanDiffusivities(const ConstVolumeView & tensors,
-                     const ConstVolumeView & mask,
-                     const Execution &       execution,
-                     PositiveMedian &        median)
-{
-  CheckInput({ tensors, mask }, tensors.box);
-  const auto slice = [&](Index i) {
-    return TensorInput{ SlabOf(tensors, Span{ i, i + 1 }.Shifted(tensors.box[2].begin)), mask };
-  };
-  AddMeanDiffusivities(tensors.box[2].Size(), slice, execution, median);
-}
-
-double
-AutomaticFloor(const ConstVolumeView & tensors, const ConstVolumeView & mask, const Execution & execution)
-{
-  PositiveMedian median;
-  AddMeanDiffusivities(tensors, mask, execution, median);
-  return AutomaticFloor(median);
 }
 
 } // namespace jdti::core

@@ -131,6 +131,7 @@ Lift(const TensorInput & input, const RowRequest & request, Row<T> parts, T * fo
   const Span span = LoadCandidates(input, request.start, request.count, parts, foreground);
   const bool masked = static_cast<bool>(input.mask);
   const P    floor(static_cast<T>(input.floor));
+  const P    negligible(static_cast<T>(input.Negligible()));
   Repairs<T> repairs(parts, input.floor, request.counted, counts);
 
   for (Index i = span.begin; i < span.end; i += P::Lanes)
@@ -150,7 +151,7 @@ Lift(const TensorInput & input, const RowRequest & request, Row<T> parts, T * fo
     }
 
     const Flags<T> finite = IsFinite(tensor);
-    const Flags<T> present = allowed & finite & (MaxAbs(tensor) > 0);
+    const Flags<T> present = allowed & finite & (MaxAbs(tensor) > negligible);
     Keep(present, tensor).Store(parts, i);
     Keep(present, P(1)).Store(foreground + i);
     for (unsigned lanes = (allowed & !finite).Bits(); lanes != 0; lanes &= lanes - 1)
@@ -164,22 +165,6 @@ Lift(const TensorInput & input, const RowRequest & request, Row<T> parts, T * fo
     }
   }
   repairs.Finish();
-  return span;
-}
-
-template <typename T>
-Span
-MeanDiffusivities(const TensorInput & input, const Index3 & start, Index count, Row<T> scratch)
-{
-  using P = Pack<T>;
-  const Span span = LoadCandidates(input, start, count, scratch, scratch[6]);
-  const bool masked = static_cast<bool>(input.mask);
-  for (Index i = span.begin; i < span.end; i += P::Lanes)
-  {
-    const auto     tensor = Symmetric<T>::Load(scratch, i);
-    const Flags<T> allowed = (masked ? P::Load(scratch[6] + i) : P(1)) > 0;
-    Keep(allowed & IsFinite(tensor), Trace(tensor) / 3).Store(scratch[0] + i);
-  }
   return span;
 }
 
@@ -201,23 +186,12 @@ LiftTensorRow(const TensorInput & input,
   return JDTI_DISPATCH_FOR(T, Lift<T>)(input, request, parts, foreground, counts);
 }
 
-template <typename T>
-Span
-MeanDiffusivityRow(const TensorInput & input, const Index3 & start, Index count, Row<T> scratch)
-{
-  return JDTI_DISPATCH(MeanDiffusivities<T>)(input, start, count, scratch);
-}
-
 template Span
 LiftTensorRow(const TensorInput &, const RowRequest &, Row<float>, float *, ScreenCounts &);
 template Span
 LiftTensorRow(const TensorInput &, const RowRequest &, Row<double>, double *, ScreenCounts &);
 template Span
 LiftTensorRow(const TensorInput &, const RowRequest &, Row<Extended>, Extended *, ScreenCounts &);
-template Span
-MeanDiffusivityRow(const TensorInput &, const Index3 &, Index, Row<float>);
-template Span
-MeanDiffusivityRow(const TensorInput &, const Index3 &, Index, Row<double>);
 
 } // namespace jdti::core
 #endif

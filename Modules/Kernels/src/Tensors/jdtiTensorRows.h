@@ -39,11 +39,6 @@ template <typename T>
 bool
 ReduceTensorRow(Row<T> sums, T * keep, Index count, ScalarType stored);
 
-/** Puts the mean diffusivity, or 0 for background, in the first of 7 channels, over the span returned. */
-template <typename T>
-Span
-MeanDiffusivityRow(const TensorInput & input, const Index3 & start, Index count, Row<T> scratch);
-
 /** The largest tr(D) tr(D^-1) at which precision T keeps its error bound. */
 template <typename T>
 constexpr T ConditionLimit = std::is_same_v<T, float> ? T(300) : (std::is_same_v<T, double> ? T(1e5) : T(1e30));

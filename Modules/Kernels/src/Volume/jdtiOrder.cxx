@@ -13,25 +13,6 @@ using Six = std::array<double, 6>;
 
 constexpr int Places[3][6] = { { 0, 1, 2, 3, 4, 5 }, { 0, 1, 3, 2, 4, 5 }, { 0, 3, 4, 1, 5, 2 } };
 
-void
-AddVoxel(const std::array<double, 9> & m, bool matrix, OrderEvidence & evidence)
-{
-  if (m == decltype(m){} || !std::all_of(m.begin(), m.end(), [](double value) { return std::isfinite(value); }))
-  {
-    return;
-  }
-  ++evidence.voxels;
-  const Six stored = matrix ? Six{ m[0], m[1], m[2], m[4], m[5], m[8] } : Six{ m[0], m[1], m[2], m[3], m[4], m[5] };
-  for (int order = 0; order < 3; ++order)
-  {
-    Six tensor{};
-    std::transform(Places[order], Places[order] + 6, tensor.begin(), [&](int place) { return stored[place]; });
-    evidence.positiveDefinite[order] += IsPositiveDefinite(tensor) ? 1 : 0;
-  }
-  const double gap = std::abs(m[1] - m[3]) + std::abs(m[2] - m[6]) + std::abs(m[5] - m[7]);
-  evidence.asymmetric += matrix && gap > 1e-3 * (std::abs(m[0]) + std::abs(m[4]) + std::abs(m[8])) ? 1 : 0;
-}
-
 } // namespace
 
 bool
@@ -55,12 +36,27 @@ ComponentPlaces(Order order)
 }
 
 void
+OrderEvidence::Add(const Six & stored)
+{
+  if (stored == Six{} || !std::all_of(stored.begin(), stored.end(), [](double value) { return std::isfinite(value); }))
+  {
+    return;
+  }
+  ++voxels;
+  for (int order = 0; order < 3; ++order)
+  {
+    Six tensor{};
+    std::transform(Places[order], Places[order] + 6, tensor.begin(), [&](int place) { return stored[place]; });
+    positiveDefinite[order] += IsPositiveDefinite(tensor) ? 1 : 0;
+  }
+}
+
+void
 OrderEvidence::Add(const ConstVolumeView & stored, Index wanted)
 {
-  const int components = stored.Components();
-  if ((components != 6 && components != 9) || stored.type == ScalarType::UInt8)
+  if (stored.Components() != 6 || stored.type == ScalarType::UInt8)
   {
-    throw std::invalid_argument("only six or nine real components have an order");
+    throw std::invalid_argument("only six real components have an order");
   }
   const Index3 size = SizeOf(stored.box);
   const Index  count = VoxelCount(stored.box);
@@ -72,17 +68,17 @@ OrderEvidence::Add(const ConstVolumeView & stored, Index wanted)
   }
   for (Index i = 0; i < count; i += step)
   {
-    const Index3          index{ stored.box[0].begin + i % size[0],
+    const Index3 index{ stored.box[0].begin + i % size[0],
                         stored.box[1].begin + i / size[0] % size[1],
                         stored.box[2].begin + i / size[0] / size[1] };
-    std::array<double, 9> voxel{};
-    for (int c = 0; c < components; ++c)
+    Six          voxel{};
+    for (int c = 0; c < 6; ++c)
     {
       const Index offset = stored.componentOffset[c];
       voxel[c] =
         stored.type == ScalarType::Float32 ? stored.At<float>(index)[offset] : stored.At<double>(index)[offset];
     }
-    AddVoxel(voxel, components == 9, *this);
+    Add(voxel);
   }
 }
 
@@ -98,7 +94,15 @@ OrderEvidence::Winner(double margin) const
   std::array<Order, 3> ranked = AllOrders;
   std::sort(ranked.begin(), ranked.end(), [this](Order a, Order b) { return Fraction(a) > Fraction(b); });
   const double best = Fraction(ranked[0]) / margin;
-  return best > 0.5 && best >= 3 * Fraction(ranked[1]) ? std::optional(ranked[0]) : std::nullopt;
+  if (best > 0.5 && best >= 3 * Fraction(ranked[1]))
+  {
+    return ranked[0];
+  }
+  // Air is positive definite in no order, and muscle in two.
+  const auto blocks = [this](Order order) { return tissue[static_cast<int>(order)]; };
+  std::sort(ranked.begin(), ranked.end(), [&](Order a, Order b) { return blocks(a) > blocks(b); });
+  return blocks(ranked[0]) >= std::max<std::int64_t>(5 * blocks(ranked[1]), 16) ? std::optional(ranked[0])
+                                                                                : std::nullopt;
 }
 
 std::string
@@ -111,40 +115,11 @@ OrderEvidence::Describe() const
     text += (text.empty() ? "" : ", ") + NameOf(order) + " " + std::to_string(permille / 10) + "." +
             std::to_string(permille % 10) + "%";
   }
-  return text + " of " + std::to_string(voxels) + (voxels == 1 ? " voxel" : " voxels");
-}
-
-OrderEvidence
-SampleOrders(Span slices, const std::function<ConstVolumeView(Span)> & read, bool thorough)
-{
-  const auto sample = [&](Index count, Index voxelsPerSlice) {
-    OrderEvidence evidence;
-    for (Index k = 0; k < count; ++k)
-    {
-      const Index z = slices.begin + (2 * k + 1) * slices.Size() / (2 * count);
-      evidence.Add(read({ z, z + 1 }), voxelsPerSlice);
-    }
-    return evidence;
-  };
-  constexpr Index enough = 500;
-  constexpr Index perSlice = 1024;
-
-  OrderEvidence evidence = sample(std::min<Index>(slices.Size(), 7), perSlice);
-  if (thorough && (evidence.voxels < enough || !evidence.Winner(1.1)))
-  {
-    evidence = sample(slices.Size(), 4 * perSlice);
-  }
-  if (thorough && evidence.voxels < enough)
-  {
-    evidence = sample(slices.Size(), PTRDIFF_MAX);
-  }
-  return evidence;
-}
-
-OrderEvidence
-SampleOrders(const ConstVolumeView & stored)
-{
-  return SampleOrders(stored.box[2], [&](Span slices) { return SlabOf(stored, slices); });
+  text += " of " + std::to_string(voxels) + (voxels == 1 ? " voxel" : " voxels");
+  return tissue == decltype(tissue){}
+           ? text
+           : text + ", with " + std::to_string(tissue[0]) + ", " + std::to_string(tissue[1]) + " and " +
+               std::to_string(tissue[2]) + " solid blocks";
 }
 
 OrderVerdict
@@ -189,6 +164,9 @@ DecideOrder(const OrderClaims & claims, const OrderEvidence & evidence)
   // Nothing but background reads the same in every order.
   if (evidence.voxels > 0 && !(claims.usual && evidence.Fraction(*claims.usual) > 0.5))
   {
+    verdict.order = *std::max_element(AllOrders.begin(), AllOrders.end(), [&](Order a, Order b) {
+      return evidence.Fraction(a) < evidence.Fraction(b);
+    });
     verdict.objection = { "order",
                           "cannot tell the order of the components" + shown(),
                           "if they are tensors, give {order upper}, lower or diagonal" };
