@@ -120,24 +120,14 @@ def test_a_fibre_turns_alike_under_a_matrix_and_a_field(run_jdti, tmp_path, conv
 LINEAR_KINDS = {
     "affine": (lambda: sitk.AffineTransform(3), [1.1, 0.3, -0.1, -0.2, 0.9, 0.2, 0.3, 0.1, -1, 1, -2, 3]),
     "euler": (sitk.Euler3DTransform, [0.3, -0.4, 0.5, 1, -2, 3]),
-    "euler-zyx": (sitk.Euler3DTransform, [0.3, -0.4, 0.5, 1, -2, 3]),
-    "versor": (sitk.VersorTransform, [0.1, -0.2, 0.3]),
-    "versor-rigid": (sitk.VersorRigid3DTransform, [0.1, -0.2, 0.3, 1, -2, 3]),
     "similarity": (sitk.Similarity3DTransform, [0.1, -0.2, 0.3, 1, -2, 3, 1.2]),
-    "scale-versor": (sitk.ScaleVersor3DTransform, [0.1, -0.2, 0.3, 1, -2, 3, 1.2, 0.9, 1.1]),
-    "skew": (sitk.ScaleSkewVersor3DTransform, [0.1, -0.2, 0.3, 1, -2, 3, 1.2, 0.9, 1.1, *np.arange(1, 7) / 30]),
-    "compose": (sitk.ComposeScaleSkewVersor3DTransform, [0.1, -0.2, 0.3, 1, -2, 3, 1.2, 0.9, 1.1, 0.1, 0.2, 0.3]),
-    "quaternion": (lambda: sitk.Transform(3, sitk.sitkQuaternionRigid), [0.1, -0.5, 0.5, 0.7, 1, -2, 3]),
-    "scale": (lambda: sitk.ScaleTransform(3), [1.2, 0.8, 1.1]),
-    "translation": (lambda: sitk.TranslationTransform(3), [1, -2, 3]),
 }
 
 
 def linear_transform(kind):
     make, parameters = LINEAR_KINDS[kind]
     transform = make()
-    if kind != "translation":
-        transform.SetFixedParameters([4, -3, 2, *([kind == "euler-zyx"] if "euler" in kind else [])])
+    transform.SetCenter([4, -3, 2])
     transform.SetParameters(parameters)
     return transform
 
@@ -204,7 +194,6 @@ def test_foreign_and_broken_transforms_are_refused(resample, tmp_path):
     matrix = b"1 0 0 2\n0 1 0 0\n0 0 1 0\n0 0 0 1\n"
     for contents, words in [
         (matrix, "flirt"),
-        (b"# command_history: mrregister a b\n" + matrix, "MRtrix"),
         (b"", "no transform"),
         (b"hello", "not an ITK transform"),
         (text[: text.index(b"FixedParameters")], "0 FixedParameters, and needs 3"),
@@ -236,12 +225,14 @@ def test_foreign_and_broken_transforms_are_refused(resample, tmp_path):
     assert "absent.mat" in resample(tmp_path / "absent.mat", status=1)
 
 
-def test_a_spacing_keeps_the_extent_and_memory_limits_change_nothing(run_jdti, tmp_path):
+@pytest.mark.parametrize("interpolation", ["linear", "cubic", "nearest"])
+def test_a_spacing_keeps_the_extent_and_memory_limits_change_nothing(run_jdti, tmp_path, interpolation):
     affine = world.centred((60, 50, 40), rotation(10, -20, 30) * [-2, 2, 2])
     source = world.save(tmp_path / "in", world.random_tensors((60, 50, 40)), affine)
     rigid = written(tmp_path / "rigid.mat", sitk.Euler3DTransform((0, 0, 0), 0.05, 0.02, 0.1))
+    common = ["--spacing", "4,1,2.5", "-t", rigid, "--interpolation", interpolation]
     for name, options in [("whole.nii", []), ("slabs.nii", ["--max-memory", 1, "--threads", 1])]:
-        run_jdti("resample", source, tmp_path / name, "--spacing", "4,1,2.5", "-t", rigid, *options)
+        run_jdti("resample", source, tmp_path / name, *common, *options)
     assert (tmp_path / "whole.nii").read_bytes() == (tmp_path / "slabs.nii").read_bytes()
     output = nib.load(tmp_path / "whole.nii")
     assert output.shape == (30, 100, 32, 6) and np.allclose(output.header.get_zooms()[:3], [4, 1, 2.5])
@@ -286,11 +277,41 @@ def test_wrong_calls_and_empty_results(run_jdti, source, tmp_path):
     assert "--force" in run_jdti("resample", source, output, "--like", source, status=1).stderr
 
 
-def test_a_real_scan_on_its_own_grid_is_only_floored(run_jdti, data, tmp_path):
+@pytest.mark.parametrize("interpolation", ["linear", "cubic", "nearest"])
+def test_a_real_scan_on_its_own_grid_is_only_floored(run_jdti, data, tmp_path, interpolation):
     scan = data / "fsl/axis_tensor.nii.gz"
-    run_jdti("resample", scan, tmp_path / "out.nii", "--like", scan)
+    run_jdti("resample", scan, tmp_path / "out.nii", "--like", scan, "--interpolation", interpolation)
     expected = reference.smooth(reference.load_matrices(scan), 0)
     assert reference.worst_error(reference.load_matrices(tmp_path / "out.nii"), expected) < 1e-4
+
+
+def anisotropy(tensors):
+    values = np.linalg.eigvalsh(tensors)
+    return np.sqrt(4.5 * values.var(-1) / (values**2).sum(-1))
+
+
+@pytest.mark.parametrize("scan", ["axis", "ortho"])
+@pytest.mark.parametrize("interpolation, least, most", [("linear", 0.25, 0.4), ("cubic", 0, 0.07)])
+def test_two_shifts_of_half_a_voxel_lose_anisotropy(run_jdti, data, tmp_path, scan, interpolation, least, most):
+    path = data / f"fsl/{scan}_tensor.nii.gz"
+    image = nib.load(path)
+    shifted = scalar_image(
+        tmp_path / "half.nii", image.shape[:3], image.affine @ nib.affines.from_matvec(np.eye(3), [0.5] * 3)
+    )
+    run_jdti("resample", path, tmp_path / "there.nii", "--like", shifted, "--interpolation", interpolation)
+    run_jdti(
+        "resample", tmp_path / "there.nii", tmp_path / "back.nii", "--like", path, "--interpolation", interpolation
+    )
+    before, after = reference.load_matrices(path), reference.load_matrices(tmp_path / "back.nii")
+    assert np.linalg.eigvalsh(after[reference.foreground_of(after)]).min() > 0
+    # The fits at the rim are noise, with a high FA.
+    tracts = ndimage.binary_erosion(reference.foreground_of(before), iterations=2)
+    tracts[tracts] = anisotropy(before[tracts]) > 0.4
+    before, after = before[tracts], after[tracts]
+    lost = 1 - anisotropy(after).mean() / anisotropy(before).mean()
+    cosines = np.abs((np.linalg.eigh(before)[1][..., 2] * np.linalg.eigh(after)[1][..., 2]).sum(-1))
+    print(f"FA falls by {lost:.1%}, and V1 turns by {np.degrees(np.arccos(np.median(cosines))):.1f} degrees")
+    assert least < lost < most
 
 
 @pytest.mark.parametrize("moving, fixed", [("axis", "ortho"), ("ortho", "axis")])

@@ -76,6 +76,10 @@ TYPED_TEST(Interpolator, WorksInTheStockFilterWholeOrStreamed)
   interpolator->SetFloor(input.floor);
   source.copier->Modified();
   EXPECT_LT(WorstDifference(ViewOf(*Streamed(*stock, 3)), expected), Bound<TypeParam>);
+  interpolator->SetInterpolation(unturned.interpolation = jdti::Interpolation::Cubic);
+  ResampleTensors(input, unturned, expected, expected.box, {});
+  source.copier->Modified();
+  EXPECT_LT(WorstDifference(ViewOf(*Streamed(*stock, 3)), expected), Bound<TypeParam>);
   EXPECT_THROW(interpolator->SetFloor(-1), itk::ExceptionObject);
 }
 
@@ -149,6 +153,12 @@ TYPED_TEST(GridFilters, ResamplingStreamsAndIgnoresWorkUnits)
   EXPECT_EQ(WorstDifference(ViewOf(*Streamed(*filter, 4)), ViewOf(*whole)), 0);
   EXPECT_LT(filter->GetInput()->GetBufferedRegion().GetNumberOfPixels(),
             image->GetBufferedRegion().GetNumberOfPixels());
+
+  filter->SetInterpolation(jdti::Interpolation::Cubic);
+  const auto cubic = Streamed(*filter, 1);
+  source.copier->Modified();
+  EXPECT_EQ(WorstDifference(ViewOf(*Streamed(*filter, 4)), ViewOf(*cubic)), 0);
+  EXPECT_GT(WorstDifference(ViewOf(*whole), ViewOf(*cubic)), 0.01);
 
   filter->SetOutputSpacing(typename TypeParam::SpacingType(-1));
   EXPECT_THROW(filter->Update(), itk::ExceptionObject);

@@ -7,6 +7,7 @@ namespace
 {
 using namespace jdti::core;
 using namespace jdti::testing;
+using jdti::Interpolation;
 using jdti::Reorientation;
 using Point = Eigen::Vector3d;
 
@@ -56,15 +57,24 @@ Resample(const TensorInput & input, const Resampling & resampling)
   return output;
 }
 
+/** A field on a grid, from a displacement in LPS at each voxel. */
+template <typename TDisplace>
+VolumeView
+VectorsOf(const Index3 & size, TDisplace displace)
+{
+  VolumeView vectors = AllocateVolume(ScalarType::Float64, WholeBox(size), 3, Packing::Interleaved);
+  ForEachVoxel(vectors.box, [&](const Index3 & v) { Eigen::Map<Point>(vectors.At<double>(v)) = displace(v); });
+  return vectors;
+}
+
 /** The displacement field of a linear map in LPS. */
 std::shared_ptr<const Warp>
 FieldOf(const Tensor & linear, const Grid & grid)
 {
-  const VolumeView vectors = AllocateVolume(ScalarType::Float64, WholeBox(grid.size), 3, Packing::Interleaved);
-  ForEachVoxel(vectors.box, [&](const Index3 & v) {
-    Eigen::Map<Point>(vectors.At<double>(v)) = (linear - Tensor::Identity()) * Flip * WorldOf(grid, v);
-  });
-  return MakeDisplacementField(vectors, grid);
+  const auto displace = [&](const Index3 & v) -> Point {
+    return (linear - Tensor::Identity()) * Flip * WorldOf(grid, v);
+  };
+  return MakeDisplacementField(VectorsOf(grid.size, displace), grid);
 }
 
 /** By the definitions of Alexander et al. (2001), for tissue that moves by f. */
@@ -109,6 +119,38 @@ ReferenceAt(const TensorInput & input, const Point & index)
   });
   return covered > 0.4999 * total ? sum.Value() : Tensor::Zero();
 }
+
+/** The Hermite cubic through two voxels, with slopes from the two voxels on each side of each. */
+double
+SplineWeight(double position, Index voxel)
+{
+  const auto   below = static_cast<Index>(std::floor(position));
+  const double t = position - std::floor(position);
+  const auto   value = [&](Index i) { return i == voxel ? 1.0 : 0.0; };
+  const auto   slope = [&](Index i) {
+    return 0.8 * (value(i + 1) - value(i - 1)) - 0.15 * (value(i + 2) - value(i - 2));
+  };
+  return (2 * t * t * t - 3 * t * t + 1) * value(below) + (t * t * t - 2 * t * t + t) * slope(below) +
+         (3 * t * t - 2 * t * t * t) * value(below + 1) + (t * t * t - t * t) * slope(below + 1);
+}
+
+/** Hides what kind a warp is, so that its nodes are not read directly. */
+class Opaque : public Warp
+{
+public:
+  explicit Opaque(std::shared_ptr<const Warp> warp)
+    : m_Warp(std::move(warp))
+  {}
+
+  MappedPoint
+  Map(const Vector3 & point) const override
+  {
+    return m_Warp->Map(point);
+  }
+
+private:
+  std::shared_ptr<const Warp> m_Warp;
+};
 
 class ResamplingOf : public ::testing::TestWithParam<ScalarType>
 {
@@ -171,7 +213,11 @@ TEST_P(ResamplingOf, ItsOwnGridChangesNothingBeyondTheFloor)
   resampling.reorientation = Reorientation::None;
   EXPECT_LT(WorstError(Resample(input, resampling), floored), Bound());
   resampling.reorientation = Reorientation::PrincipalDirections;
-  EXPECT_LT(WorstError(Resample(input, resampling), floored), Bound());
+  for (const auto & [interpolation, name] : Names<Interpolation>::table)
+  {
+    resampling.interpolation = interpolation;
+    EXPECT_LT(WorstError(Resample(input, resampling), floored), Bound()) << name;
+  }
 }
 
 TEST_P(ResamplingOf, AFieldGivesWhatItsMatrixGivesOutToTheBorder)
@@ -216,6 +262,163 @@ TEST_P(ResamplingOf, ScalesWithItsInputAndIgnoresSplitting)
   }
 }
 
+TEST_P(ResamplingOf, CubicWeightsMatchTheReferenceWhereTensorsAreAlike)
+{
+  RandomTensors     random(7);
+  const Tensor      common = random.Next();
+  const Grid        grid = Centred({ 9, 8, 7 }, Tensor::Identity());
+  const TensorInput input{
+    MakeField(grid.size, GetParam(), [&](const Index3 &) -> Tensor { return common + random.Next() / 40; }), {}, 0
+  };
+  Resampling resampling = Between(grid, Centred({ 11, 4, 3 }, random.Rotation() * 0.45));
+  resampling.interpolation = Interpolation::Cubic;
+  const VolumeView expected = MakeField(resampling.output.size, ScalarType::Float64, [&](const Index3 & v) -> Tensor {
+    const Point index = WorldOf(resampling.output, v) - Point(grid.origin.data());
+    Tensor      a = Tensor::Zero();
+    Tensor      b = Tensor::Zero();
+    ForEachVoxel(input.tensors.box, [&](const Index3 & u) {
+      const double weight = SplineWeight(index[0], u[0]) * SplineWeight(index[1], u[1]) * SplineWeight(index[2], u[2]);
+      a += weight * TensorAt(input.tensors, u);
+      b += weight * TensorAt(input.tensors, u).inverse();
+    });
+    using Solver = Eigen::SelfAdjointEigenSolver<Tensor>;
+    const Tensor root = Solver(b).operatorSqrt();
+    return root.inverse() * Solver(root * a * root).operatorSqrt() * root.inverse();
+  });
+  ForEachInstructionSet([&](const std::string & set) {
+    EXPECT_LT(WorstDifference(Resample(input, resampling), expected), Bound()) << set;
+  });
+}
+
+TEST_P(ResamplingOf, CubicWeightsStayNearLinearOnesAmongAnyTensors)
+{
+  for (unsigned seed = 0; seed < 6; ++seed)
+  {
+    RandomTensors random(seed);
+    const Grid    grid = Centred({ 12, 11, 10 }, Tensor::Identity());
+    const auto    draw = [&](const Index3 &) -> Tensor {
+      return seed < 4 ? random.Dirty() : Tensor(random.Next(1e4) * std::exp(5 * random.Uniform(-1)));
+    };
+    const TensorInput input{ MakeField(grid.size, GetParam(), draw), {}, seed < 2 ? 7e-5 : 0 };
+    Resampling        resampling = Between(grid, Centred({ 12, 12, 9 }, random.Rotation() * Diagonal(0.7, 1, 1.6)));
+    resampling.output.origin[0] *= 0.5;
+    const VolumeView linear = Resample(input, resampling);
+    resampling.interpolation = Interpolation::Cubic;
+    const VolumeView cubic = Resample(input, resampling);
+    Index            changed = 0;
+    ForEachVoxel(cubic.box, [&](const Index3 & v) {
+      ASSERT_EQ(TensorAt(cubic, v).isZero(0), TensorAt(linear, v).isZero(0));
+      if (!TensorAt(linear, v).isZero(0))
+      {
+        const Eigen::GeneralizedSelfAdjointEigenSolver<Tensor> ratios(TensorAt(cubic, v), TensorAt(linear, v));
+        EXPECT_GT(ratios.eigenvalues()[0], 1e-3);
+        changed += std::abs(ratios.eigenvalues()[0] - 1) > 1e-3 ? 1 : 0;
+      }
+    });
+    EXPECT_GT(changed, 50);
+  }
+}
+
+TEST_P(ResamplingOf, EveryPieceNeedsOnlyItsReachAndEqualsTheWhole)
+{
+  RandomTensors    random(8);
+  const Grid       grid = Centred({ 30, 26, 22 }, Tensor::Identity());
+  const VolumeView field = MakeField(grid.size, GetParam(), [&](const Index3 &) { return random.Dirty(); });
+  for (unsigned trial = 0; trial < 18; ++trial)
+  {
+    SCOPED_TRACE(trial);
+    const Tensor axes = (trial % 2 == 0 ? random.Rotation() : Tensor::Identity()) * Diagonal(1.1 + trial / 9.0, 1, 0.9);
+    Resampling   resampling = Between(grid, Centred({ 34, 18, 25 }, axes));
+    resampling.interpolation = static_cast<Interpolation>(trial % 3);
+    if (trial >= 12)
+    {
+      // From gentle to torn.
+      const auto noise = [&](const Index3 & v) -> Point {
+        return random.Rotation().col(0) * static_cast<double>(v[2] * v[2]) / 40;
+      };
+      resampling.transforms.Append(MakeDisplacementField(VectorsOf(resampling.output.size, noise), resampling.output));
+    }
+    const VolumeView whole = Resample({ field, {}, 7e-5 }, resampling);
+    for (const Box & part : { Box{ { { 9, 20 }, { 0, 5 }, { 0, 3 } } }, Box{ { { 16, 17 }, { 9, 10 }, { 3, 25 } } } })
+    {
+      const VolumeView piece = AllocateVolume(GetParam(), part, 6, Packing::Planar);
+      const VolumeView needed = AllocateVolume(GetParam(), resampling.Reach(part), 6, Packing::Planar);
+      ForEachVoxel(needed.box, [&](const Index3 & v) { SetTensor(needed, v, TensorAt(field, v)); });
+      ResampleTensors({ needed, {}, 7e-5 }, resampling, piece, part, { 1, {} });
+      EXPECT_EQ(WorstError(piece, [&](const Index3 & v) { return TensorAt(whole, v); }), 0);
+    }
+  }
+}
+
+TEST_P(ResamplingOf, AFieldOnTheOutputsVoxelsActsAsAtAnyOtherPoint)
+{
+  RandomTensors     random(9);
+  const Grid        grid = Centred({ 20, 20, 20 }, Tensor::Identity());
+  const TensorInput input{ MakeField(grid.size, GetParam(), [&](const Index3 &) { return random.Next(); }), {}, 0 };
+  const Tensor      axes = random.Rotation();
+  // The field's axes are the output's, in another order and with two reversed; the first field is the larger.
+  const Tensor shuffled = axes * (Tensor() << 0, -1, 0, 0, 0, 1, -1, 0, 0).finished();
+  for (const Grid & nodes : { Centred({ 9, 13, 10 }, shuffled), Centred({ 7, 11, 8 }, shuffled) })
+  {
+    for (const bool positions : { false, true })
+    {
+      const VolumeView vectors = VectorsOf(nodes.size, [&](const Index3 & v) -> Point {
+        const Point point = Flip * WorldOf(nodes, v);
+        const Point moved = (positions ? point : Point::Zero()) + Point(point.reverse().array().sin()) / 2;
+        return random.Uniform(-1) > 0.6 ? Point(1, v[0] % 2 == 0 ? NAN : 1e5, 1) : moved;
+      });
+      const auto       warp = positions ? MakePositionField(vectors, nodes) : MakeDisplacementField(vectors, nodes);
+      Resampling       direct = Between(grid, Centred({ 11, 8, 7 }, axes));
+      Resampling       pointwise = direct;
+      direct.transforms.Append(warp);
+      pointwise.transforms.Append(std::make_shared<Opaque>(warp));
+      ForEachInstructionSet([&](const std::string & set) {
+        EXPECT_LT(WorstDifference(Resample(input, direct), Resample(input, pointwise)), Bound()) << set;
+      });
+    }
+  }
+}
+
+TEST(Resampling, AMarkedNodeGivesBackgroundAndLeavesItsNeighboursAlone)
+{
+  RandomTensors     random(10);
+  const Grid        grid = Centred({ 6, 5, 9 }, Tensor::Identity());
+  const TensorInput input{ MakeField(grid.size, ScalarType::Float32, [&](const Index3 &) { return random.Next(); }),
+                           {},
+                           0 };
+  const auto        marked = [](const Index3 & v) { return v[2] < 2 || v[0] == 3; };
+  const auto expected = [&](const Index3 & v) -> Tensor { return TensorAt(input.tensors, v) * (marked(v) ? 0 : 1); };
+  for (const double mark : { 1e5, -1e5, 3.4e38, double{ NAN }, double{ INFINITY } })
+  {
+    for (const double offset : { 0.0, 0.3 })
+    {
+      Grid nodes = grid;
+      nodes.origin[2] += offset;
+      Resampling resampling = Between(grid, grid);
+      resampling.transforms.Append(MakeDisplacementField(
+        VectorsOf(grid.size, [&](const Index3 & v) -> Point { return Point::Constant(marked(v) ? mark : 0); }), nodes));
+      EXPECT_LT(WorstError(Resample(input, resampling), expected), 1e-5) << mark << ' ' << offset;
+    }
+  }
+}
+
+TEST(Resampling, CubicWeightsDoNotRingAtTheRim)
+{
+  // A ramp in a slab of foreground, which runs into one face of the image.
+  const Grid       grid{ { 12, 1, 1 } };
+  const VolumeView ramp = MakeField(grid.size, ScalarType::Float64, [](const Index3 & v) -> Tensor {
+    return Tensor::Identity() * (v[0] < 9 ? 10 + static_cast<double>(v[0]) : 0);
+  });
+  double           before = 10;
+  for (int step = -5; step <= 85; ++step)
+  {
+    const double value = InterpolateTensor({ ramp, {}, 0 }, { step / 10.0, 0, 0 }, Interpolation::Cubic)[0];
+    EXPECT_GT(value, before - 0.02) << step;
+    EXPECT_LT(value, 18.05) << step;
+    before = value;
+  }
+}
+
 TEST(Resampling, ABallKeepsItsRimUnderAShiftOfHalfAVoxel)
 {
   RandomTensors random(4);
@@ -233,6 +436,11 @@ TEST(Resampling, ABallKeepsItsRimUnderAShiftOfHalfAVoxel)
     return fibre * (inBall(v) || inBall({ v[0] + 1, v[1], v[2] }) ? 1 : 0);
   };
   EXPECT_LT(WorstError(Resample({ ball, {}, 0 }, resampling), expected), 1e-5);
+  resampling.interpolation = Interpolation::Cubic;
+  EXPECT_LT(WorstError(Resample({ ball, {}, 0 }, resampling), expected), 1e-5);
+  resampling.interpolation = Interpolation::Nearest;
+  const auto next = [&](const Index3 & v) -> Tensor { return fibre * (inBall({ v[0] + 1, v[1], v[2] }) ? 1 : 0); };
+  EXPECT_LT(WorstError(Resample({ ball, {}, 0 }, resampling), next), 1e-5);
 }
 
 TEST(Resampling, AShearTellsTheReorientationsApart)
@@ -270,13 +478,18 @@ TEST(Resampling, ShrinkingRemovesStripesAndKeepsAnatomyInPlace)
   });
   for (const double factor : { 1.002, 1.25, 1.5, 2.0, 3.0, 4.7 })
   {
-    const Resampling resampling = Between(grid, GridWithSpacing(grid, { factor, factor, factor }));
-    const VolumeView smooth = Resample({ stripes, {}, 0 }, resampling);
-    const VolumeView placed = Resample({ ramp, {}, 0 }, resampling);
-    for (Index x = 2; x < resampling.output.size[0] - 2; ++x)
+    for (const Interpolation interpolation : { Interpolation::Linear, Interpolation::Cubic })
     {
-      EXPECT_NEAR(TensorAt(placed, { x, 0, 0 })(0, 0) - 1e6, (static_cast<double>(x) + 0.5) * factor - 0.5, 1e-5);
-      EXPECT_TRUE(factor < 2 || std::abs(TensorAt(smooth, { x, 0, 0 })(0, 0) - 2) < 0.15) << factor;
+      Resampling resampling = Between(grid, GridWithSpacing(grid, { factor, factor, factor }));
+      resampling.interpolation = interpolation;
+      const VolumeView smooth = Resample({ stripes, {}, 0 }, resampling);
+      const VolumeView placed = Resample({ ramp, {}, 0 }, resampling);
+      const Index      margin = RadiusOf(interpolation) + 1;
+      for (Index x = margin; x < resampling.output.size[0] - margin; ++x)
+      {
+        EXPECT_NEAR(TensorAt(placed, { x, 0, 0 })(0, 0) - 1e6, (static_cast<double>(x) + 0.5) * factor - 0.5, 1e-5);
+        EXPECT_TRUE(factor < 2 || std::abs(TensorAt(smooth, { x, 0, 0 })(0, 0) - 2) < 0.15) << factor;
+      }
     }
   }
 }

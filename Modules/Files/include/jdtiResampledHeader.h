@@ -6,10 +6,14 @@
 namespace jdti::core
 {
 
-/** As OnGrid, for the grid of any image file. From NIfTI to NIfTI it takes the reference's qform and sform with their
- * codes, so that every program puts the two files in one space, whichever form it prefers. */
+/** As OnGrid, for the grid of any image file, FreeSurfer's included. From NIfTI to NIfTI it takes the reference's qform
+ * and sform with their codes, so that every program puts the two files in one space, whichever form it prefers. */
 VolumeHeader
 OnGridOfFile(const VolumeHeader & header, const std::string & reference);
+
+/** As FilesOfImage, for any file that OnGridOfFile takes. */
+std::vector<std::string>
+FilesOfReference(const std::string & reference);
 
 /** For voxels that are moved or mixed: what the header would carry over voxel by voxel, Camino's ln S0, is dropped.
  */

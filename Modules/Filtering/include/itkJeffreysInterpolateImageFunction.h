@@ -10,10 +10,10 @@ namespace itk
 {
 
 /** \class JeffreysInterpolateImageFunction
- * \brief The Jeffreys centroid of the tensors about a point, under linear weights.
+ * \brief The Jeffreys centroid of the tensors about a point, under linear, cubic or nearest-voxel weights.
  *
  * Voxels that are all zero or not finite are background, and have no weight. The result is zero where more than half
- * of the weight is on background. Eigenvalues under the floor are raised to it first.
+ * of the linear weight is on background. Eigenvalues under the floor are raised to it first.
  *
  * It works in a ResampleImageFilter, but that filter moves tensors without turning them. For any rotation, of the
  * transform or between the grids, use JeffreysResampleImageFilter.
@@ -62,6 +62,10 @@ public:
   itkGetConstMacro(AutomaticFloor, bool);
   itkBooleanMacro(AutomaticFloor);
 
+  /** The default is Linear. */
+  itkSetEnumMacro(Interpolation, jdti::Interpolation);
+  itkGetEnumMacro(Interpolation, jdti::Interpolation);
+
   /** The floor in use, whether given or found. */
   double
   GetAppliedFloor() const
@@ -94,7 +98,7 @@ public:
     {
       fromStart[axis] = index[axis] - static_cast<double>(image->GetLargestPossibleRegion().GetIndex(axis));
     }
-    const auto centroid = jdti::core::InterpolateTensor(m_Input, fromStart);
+    const auto centroid = jdti::core::InterpolateTensor(m_Input, fromStart, m_Interpolation);
     OutputType tensor;
     std::copy(centroid.begin(), centroid.end(), tensor.Begin());
     return tensor;
@@ -111,7 +115,8 @@ public:
   GetRadius() const override
   {
     const TImage * image = this->GetInputImage();
-    return m_AutomaticFloor && image != nullptr ? image->GetLargestPossibleRegion().GetSize() : SizeType::Filled(1);
+    return m_AutomaticFloor && image != nullptr ? image->GetLargestPossibleRegion().GetSize()
+                                                : SizeType::Filled(jdti::core::RadiusOf(m_Interpolation));
   }
 
 protected:
@@ -122,6 +127,7 @@ protected:
   PrintSelf(std::ostream & os, Indent indent) const override
   {
     Superclass::PrintSelf(os, indent);
+    os << indent << "Interpolation: " << jdti::core::NameOf(m_Interpolation) << '\n';
     os << indent << "AutomaticFloor: " << (m_AutomaticFloor ? "On" : "Off") << '\n';
     os << indent << "Floor: " << m_Floor << '\n';
     os << indent << "AppliedFloor: " << m_Input.floor << '\n';
@@ -142,6 +148,7 @@ private:
     }
   }
 
+  jdti::Interpolation     m_Interpolation{ jdti::Interpolation::Linear };
   double                  m_Floor{ 0 };
   bool                    m_AutomaticFloor{ true };
   jdti::core::TensorInput m_Input;

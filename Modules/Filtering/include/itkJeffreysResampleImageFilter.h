@@ -13,14 +13,14 @@ namespace itk
 /** \class JeffreysResampleImageFilter
  * \brief Moves tensors to another grid through a transform, and turns them with the tissue.
  *
- * Each output voxel is the Jeffreys centroid, under linear weights, of the input about the point that the transform
- * takes it to. The weights widen where the output is the coarser. A voxel is foreground where at least half of its
- * weight is. The centroid is then reoriented (Alexander, Pierpaoli, Basser and Gee 2001), and given in the output's
- * frame.
+ * Each output voxel is the Jeffreys centroid of the input about the point that the transform takes it to. The weights
+ * widen where the output is the coarser. A voxel is foreground where at least half of its linear weight is. The
+ * centroid is then reoriented (Alexander, Pierpaoli, Basser and Gee 2001), and given in the output's frame.
  *
  * The output has the grid of the reference image, or else the input's; OutputSpacing then cuts that grid anew. It
  * starts at index 0. Given a floor and a linear transform, the filter asks only for the input that it needs.
  *
+ * \sa TransformChainReader for the transforms of FSL, MRtrix and other tools.
  * \sa JeffreysImageFilterBase for the mask, which is on the input's grid, and the floor.
  * \ingroup JeffreysDTI
  */
@@ -64,7 +64,11 @@ public:
   itkSetEnumMacro(Reorientation, jdti::Reorientation);
   itkGetEnumMacro(Reorientation, jdti::Reorientation);
 
-  /** On by default. Off keeps plain linear weights at any spacing. */
+  /** The default is Linear. Cubic keeps far more anisotropy. */
+  itkSetEnumMacro(Interpolation, jdti::Interpolation);
+  itkGetEnumMacro(Interpolation, jdti::Interpolation);
+
+  /** On by default. Off keeps the weights from widening at any spacing. */
   itkSetMacro(Antialias, bool);
   itkGetConstMacro(Antialias, bool);
   itkBooleanMacro(Antialias);
@@ -184,6 +188,7 @@ protected:
     os << indent << "OutputSpacing: " << m_OutputSpacing << '\n';
     os << indent << "Frame: " << jdti::core::NameOf(this->GetFrame()) << '\n';
     os << indent << "Reorientation: " << jdti::core::NameOf(m_Reorientation) << '\n';
+    os << indent << "Interpolation: " << jdti::core::NameOf(m_Interpolation) << '\n';
     os << indent << "Antialias: " << (m_Antialias ? "On" : "Off") << '\n';
   }
 
@@ -206,12 +211,14 @@ private:
              FrameToRAS(this->GetFrame(), input),
              FrameToRAS(this->GetFrame(), output),
              m_Reorientation,
-             m_Antialias };
+             m_Antialias,
+             m_Interpolation };
   }
 
   SpacingType                m_OutputSpacing;
   std::optional<jdti::Frame> m_Frame;
   jdti::Reorientation        m_Reorientation{ jdti::Reorientation::PrincipalDirections };
+  jdti::Interpolation        m_Interpolation{ jdti::Interpolation::Linear };
   bool                       m_Antialias{ true };
   jdti::core::Resampling     m_Resampling;
 };

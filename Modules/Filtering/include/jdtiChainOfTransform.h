@@ -16,6 +16,10 @@ ChainOf(const itk::Transform<double, 3, 3> * transform);
 TransformChain
 ChainOf(const itk::Transform<double, 2, 2> * transform);
 
+/** A chain as an ITK transform with no parameters, from which ChainOf takes it back. */
+itk::Transform<double, 3, 3>::ConstPointer
+TransformOf(TransformChain chain);
+
 } // namespace jdti::core
 
 #endif

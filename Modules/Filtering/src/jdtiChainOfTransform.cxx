@@ -67,6 +67,72 @@ private:
   typename itk::Transform<double, Dimension, Dimension>::ConstPointer m_Transform;
 };
 
+class ChainTransform : public itk::Transform<double, 3, 3>
+{
+public:
+  ITK_DISALLOW_COPY_AND_MOVE(ChainTransform);
+
+  using Self = ChainTransform;
+  using Superclass = itk::Transform<double, 3, 3>;
+  using Pointer = itk::SmartPointer<Self>;
+  itkSimpleNewMacro(Self);
+  itkCreateAnotherMacro(Self);
+  itkOverrideGetNameOfClassMacro(ChainTransform);
+
+  OutputPointType
+  TransformPoint(const InputPointType & point) const override
+  {
+    return { chain.Map({ point[0], point[1], point[2] }).point.data() };
+  }
+
+  void
+  ComputeJacobianWithRespectToPosition(const InputPointType & point, JacobianPositionType & jacobian) const override
+  {
+    const Matrix3 derivative = chain.Map({ point[0], point[1], point[2] }).jacobian;
+    for (unsigned i = 0; i < 9; ++i)
+    {
+      jacobian(i / 3, i % 3) = derivative[i / 3][i % 3];
+    }
+  }
+  using Superclass::ComputeJacobianWithRespectToPosition;
+
+  void
+  ComputeJacobianWithRespectToParameters(const InputPointType &, JacobianType & jacobian) const override
+  {
+    jacobian.SetSize(3, 0);
+  }
+
+  void
+  SetParameters(const ParametersType &) override
+  {}
+
+  void
+  SetFixedParameters(const FixedParametersType &) override
+  {}
+
+  TransformCategoryEnum
+  GetTransformCategory() const override
+  {
+    return chain.IsAffine() ? TransformCategoryEnum::Linear : TransformCategoryEnum::UnknownTransformCategory;
+  }
+
+  TransformChain chain;
+
+protected:
+  ChainTransform()
+    : Superclass(0)
+  {}
+  ~ChainTransform() override = default;
+
+  itk::LightObject::Pointer
+  InternalClone() const override
+  {
+    const Pointer clone = New();
+    clone->chain = chain;
+    return clone.GetPointer();
+  }
+};
+
 template <unsigned Dimension>
 void
 AppendTransform(const itk::Transform<double, Dimension, Dimension> * transform, TransformChain & chain)
@@ -81,6 +147,10 @@ AppendTransform(const itk::Transform<double, Dimension, Dimension> * transform, 
     const auto & queue = composite->GetTransformQueue();
     std::for_each(
       queue.rbegin(), queue.rend(), [&](const auto & part) { AppendTransform<Dimension>(part.GetPointer(), chain); });
+  }
+  else if (const auto * read = dynamic_cast<const ChainTransform *>(transform))
+  {
+    chain.Append(read->chain);
   }
   else if (transform->IsLinear())
   {
@@ -128,6 +198,14 @@ ChainOf(const itk::Transform<double, 2, 2> * transform)
   TransformChain chain;
   AppendTransform(transform, chain);
   return chain;
+}
+
+itk::Transform<double, 3, 3>::ConstPointer
+TransformOf(TransformChain chain)
+{
+  const auto transform = ChainTransform::New();
+  transform->chain = std::move(chain);
+  return transform.GetPointer();
 }
 
 } // namespace jdti::core

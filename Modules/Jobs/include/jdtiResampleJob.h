@@ -1,6 +1,7 @@
 #ifndef jdtiResampleJob_h
 #define jdtiResampleJob_h
 
+#include "jdtiInterpolation.h"
 #include "jdtiJob.h"
 #include "jdtiReorientation.h"
 
@@ -12,10 +13,11 @@ struct ResampleJob : FilterJob
 {
   std::string         reference;
   std::vector<double> spacing;
-  /** A point of the output passes through them from first to last. */
+  /** A point of the output passes through them from first to last. They are spelt as for core::ReadTransforms. */
   std::vector<std::string> transforms;
   Reorientation            reorientation = Reorientation::PrincipalDirections;
   bool                     noAntialias = false;
+  Interpolation            interpolation = Interpolation::Linear;
 };
 
 Report

@@ -5,7 +5,6 @@
 #include "jdtiSource.h"
 #include "jdtiTransformFile.h"
 
-#include <set>
 
 namespace jdti::jobs
 {
@@ -27,28 +26,25 @@ OutputHeader(const ResampleJob & job, const VolumeHeader & input)
 Resampling
 ResamplingBetween(Work & work, const ResampleJob & job, const VolumeHeader & input, const VolumeHeader & output)
 {
-  Resampling resampling{ input.grid,        output.grid,     {}, input.componentsToRAS, output.componentsToRAS,
-                         job.reorientation, !job.noAntialias };
   for (const std::string & transform : job.transforms)
   {
     if (transform.empty())
     {
       throw WrongCall("--transform: the value is empty");
     }
-    work.Reads("--transform", transform);
-    resampling.transforms.Append(ReadTransform(transform, work.Silent().threads));
-  }
-  for (const std::string & path : std::set{ job.input, job.reference })
-  {
-    if (!job.transforms.empty() && !path.empty() && HasDoubtfulPosition(path))
+    for (const std::string & file : FilesOfTransform(transform))
     {
-      work.Warn({ "position",
-                  path + " has a qform and an sform that disagree, or neither, so the program that made the transforms "
-                         "may have placed it otherwise",
-                  "check the result" });
+      work.Reads("--transform", file);
     }
   }
-  return resampling;
+  const auto     reference = job.reference.empty() ? std::nullopt : std::optional(RegisteredImageOf(job.reference));
+  TransformsRead read = ReadTransforms(job.transforms, RegisteredImageOf(job.input), reference, work.Silent().threads);
+  for (const Advice & doubt : read.warnings)
+  {
+    work.Warn(doubt);
+  }
+  return { input.grid,        output.grid,      std::move(read.chain), input.componentsToRAS, output.componentsToRAS,
+           job.reorientation, !job.noAntialias, job.interpolation };
 }
 
 } // namespace
@@ -64,7 +60,10 @@ Run(const ResampleJob & job)
   Source source(work, job);
   if (!job.reference.empty() && ResolvedPath(job.reference) != ResolvedPath(job.input))
   {
-    work.ReadsImage("--like", job.reference);
+    for (const std::string & file : FilesOfReference(job.reference))
+    {
+      work.Reads("--like", file);
+    }
   }
   const VolumeHeader header = OutputHeader(job, source.Header());
   Output &           result = work.CreateResult(job, header);

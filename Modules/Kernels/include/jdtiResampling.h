@@ -1,6 +1,7 @@
 #ifndef jdtiResampling_h
 #define jdtiResampling_h
 
+#include "jdtiInterpolation.h"
 #include "jdtiReorientation.h"
 #include "jdtiScreening.h"
 #include "jdtiTransformChain.h"
@@ -8,8 +9,8 @@
 namespace jdti::core
 {
 
-/** Each output voxel is the centroid of the input about the point that the transforms take it to, under linear weights,
- * and is then reoriented. It is foreground where that point lies within the input's voxels, and at least half of the
+/** Each output voxel is the centroid of the input about the point that the transforms take it to, and is then
+ * reoriented. It is foreground where that point lies within the input's voxels, and at least half of the linear
  * weight that falls on the image falls on foreground. */
 struct Resampling
 {
@@ -20,8 +21,11 @@ struct Resampling
   Matrix3       inputFrame = Identity3;
   Matrix3       outputFrame = Identity3;
   Reorientation reorientation = Reorientation::PrincipalDirections;
-  /** Along each input axis where an output voxel spans more than one voxel, the weights widen to that span. */
-  bool antialias = true;
+  /** Along each input axis where an output voxel spans more than one voxel, the weights widen to that span. Where a
+   * warp alone spreads a voxel over more than 4 times its volume, they are linear; beyond 32, the nearest voxel is
+   * taken. */
+  bool          antialias = true;
+  Interpolation interpolation = Interpolation::Linear;
 
   /** The input voxels that some output voxels may need: all of them, under a warp. It can be empty. */
   Box
@@ -50,7 +54,9 @@ CountScreened(const TensorInput & input, const Box & box, const Execution & exec
 /** The same centroid at one continuous index, with the input's box as the image, and not reoriented. It stays positive
  * definite when rounded to the input's type. The input must have passed CheckInput. */
 std::array<double, 6>
-InterpolateTensor(const TensorInput & input, const Vector3 & index);
+InterpolateTensor(const TensorInput & input,
+                  const Vector3 &     index,
+                  Interpolation       interpolation = Interpolation::Linear);
 
 } // namespace jdti::core
 

@@ -9,7 +9,7 @@ namespace jdti::core
 
 // As in ITK, transforms work in LPS millimetres, and take points of the output to points of the input.
 
-/** Where a point goes, and the derivative there. */
+/** Where a point goes, and the derivative there. A point that goes nowhere is NaN, and gives background. */
 struct MappedPoint
 {
   Vector3 point{};
@@ -26,16 +26,37 @@ public:
   Map(const Vector3 & point) const = 0;
 };
 
-/** Adds to each point a vector, interpolated linearly on a grid, and leaves points outside the grid alone. The
- * derivative is interpolated from central differences, which are one-sided at the border.
- *
- * The view has 3 components, or 2 for a slice, and `toLPS` turns them. Non-finite vectors give background. */
-std::shared_ptr<const Warp>
-MakeDisplacementField(const ConstVolumeView & vectors, const Grid & grid, const Matrix3 & toLPS = Identity3);
+/** What becomes of a point outside the voxels of a field. */
+enum class OutsideField
+{
+  /** As in ITK. */
+  Unmoved,
+  Nowhere
+};
 
-/** As ITK's cubic BSplineTransform, from LPS coefficients on the grid of control points. */
+/** Adds to each point a vector, interpolated linearly on a grid. The derivative is interpolated from central
+ * differences, which are one-sided at the border.
+ *
+ * The view has 3 components, or 2 for a slice, and `toLPS` turns them. A vector that is not finite, or is far longer
+ * than the grid, marks its node as outside the registration, as ANTs and MRtrix do. Such a node has no weight and
+ * counts as a border, and a point goes nowhere if over half of its weight is on them. */
 std::shared_ptr<const Warp>
-MakeBSpline(const ConstVolumeView & coefficients, const Grid & grid);
+MakeDisplacementField(const ConstVolumeView & vectors,
+                      const Grid &            grid,
+                      const Matrix3 &         toLPS = Identity3,
+                      OutsideField            outside = OutsideField::Unmoved);
+
+/** The same for a field that holds where each node goes. Points outside it go nowhere. */
+std::shared_ptr<const Warp>
+MakePositionField(const ConstVolumeView & positions, const Grid & grid, const Matrix3 & toLPS = Identity3);
+
+/** The length from which a vector of a field on this grid is a mark, and no measurement. */
+double
+OutsideMarkOf(const Grid & grid);
+
+/** As ITK's cubic BSplineTransform, from coefficients on the grid of control points. */
+std::shared_ptr<const Warp>
+MakeBSpline(const ConstVolumeView & coefficients, const Grid & grid, const Matrix3 & toLPS = Identity3);
 
 /** Transforms in the order that a point passes through them; at first, the identity. */
 class TransformChain
@@ -62,6 +83,8 @@ public:
   Map(const Vector3 & point) const;
 
 private:
+  friend class Sampling;
+
   struct Step
   {
     std::shared_ptr<const Warp> warp;

@@ -1,9 +1,12 @@
-#include "jdtiTransformFile.h"
-
-#include "jdtiFile.h"
-#include "Formats/jdtiNativeHeader.h"
+// Tells the kind of each file, and joins them into a chain.
 #include "Bytes/jdtiText.h"
+#include "Transforms/jdtiTransformLink.h"
 #include "Transforms/jdtiTransformRecords.h"
+#include "Transforms/jdtiTransformText.h"
+#include "jdtiFile.h"
+#include "jdtiResampledHeader.h"
+
+#include <cmath>
 
 namespace jdti::core
 {
@@ -11,83 +14,221 @@ namespace
 {
 
 bool
-IsImageName(const std::string & path)
+HasAnyEnding(const std::string & path, std::initializer_list<const char *> endings)
 {
-  const std::initializer_list<const char *> endings{ ".nii",  ".gz",  ".hdr", ".img", ".nrrd",
-                                                     ".nhdr", ".mha", ".mhd", ".mif", ".mih" };
   return std::any_of(endings.begin(), endings.end(), [&](const char * ending) { return HasEnding(path, ending); });
 }
 
-/** Fields of three numbers a voxel look alike, whether they hold positions or displacements, and along whatever axes.
- */
-void
-RequireITKField(const std::string & path)
+bool
+IsImageName(const std::string & path)
 {
-  const NativeHeader  native = ReadNativeHeader(path);
-  const NiftiHeader & nifti = native.nifti;
-  const std::string   remedy =
-    "; give a displacement field as ANTs or ITK writes it: shape (x, y, z, 1, 3), in LPS millimetres";
-  if (native.storage.components != 3)
-  {
-    throw FileError(path, "does not have 3 values a voxel" + remedy);
-  }
-  if (native.format == Format::Nifti && !nifti.OnFifthAxis())
-  {
-    throw FileError(path, "is a 4D warp, as from FSL or MRtrix, whose conventions are not ITK's" + remedy);
-  }
-  if (native.format == Format::Nifti && (nifti.intentName == "NREG_TRANS" || nifti.intentName == "Mapping"))
-  {
-    throw FileError(path, "is a transform of NiftyReg or SPM, whose conventions are not ITK's" + remedy);
-  }
-  if (native.format == Format::Nrrd && !SameFrame(native.measurementFrameToRAS.value_or(native.spaceToRAS), LPSToRAS))
-  {
-    throw FileError(
-      path, "says that its vectors are not in LPS, but ITK would take them to be, so either may be meant" + remedy);
-  }
+  return HasAnyEnding(path, { ".nii", ".gz", ".hdr", ".img", ".nrrd", ".nhdr", ".mha", ".mhd", ".mif", ".mih" });
 }
 
-TransformChain
-ReadField(const std::string & path, unsigned threads)
+TransformLink
+LinkOfRecords(std::vector<TransformRecord> records, const TransformSpelling & spelling)
 {
-  RequireITKField(path);
-  ReadOptions options;
-  options.content = Content::Vector;
-  options.threads = threads;
-  VolumeReader         reader(path, options);
-  const VolumeHeader & header = reader.Header();
-  TransformChain       chain;
-  chain.Append(MakeDisplacementField(
-    reader.Read({ 0, header.grid.size[2] }), header.grid, MatrixProduct(LPSToRAS, header.componentsToRAS)));
-  return chain;
+  TransformLink link;
+  link.tool = spelling.ToolOfFile(Tool::ITK).value_or(Tool::ITK);
+  link.map = ChainOfRecords(std::move(records));
+  return link;
 }
 
 /** Goes by the contents, since FSL's text and ITK's binary files both end in .mat. */
-std::vector<TransformRecord>
-ReadRecords(const std::string & path)
+TransformLink
+ReadLink(const TransformSpelling & spelling, unsigned threads)
 {
-  const File  file = File::Open(path, path);
-  std::string bytes(16, '\0');
+  const std::string & path = spelling.path;
+  const File          file = File::Open(path, path);
+  if (HasAnyEnding(path, { ".m3z", ".m3d", ".mgz", ".mgh", ".x5" }))
+  {
+    throw std::invalid_argument(
+      "is a FreeSurfer warp or an X5 file, which are not read; convert it to ITK's displacements, "
+      "as FreeSurfer's mri_warp_convert --outitk does");
+  }
+  if (IsImageName(path))
+  {
+    return ReadTransformImage(spelling, threads);
+  }
+  std::string bytes(std::size_t{ 1 } << 16U, '\0');
   bytes.resize(file.ReadSome(0, bytes.data(), static_cast<Index>(bytes.size())));
   if (StartsWith(bytes, "\x89HDF"))
   {
-    return ReadHDF5Transforms(path);
+    return LinkOfRecords(ReadHDF5Transforms(path, file.Size()), spelling);
   }
   if (StartsWith(bytes, "MATLAB"))
   {
     throw std::invalid_argument(
-      "is in a newer MATLAB format than ITK's; if it holds an ITK transform, save it as version 4");
+      "is in a newer MATLAB format than ITK's, as SPM's files are; if it holds an ITK transform, save it as version 4");
+  }
+  // Only ITK's files can be long, and they name a class at their start.
+  const bool        matlab = IsMatlab4(bytes);
+  const std::string start = PlainText(bytes);
+  if (matlab ? start.find("Transform") == std::string::npos : !IsITKText(start))
+  {
+    return ParseMatrixText(static_cast<Index>(bytes.size()) < file.Size() || matlab ? "?" : start, spelling);
   }
   bytes.resize(file.Size());
   file.Read(0, bytes.data(), static_cast<Index>(bytes.size()));
-  return IsMatlab4(bytes) ? ParseMatlabTransforms(bytes) : ParseTextTransforms(std::move(bytes));
+  return LinkOfRecords(matlab ? ParseMatlabTransforms(bytes) : ParseTextTransforms(PlainText(std::move(bytes))),
+                       spelling);
 }
 
-TransformChain
-ReadFile(const std::string & path, unsigned threads)
+/** A link, and the images at its two ends. A point enters at end 0, and leaves at end 1. */
+struct PlacedLink
+{
+  TransformSpelling              spelling;
+  TransformLink                  link;
+  std::optional<RegisteredImage> images[2];
+
+  bool
+  IsReference(int end) const
+  {
+    return (end == 0) != spelling.inverse;
+  }
+};
+
+PlacedLink
+ReadPlacedLink(const TransformSpelling & spelling, unsigned threads)
+{
+  PlacedLink placed{ spelling, ReadLink(spelling, threads), {} };
+  placed.images[0] = spelling.reference.empty() ? placed.link.reference : RegisteredImageOf(spelling.reference);
+  placed.images[1] = spelling.moving.empty() ? std::nullopt : std::optional(RegisteredImageOf(spelling.moving));
+  if (spelling.inverse)
+  {
+    if (!placed.link.map.IsAffine())
+    {
+      throw std::invalid_argument(
+        "is not affine, and so cannot be inverted here; give the inverse that the registration "
+        "wrote, such as ANTs' InverseWarp file, or that of FSL's invwarp");
+    }
+    const AffineMap inverse = placed.link.map.AffinePart().Inverse();
+    placed.link.map = {};
+    placed.link.map.Append(inverse);
+    std::swap(placed.images[0], placed.images[1]);
+  }
+  return placed;
+}
+
+void
+RequireExtent(const Vector3 & extent, const RegisteredImage & reference)
+{
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    // The same template at another resolution is as good.
+    const double size = static_cast<double>(reference.grid.size[axis]) * reference.voxelSize[axis];
+    if (std::abs(size - extent[axis]) > std::max(reference.voxelSize[axis], 0.03 * size))
+    {
+      throw std::invalid_argument("was made for a reference of another extent than " + reference.name +
+                                  "; put ,reference=IMAGE after its name");
+    }
+  }
+}
+
+/** Takes each link from and to LPS millimetres. */
+class ChainBuilder
+{
+public:
+  ChainBuilder(const std::optional<RegisteredImage> & moving, const std::optional<RegisteredImage> & reference)
+    : m_Ends{ reference, moving }
+  {}
+
+  /** `neighbours` are the links before and after it, if any. */
+  void
+  Append(const PlacedLink & placed, const std::array<const PlacedLink *, 2> & neighbours)
+  {
+    m_Read.chain.Append(CoordinatesAt(placed, 0, neighbours[0]));
+    m_Read.chain.Append(placed.link.map);
+    m_Read.chain.Append(CoordinatesAt(placed, 1, neighbours[1]).Inverse());
+    if (placed.link.doubtful)
+    {
+      WarnOfPosition(placed.spelling.path);
+    }
+  }
+
+  TransformsRead
+  Finish(bool positionsMatter)
+  {
+    for (const auto & image : { m_Ends[1], m_Ends[0] })
+    {
+      if (positionsMatter && image && image->doubtful)
+      {
+        WarnOfPosition(image->name);
+      }
+    }
+    return std::move(m_Read);
+  }
+
+private:
+  AffineMap
+  CoordinatesAt(const PlacedLink & placed, int end, const PlacedLink * neighbour)
+  {
+    const Tool                     tool = placed.link.tool;
+    const std::string              role = placed.IsReference(end) ? "reference" : "moving";
+    std::optional<RegisteredImage> image = placed.images[end];
+    if (!image && neighbour != nullptr && neighbour->link.tool == tool)
+    {
+      // Whatever image lies between two links of one tool, its coordinates cancel.
+      image = neighbour->images[1 - end];
+      if (!image)
+      {
+        return {};
+      }
+    }
+    const bool guessed = !image && neighbour != nullptr;
+    image = image ? image : m_Ends[end];
+    if (!image && (tool == Tool::FSL || tool == Tool::AFNI))
+    {
+      throw std::invalid_argument("is " + NameOf(tool) +
+                                  "'s, and so depends on the images that were registered; put ," + role +
+                                  "=IMAGE after its name");
+    }
+    image = image ? image : m_Ends[1].value_or(RegisteredImage{});
+    if (placed.link.referenceExtent && placed.IsReference(end))
+    {
+      RequireExtent(*placed.link.referenceExtent, *image);
+    }
+    const AffineMap coordinates = CoordinatesOf(tool, *image);
+    if (guessed && (tool == Tool::FSL || (tool == Tool::AFNI && !SameFrame(coordinates.linear, Identity3))))
+    {
+      Warn({ "chain",
+             placed.spelling.path + " is next to another tool's transform, and its " + role +
+               " image was taken to be " + image->name,
+             "to name that image, put ," + role + "=IMAGE after the transform's name" });
+    }
+    return coordinates;
+  }
+
+  void
+  WarnOfPosition(const std::string & path)
+  {
+    Warn({ "position",
+           path + " has a qform and an sform that disagree, or neither, so the program that made the transforms may "
+                  "have placed it otherwise",
+           "check the result" });
+  }
+
+  void
+  Warn(const Advice & doubt)
+  {
+    const auto same = [&](const Advice & known) { return known.cause == doubt.cause; };
+    if (std::none_of(m_Read.warnings.begin(), m_Read.warnings.end(), same))
+    {
+      m_Read.warnings.push_back(doubt);
+    }
+  }
+
+  std::optional<RegisteredImage> m_Ends[2];
+  TransformsRead                 m_Read;
+};
+
+template <typename TWork>
+void
+NamingFile(const std::string & path, TWork work)
 {
   try
   {
-    return IsImageName(path) ? ReadField(path, threads) : ChainOfRecords(ReadRecords(path));
+    work();
   }
   catch (const std::invalid_argument & error)
   {
@@ -97,41 +238,52 @@ ReadFile(const std::string & path, unsigned threads)
 
 } // namespace
 
+TransformsRead
+ReadTransforms(const std::vector<std::string> &       spellings,
+               const std::optional<RegisteredImage> & moving,
+               const std::optional<RegisteredImage> & reference,
+               unsigned                               threads)
+{
+  std::vector<PlacedLink> links;
+  bool                    positionsMatter = false;
+  for (const std::string & text : spellings)
+  {
+    const TransformSpelling spelling = TransformSpelling::Parse(text);
+    if (!spelling.path.empty())
+    {
+      NamingFile(spelling.path, [&] { links.push_back(ReadPlacedLink(spelling, threads)); });
+    }
+    // FSL goes by voxels, wherever they lie.
+    positionsMatter = positionsMatter || spelling.path.empty() || links.back().link.tool != Tool::FSL;
+  }
+  ChainBuilder builder(moving, reference);
+  for (std::size_t i = 0; i < links.size(); ++i)
+  {
+    NamingFile(links[i].spelling.path, [&] {
+      builder.Append(links[i], { i > 0 ? &links[i - 1] : nullptr, i + 1 < links.size() ? &links[i + 1] : nullptr });
+    });
+  }
+  return builder.Finish(positionsMatter);
+}
+
 TransformChain
 ReadTransform(const std::string & spelling, unsigned threads)
 {
-  if (FileExists(spelling) || !(spelling == "identity" || StartsWith(spelling, "[")))
-  {
-    return ReadFile(spelling, threads);
-  }
-  if (spelling == "identity")
-  {
-    return {};
-  }
+  return ReadTransforms({ spelling }, std::nullopt, std::nullopt, threads).chain;
+}
 
-  const std::string inside = spelling.substr(1, spelling.size() - 2);
-  const std::size_t comma = inside.rfind(',');
-  const std::string path(Trimmed(inside.substr(0, comma)));
-  const std::string flag = comma == std::string::npos ? "0" : Lowercase(Trimmed(inside.substr(comma + 1)));
-  const bool        invert = flag == "1" || flag == "true";
-  if (spelling.back() != ']' || !(invert || flag == "0" || flag == "false"))
+std::vector<std::string>
+FilesOfTransform(const std::string & spelling)
+{
+  const TransformSpelling  parsed = TransformSpelling::Parse(spelling);
+  std::vector<std::string> files;
+  for (const std::string & path : { parsed.path, parsed.moving, parsed.reference })
   {
-    throw FileError(spelling, "is not a file; for an inverse, write \"[FILE,1]\", in quotes");
+    const std::vector<std::string> more =
+      IsImageName(path) ? FilesOfReference(path) : std::vector(path.empty() ? 0 : 1, path);
+    files.insert(files.end(), more.begin(), more.end());
   }
-  TransformChain chain = ReadFile(path, threads);
-  if (!invert)
-  {
-    return chain;
-  }
-  if (!chain.IsAffine())
-  {
-    throw FileError(path,
-                    "is not affine, and so cannot be inverted here; give the inverse that the registration wrote, "
-                    "such as ANTs' InverseWarp file");
-  }
-  TransformChain inverse;
-  inverse.Append(chain.AffinePart().Inverse());
-  return inverse;
+  return files;
 }
 
 } // namespace jdti::core

@@ -1,67 +1,40 @@
-// ITK's HDF5 format for transforms. The library and those it needs take 6 ms to load, so only a run that meets such a
-// file loads it. The few calls used here have not changed since HDF5 1.10.
+// ITK's HDF5 format for transforms.
+#include "Transforms/jdtiHDF5Library.h"
 #include "Transforms/jdtiTransformRecords.h"
 
 #include <mutex>
-#include <stdexcept>
-
-#include <dlfcn.h>
 
 namespace jdti::core
 {
 namespace
 {
 
-using Handle = std::int64_t;
+using Handle = HDF5Library::Handle;
 /** Stands for default properties, for a whole data set, and for the default error stack. */
 constexpr Handle Default = 0;
 
-[[noreturn]] void
-RefuseWithoutLibrary()
+const HDF5Library &
+HDF5()
 {
-  throw std::invalid_argument(
-    "is an HDF5 file, and no HDF5 library of version 1.10 or later was found; install one, or "
-    "split the file with ANTs' CompositeTransformUtil --disassemble and give the parts");
+  static const HDF5Library library;
+  return library;
 }
 
-void *
-LoadLibrary()
+void
+Require(bool holds)
 {
-  for (const std::string suffix : { ".so", ".so.320", ".so.310", ".so.200", ".so.103", ".dylib" })
+  if (!holds)
   {
-    for (const std::string name : { "libhdf5_serial", "libhdf5" })
-    {
-      if (void * library = dlopen((name + suffix).c_str(), RTLD_LAZY | RTLD_LOCAL))
-      {
-        return library;
-      }
-    }
+    throw std::invalid_argument(
+      "is an HDF5 file, but is damaged or does not hold an ITK transform; give the file that the registration wrote");
   }
-  RefuseWithoutLibrary();
 }
 
-void *
-Symbol(const char * name)
-{
-  static void * const library = LoadLibrary();
-  void * const        symbol = dlsym(library, name);
-  if (symbol == nullptr)
-  {
-    RefuseWithoutLibrary();
-  }
-  return symbol;
-}
-
-/** The arguments must have exactly the types that the function declares. */
-template <typename TResult = int, typename... TArguments>
+template <typename TResult>
 TResult
-Call(const char * name, TArguments... arguments)
+Checked(TResult result)
 {
-  const TResult result = reinterpret_cast<TResult (*)(TArguments...)>(Symbol(name))(arguments...);
-  if (result < 0)
-  {
-    throw std::invalid_argument("is an HDF5 file, but is damaged or does not hold an ITK transform");
-  }
+  Require(result >= 0);
   return result;
 }
 
@@ -69,15 +42,13 @@ Call(const char * name, TArguments... arguments)
 class Opened
 {
 public:
-  template <typename... TArguments>
-  explicit Opened(const char * opener, TArguments... arguments)
-    : m_Release(reinterpret_cast<int (*)(Handle)>(Symbol("H5Idec_ref")))
-    , m_Handle(Call<Handle>(opener, arguments...))
+  explicit Opened(Handle handle)
+    : m_Handle(Checked(handle))
   {}
   Opened(const Opened &) = delete;
   Opened &
   operator=(const Opened &) = delete;
-  ~Opened() { m_Release(m_Handle); }
+  ~Opened() { m_Library.H5Idec_ref(m_Handle); }
 
   Handle
   operator*() const
@@ -86,58 +57,94 @@ public:
   }
 
 private:
-  int (*m_Release)(Handle);
-  Handle m_Handle;
+  const HDF5Library & m_Library = HDF5();
+  Handle              m_Handle;
+};
+
+/** Keeps HDF5 from printing a stack of errors of its own, and then restores what a host program had set. */
+class Silence
+{
+public:
+  Silence()
+    : m_Known(m_Library.H5Eget_auto2(Default, &m_Printer, &m_Data) >= 0)
+  {
+    if (m_Known)
+    {
+      m_Library.H5Eset_auto2(Default, nullptr, nullptr);
+    }
+  }
+  Silence(const Silence &) = delete;
+  Silence &
+  operator=(const Silence &) = delete;
+  ~Silence()
+  {
+    if (m_Known)
+    {
+      m_Library.H5Eset_auto2(Default, m_Printer, m_Data);
+    }
+  }
+
+private:
+  const HDF5Library &       m_Library = HDF5();
+  HDF5Library::ErrorPrinter m_Printer = nullptr;
+  void *                    m_Data = nullptr;
+  bool                      m_Known;
 };
 
 bool
 Has(const Opened & group, const std::string & name)
 {
-  return Call("H5Lexists", *group, name.c_str(), Default) > 0;
+  return Checked(HDF5().H5Lexists(*group, name.c_str(), Default)) > 0;
 }
 
-std::int64_t
+Index
 ValueCount(const Opened & set)
 {
-  return Call<std::int64_t>("H5Sget_simple_extent_npoints", *Opened("H5Dget_space", *set));
+  return Checked(HDF5().H5Sget_simple_extent_npoints(*Opened(HDF5().H5Dget_space(*set))));
+}
+
+void
+Read(const Opened & set, Handle type, void * values)
+{
+  Checked(HDF5().H5Dread(*set, type, Default, Default, Default, values));
 }
 
 std::string
 ReadType(const Opened & group)
 {
-  const Opened set("H5Dopen2", *group, "TransformType", Default);
-  const Opened type("H5Dget_type", *set);
-  if (ValueCount(set) != 1)
+  const Opened      set(HDF5().H5Dopen2(*group, "TransformType", Default));
+  const Opened      type(HDF5().H5Dget_type(*set));
+  const std::size_t size = HDF5().H5Tget_size(*type);
+  Require(ValueCount(set) == 1 && size > 0 && size < 4096);
+  if (Checked(HDF5().H5Tis_variable_str(*type)) == 0)
   {
-    return {};
-  }
-  if (Call("H5Tis_variable_str", *type) == 0)
-  {
-    std::string fixed(Call<std::ptrdiff_t>("H5Tget_size", *type), '\0');
-    Call("H5Dread", *set, *type, Default, Default, Default, static_cast<void *>(fixed.data()));
+    std::string fixed(size, '\0');
+    Read(set, *type, fixed.data());
     return fixed.substr(0, fixed.find('\0'));
   }
   char * text = nullptr;
-  Call("H5Dread", *set, *type, Default, Default, Default, static_cast<void *>(&text));
+  Read(set, *type, static_cast<void *>(&text));
   std::string name = text == nullptr ? "" : text;
-  Call("H5free_memory", static_cast<void *>(text));
+  HDF5().H5free_memory(text);
   return name;
 }
 
 std::vector<double>
-ReadParameters(const Opened & group, const std::string & kind)
+ReadParameters(const Opened & group, const std::string & kind, Index fileSize)
 {
   // Older versions of ITK left out a letter.
   for (const std::string & name : { "Transform" + kind, "Tranform" + kind })
   {
     if (Has(group, name))
     {
-      const Opened        set("H5Dopen2", *group, name.c_str(), Default);
-      const Handle        asDouble = *static_cast<const Handle *>(Symbol("H5T_NATIVE_DOUBLE_g"));
-      std::vector<double> values(static_cast<std::size_t>(ValueCount(set)));
-      if (!values.empty())
+      const Opened set(HDF5().H5Dopen2(*group, name.c_str(), Default));
+      const Index  count = ValueCount(set);
+      // Deflate packs no more floats than this into a byte.
+      Require(count / 260 <= fileSize);
+      std::vector<double> values(static_cast<std::size_t>(count));
+      if (count > 0)
       {
-        Call("H5Dread", *set, asDouble, Default, Default, Default, static_cast<void *>(values.data()));
+        Read(set, *HDF5().H5T_NATIVE_DOUBLE_g, values.data());
       }
       return values;
     }
@@ -148,30 +155,28 @@ ReadParameters(const Opened & group, const std::string & kind)
 } // namespace
 
 std::vector<TransformRecord>
-ReadHDF5Transforms(const std::string & path)
+ReadHDF5Transforms(const std::string & path, Index fileSize)
 {
   static std::mutex     library;
   const std::lock_guard lock(library);
+  const Silence         silence;
 
-  unsigned version[3] = {};
-  Call("H5get_libversion", &version[0], &version[1], &version[2]);
-  if (version[0] == 1 && version[1] < 10)
+  constexpr unsigned readOnly = 0;
+  const Handle       handle = HDF5().H5Fopen(path.c_str(), readOnly, Default);
+  if (handle < 0)
   {
-    RefuseWithoutLibrary();
+    throw std::invalid_argument("is an HDF5 file that is damaged, or locked by a program that has it open for writing; "
+                                "close it there, or copy it again");
   }
-  Call("H5open");
-  // Or it prints a stack of errors of its own.
-  Call("H5Eset_auto2", Default, static_cast<int (*)(Handle, void *)>(nullptr), static_cast<void *>(nullptr));
-
-  constexpr unsigned           readOnly = 0;
-  const Opened                 file("H5Fopen", path.c_str(), readOnly, Default);
-  const Opened                 all("H5Gopen2", *file, "TransformGroup", Default);
+  const Opened                 file(handle);
+  const Opened                 all(HDF5().H5Gopen2(*file, "TransformGroup", Default));
   std::vector<TransformRecord> records;
   while (Has(all, std::to_string(records.size())))
   {
-    const Opened group("H5Gopen2", *all, std::to_string(records.size()).c_str(), Default);
-    records.push_back(
-      { ReadType(group), ReadParameters(group, "Parameters"), ReadParameters(group, "FixedParameters") });
+    const Opened group(HDF5().H5Gopen2(*all, std::to_string(records.size()).c_str(), Default));
+    records.push_back({ ReadType(group),
+                        ReadParameters(group, "Parameters", fileSize),
+                        ReadParameters(group, "FixedParameters", fileSize) });
   }
   return records;
 }

@@ -2,70 +2,15 @@
 #include "Transforms/jdtiTransformRecords.h"
 
 #include "Bytes/jdtiText.h"
+#include "Transforms/jdtiTransformText.h"
 
-#include <cmath>
 #include <cstring>
-#include <sstream>
 #include <stdexcept>
 
 namespace jdti::core
 {
 namespace
 {
-
-/** All that matters in these files is ASCII, so a byte-order mark and the zeros of UTF-16 can simply go. */
-std::string
-PlainText(std::string text)
-{
-  for (const std::string mark : { "\xEF\xBB\xBF", "\xFF\xFE", "\xFE\xFF" })
-  {
-    text.erase(0, text.compare(0, mark.size(), mark) == 0 ? mark.size() : 0);
-  }
-  std::string plain;
-  for (const char c : text)
-  {
-    if (c == '\n' && !plain.empty() && plain.back() == '\r')
-    {
-      plain.pop_back();
-    }
-    plain.append(c == '\0' ? 0 : 1, c);
-  }
-  std::replace(plain.begin(), plain.end(), '\r', '\n');
-  return plain;
-}
-
-/** Stops at the first word that is not a number, and returns it. */
-std::string
-ReadNumbers(const std::string & line, std::vector<double> & numbers)
-{
-  for (const std::string & word : Words(line))
-  {
-    const std::optional<double> number = ToReal(word);
-    if (!number || !std::isfinite(*number))
-    {
-      return word;
-    }
-    numbers.push_back(*number);
-  }
-  return {};
-}
-
-[[noreturn]] void
-RefuseForeignText(std::string line)
-{
-  std::replace(line.begin(), line.end(), ',', ' ');
-  std::vector<double> numbers;
-  ReadNumbers(line, numbers);
-  if (numbers.size() >= 3)
-  {
-    throw std::invalid_argument(
-      "holds a bare matrix, as from FSL's flirt, MRtrix or NiftyReg, whose conventions are not ITK's; convert it to an "
-      "ITK transform (for flirt: c3d_affine_tool -ref REF -src IN MATRIX -fsl2ras -oitk OUT.txt)");
-  }
-  throw std::invalid_argument(
-    "is not an ITK transform; give a .mat, .txt, .tfm or .h5 file or a displacement field, as "
-    "ANTs, ITK and 3D Slicer write them");
-}
 
 /** Reads the column vectors of a MATLAB file of version 4, of either byte order. */
 class MatlabVectors
@@ -140,44 +85,44 @@ private:
   bool                m_Swapped = false;
 };
 
+/** What comes before a line's colon. */
+std::string
+KeyOf(const TextLine & line)
+{
+  return std::string(Trimmed(line.text.substr(0, line.text.find(':'))));
+}
+
 } // namespace
 
+bool
+IsITKText(const std::string & text)
+{
+  const std::vector<TextLine> lines = LinesOf(text);
+  return !lines.empty() && KeyOf(lines[0]) == "Transform";
+}
+
 std::vector<TransformRecord>
-ParseTextTransforms(std::string text)
+ParseTextTransforms(const std::string & text)
 {
   std::vector<TransformRecord> records;
-  std::istringstream           lines(PlainText(std::move(text)));
-  int                          number = 0;
-  for (std::string line; std::getline(lines, line);)
+  for (TextLine & line : LinesOf(text))
   {
-    const std::string where = "line " + std::to_string(++number);
-    line = line.substr(0, line.find('#'));
-    const std::size_t colon = std::min(line.find(':'), line.size());
-    const std::string value = line.substr(std::min(colon + 1, line.size()));
-    std::string       key;
-    if (!(std::istringstream(line.substr(0, colon)) >> key))
-    {
-      continue;
-    }
+    const std::string key = KeyOf(line);
+    line.text.erase(0, line.text.find(':') + 1);
     if (key == "Transform")
     {
-      std::istringstream(value) >> records.emplace_back().type;
+      records.emplace_back().type = Trimmed(line.text);
     }
-    else if (records.empty())
+    else if (!records.empty() && (key == "Parameters" || key == "FixedParameters"))
     {
-      RefuseForeignText(line);
+      std::vector<double> &     numbers = key == "Parameters" ? records.back().parameters : records.back().fixed;
+      const std::vector<double> more = line.Numbers();
+      numbers.insert(numbers.end(), more.begin(), more.end());
     }
-    else if (key != "Parameters" && key != "FixedParameters")
+    else
     {
-      throw std::invalid_argument(where + " starts with " + Quoted(key) +
+      throw std::invalid_argument("line " + std::to_string(line.number) + " starts with " + Quoted(key) +
                                   ", where Transform:, Parameters: or FixedParameters: should be");
-    }
-    else if (const std::string word =
-               ReadNumbers(value, key == "Parameters" ? records.back().parameters : records.back().fixed);
-             !word.empty())
-    {
-      throw std::invalid_argument(where + " has " + Quoted(word) +
-                                  ", which is not a finite number; decimals take a point, and spaces go between");
     }
   }
   return records;

@@ -2,6 +2,8 @@
 #include "Transforms/jdtiTransformRecords.h"
 
 #include "Bytes/jdtiText.h"
+#include "Transforms/jdtiTransformLink.h"
+#include "Transforms/jdtiTransformText.h"
 
 #include <cmath>
 #include <map>
@@ -30,12 +32,6 @@ AffineMap
 Shift(const Vector3 & by, double sign = 1)
 {
   return { Identity3, { sign * by[0], sign * by[1], sign * by[2] } };
-}
-
-AffineMap
-Scaling(const Vector3 & by)
-{
-  return { { { { by[0], 0, 0 }, { 0, by[1], 0 }, { 0, 0, by[2] } } }, {} };
 }
 
 AffineMap
@@ -109,6 +105,9 @@ FindLinearKind(const std::string & name)
   const auto    rows = [](const Numbers & p, const Numbers &) { return Rows(p, 0); };
   const auto    versor = [](const Numbers & p, const Numbers &) { return Versor(p); };
   const auto    scale = [](const Numbers & p, const Numbers &) { return Scaling(Three(p, 0)); };
+  const auto    logarithmic = [](const Numbers & p, const Numbers &) {
+    return Scaling({ std::exp(p[0]), std::exp(p[1]), std::exp(p[2]) });
+  };
   const auto similarity = [](const Numbers & p, const Numbers &) { return Versor(p) * Scaling({ p[6], p[6], p[6] }); };
   const auto quaternion = [](const Numbers & p, const Numbers &) { return Quaternion(p[0], p[1], p[2], p[3]); };
 
@@ -123,6 +122,8 @@ FindLinearKind(const std::string & name)
     { "MatrixOffsetTransformBase", { 12, 9, inFixed, rows } },
     { "QuaternionRigidTransform", { 7, 4, inFixed, quaternion } },
     { "Rigid3DTransform", { 12, 9, inFixed, rows } },
+    { "ScalableAffineTransform", { 12, 9, inFixed, rows } },
+    { "ScaleLogarithmicTransform", { 3, absent, inFixed, logarithmic } },
     { "ScaleSkewVersor3DTransform", { 15, 3, inFixed, AddedScales } },
     { "ScaleTransform", { 3, absent, inFixed, scale } },
     { "ScaleVersor3DTransform", { 9, 3, inFixed, AddedScales } },
@@ -166,7 +167,7 @@ LinearMapOf(const TransformRecord & record, const LinearKind & kind)
 
 /** The fixed parameters are a grid's size, origin, spacing and direction, and the others a vector for each node. */
 std::shared_ptr<const Warp>
-WarpOf(TransformRecord record, bool spline)
+WarpOf(TransformRecord record, bool spline, const Matrix3 & turn = Identity3)
 {
   RequireCount(record, "FixedParameters", record.fixed.size(), 18);
   const AffineMap world =
@@ -187,15 +188,21 @@ WarpOf(TransformRecord record, bool spline)
   ConstVolumeView vectors = PackedView<const void>(
     values->data(), ScalarType::Float64, box, 3, spline ? Packing::Planar : Packing::Interleaved);
   vectors.owner = values;
-  return spline ? MakeBSpline(vectors, grid) : MakeDisplacementField(vectors, grid);
+  return spline ? MakeBSpline(vectors, grid, turn) : MakeDisplacementField(vectors, grid);
 }
 
-/** The class, from a name such as AffineTransform_double_3_3. A B-spline of another order than 3 has one more number.
- */
+/** The class, from a name such as AffineTransform_double_3_3. */
 std::string
 ClassOf(const TransformRecord & record)
 {
   std::string name = record.type.substr(0, record.type.find('_'));
+  // A B-spline of another order than 3 has one more number.
+  if (StartsWith(name, "BSpline") &&
+      (StartsWith(record.type, name + "_double_3_3_") || StartsWith(record.type, name + "_float_3_3_")))
+  {
+    throw std::invalid_argument(
+      "holds a B-spline of another order than 3, and only cubic ones are read; save it as a displacement field");
+  }
   if (record.type != name + "_double_3_3" && record.type != name + "_float_3_3")
   {
     throw std::invalid_argument("holds " + Quoted(record.type) +
@@ -204,7 +211,32 @@ ClassOf(const TransformRecord & record)
   return name;
 }
 
+bool
+IsField(const std::string & name)
+{
+  return name == "DisplacementFieldTransform" || name == "GaussianSmoothingOnUpdateDisplacementFieldTransform" ||
+         name == "BSplineSmoothingOnUpdateDisplacementFieldTransform";
+}
+
+/** ITK 3's B-spline adds to its bulk transform: x goes to A x + u(x), which is A (x + A^-1 u(x)). */
+TransformChain
+SplineWithBulk(TransformRecord spline, const AffineMap & bulk)
+{
+  TransformChain chain;
+  chain.Append(WarpOf(std::move(spline), true, bulk.Inverse().linear));
+  chain.Append(bulk);
+  return chain;
+}
+
 } // namespace
+
+void
+RefuseInvertedBySlicer(const std::string & kind)
+{
+  throw std::invalid_argument("holds an inverted " + kind +
+                              " of 3D Slicer's, which stores only the way back; in Slicer's "
+                              "Transforms module, convert it to a grid transform and save that");
+}
 
 TransformChain
 ChainOfRecords(std::vector<TransformRecord> records)
@@ -213,8 +245,26 @@ ChainOfRecords(std::vector<TransformRecord> records)
   {
     throw std::invalid_argument("holds no transform");
   }
-  if (ClassOf(records.front()) == "CompositeTransform")
+  for (const TransformRecord & record : records)
   {
+    if (const std::string name = ClassOf(record); StartsWith(name, "Inverse"))
+    {
+      RefuseInvertedBySlicer("transform (" + Quoted(name) + ")");
+    }
+  }
+  const std::string first = ClassOf(records.front());
+  if (const LinearKind * bulk = FindLinearKind(ClassOf(records.back()));
+      bulk != nullptr && records.size() == 2 && first == "BSplineDeformableTransform")
+  {
+    return SplineWithBulk(std::move(records[0]), LinearMapOf(records[1], *bulk));
+  }
+  if (first == "CompositeTransform")
+  {
+    if (records.size() == 1 && !records[0].parameters.empty())
+    {
+      throw std::invalid_argument(
+        "holds a CompositeTransform without its parts, which ITK leaves out of a .mat file; save it as .h5 or .tfm");
+    }
     records.erase(records.begin());
   }
   else if (records.size() > 1)
@@ -234,13 +284,14 @@ ChainOfRecords(std::vector<TransformRecord> records)
     {
       chain.Append(LinearMapOf(*record, *kind));
     }
-    else if (spline || name.find("DisplacementFieldTransform") != std::string::npos)
+    else if (spline || IsField(name))
     {
       chain.Append(WarpOf(std::move(*record), spline));
     }
     else
     {
-      throw std::invalid_argument("holds a " + name + ", which cannot be applied; save it as a displacement field");
+      throw std::invalid_argument("holds a " + Quoted(name) +
+                                  ", which cannot be applied; save it as a displacement field");
     }
   }
   return chain;

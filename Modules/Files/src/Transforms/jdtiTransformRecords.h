@@ -1,8 +1,8 @@
 #ifndef jdtiTransformRecords_h
 #define jdtiTransformRecords_h
 
-// ITK's own readers would add about 5 ms to every start of jdti, and its HDF5 reader as much again. They also take a
-// short list of parameters, or a missing one, without a word.
+// ITK's own readers are not used, since the Python package and jdti run without ITK. They also take a short list of
+// parameters, or a missing one, without a word.
 //
 // Errors here are std::invalid_argument, to which the caller adds the file's name.
 
@@ -22,8 +22,12 @@ struct TransformRecord
   std::vector<double> fixed;
 };
 
+/** These two take plain text. */
+bool
+IsITKText(const std::string & text);
+
 std::vector<TransformRecord>
-ParseTextTransforms(std::string text);
+ParseTextTransforms(const std::string & text);
 
 /** Whether a file starts as one of MATLAB's version 4, which ITK writes. */
 bool
@@ -34,9 +38,9 @@ ParseMatlabTransforms(const std::string & bytes);
 
 /** Loads the HDF5 library, on the first call. */
 std::vector<TransformRecord>
-ReadHDF5Transforms(const std::string & path);
+ReadHDF5Transforms(const std::string & path, Index fileSize);
 
-/** One transform, or a composite followed by its parts. */
+/** One transform, a composite followed by its parts, or a B-spline followed by its bulk transform. */
 TransformChain
 ChainOfRecords(std::vector<TransformRecord> records);
 

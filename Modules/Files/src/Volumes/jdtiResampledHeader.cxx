@@ -1,6 +1,7 @@
 #include "jdtiResampledHeader.h"
 
 #include "Formats/jdtiNativeHeader.h"
+#include "Transforms/jdtiFreeSurfer.h"
 
 namespace jdti::core
 {
@@ -8,6 +9,10 @@ namespace jdti::core
 VolumeHeader
 OnGridOfFile(const VolumeHeader & header, const std::string & reference)
 {
+  if (IsMGHName(reference))
+  {
+    return OnGrid(header, ReadMGHGrid(reference));
+  }
   const NativeHeader model = ReadNativeHeader(reference);
   VolumeHeader       moved = OnGrid(header, model.grid);
   if (header.native && header.native->format == Format::Nifti && model.format == Format::Nifti)
@@ -33,6 +38,12 @@ OnGridOfFile(const VolumeHeader & header, const std::string & reference)
   return moved;
 }
 
+std::vector<std::string>
+FilesOfReference(const std::string & reference)
+{
+  return IsMGHName(reference) ? std::vector{ reference } : FilesOfImage(reference);
+}
+
 VolumeHeader
 WithoutVoxelExtras(VolumeHeader header)
 {
@@ -48,6 +59,10 @@ WithoutVoxelExtras(VolumeHeader header)
 bool
 HasDoubtfulPosition(const std::string & path)
 {
+  if (IsMGHName(path))
+  {
+    return false;
+  }
   const NativeHeader native = ReadNativeHeader(path);
   if (native.format != Format::Nifti || native.nifti.qformCode <= 0)
   {

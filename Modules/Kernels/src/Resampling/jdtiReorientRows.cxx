@@ -5,7 +5,8 @@
 #define HWY_TARGET_INCLUDE "Resampling/jdtiReorientRows.cxx"
 #include <hwy/foreach_target.h>
 
-#include "Resampling/jdtiInterpolation.h"
+#include "Resampling/jdtiMatrix-inl.h"
+#include "Resampling/jdtiSampleRows.h"
 #include "Simd/jdtiSpectrum-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -13,35 +14,6 @@ namespace jdti::core::HWY_NAMESPACE
 {
 namespace reorient
 {
-
-/** Three rows. */
-template <typename T>
-struct Matrix
-{
-  Vector<T> x, y, z;
-
-  HWY_INLINE Vector<T>
-             operator*(const Vector<T> & v) const
-  {
-    return { Dot(x, v), Dot(y, v), Dot(z, v) };
-  }
-
-  /** M D M^T */
-  HWY_INLINE Symmetric<T>
-             Turn(const Symmetric<T> & d) const
-  {
-    const Vector<T> first = *this * (d * x);
-    const Vector<T> second = d * y;
-    return { first.x, first.y, first.z, Dot(y, second), Dot(z, second), Dot(z, d * z) };
-  }
-};
-
-template <typename T>
-HWY_INLINE Vector<T>
-           Cross(const Vector<T> & a, const Vector<T> & b)
-{
-  return { NegMulAdd(a.z, b.y, a.y * b.z), NegMulAdd(a.x, b.z, a.z * b.x), NegMulAdd(a.y, b.x, a.x * b.y) };
-}
 
 template <typename T>
 HWY_INLINE Vector<T>
@@ -68,12 +40,7 @@ template <typename T>
 void
 Turn(Row<T> tensors, Index count, const Matrix3 & m)
 {
-  Matrix<T>   matrix;
-  Vector<T> * rows[] = { &matrix.x, &matrix.y, &matrix.z };
-  for (int row = 0; row < 3; ++row)
-  {
-    *rows[row] = { static_cast<T>(m[row][0]), static_cast<T>(m[row][1]), static_cast<T>(m[row][2]) };
-  }
+  const auto matrix = Matrix<T>::Of(m);
   for (Index i = 0; i < count; i += Pack<T>::Lanes)
   {
     matrix.Turn(Symmetric<T>::Load(tensors, i)).Store(tensors, i);
@@ -87,10 +54,8 @@ Follow(Row<T> tensors, Row<T> motions, Index count, Reorientation reorientation)
   using P = Pack<T>;
   for (Index i = 0; i < count; i += P::Lanes)
   {
-    const Matrix<T> f{ { P::Load(motions[0] + i), P::Load(motions[1] + i), P::Load(motions[2] + i) },
-                       { P::Load(motions[3] + i), P::Load(motions[4] + i), P::Load(motions[5] + i) },
-                       { P::Load(motions[6] + i), P::Load(motions[7] + i), P::Load(motions[8] + i) } };
-    const auto      tensor = Symmetric<T>::Load(tensors, i);
+    const auto f = Matrix<T>::Load(motions, i);
+    const auto tensor = Symmetric<T>::Load(tensors, i);
     // The polar rotation is the one that follows the axes of strain, the eigenvectors of F^T F.
     const auto axes =
       Decompose(reorientation == Reorientation::FiniteStrain ? Outer(f.x) + Outer(f.y) + Outer(f.z) : tensor);

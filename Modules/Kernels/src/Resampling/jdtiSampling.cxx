@@ -14,18 +14,9 @@ DotOf(const Vector3 & a, const Vector3 & b)
   return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 }
 
-Matrix3
-AdjugateOf(const Matrix3 & m)
-{
-  const auto & [a, b, c] = m;
-  return { { { b[1] * c[2] - b[2] * c[1], c[1] * a[2] - c[2] * a[1], a[1] * b[2] - a[2] * b[1] },
-             { b[2] * c[0] - b[0] * c[2], c[2] * a[0] - c[0] * a[2], a[2] * b[0] - a[0] * b[2] },
-             { b[0] * c[1] - b[1] * c[0], c[0] * a[1] - c[1] * a[0], a[0] * b[1] - a[1] * b[0] } } };
-}
-
 /** Headers hold floats, so two copies of one grid differ a little. A map that takes every voxel to within a thousandth
  * of a voxel's centre is made to take it there exactly. */
-AffineMap
+std::optional<AffineMap>
 Snapped(const AffineMap & map, const Index3 & size)
 {
   AffineMap whole;
@@ -40,10 +31,33 @@ Snapped(const AffineMap & map, const Index3 & size)
     }
     if (!(gap < 1e-3))
     {
-      return map;
+      return std::nullopt;
     }
   }
   return whole;
+}
+
+void
+SetJacobian(const Samples & samples, Index i, const Matrix3 & jacobian)
+{
+  for (int c = 0; c < 9; ++c)
+  {
+    samples.jacobian[c][i] = jacobian[c / 3][c % 3];
+  }
+}
+
+void
+PlaceByChain(const TransformChain & chain, const Box & tile, const Samples & samples)
+{
+  Index i = 0;
+  ForEachIndex(tile, [&](const Index3 & voxel) {
+    const MappedPoint mapped = chain.Map(PointOf(voxel));
+    for (int axis = 0; axis < 3; ++axis)
+    {
+      samples.index[axis][i] = mapped.point[axis];
+    }
+    SetJacobian(samples, i++, mapped.jacobian);
+  });
 }
 
 } // namespace
@@ -61,66 +75,103 @@ Sampling::Sampling(const Resampling & resampling)
   {
     throw std::invalid_argument("the matrix of a grid, frame or transform is singular or not finite");
   }
-  m_IndexMap = Snapped(affine, resampling.output.size);
+  m_IndexMap = Snapped(affine, resampling.output.size).value_or(affine);
+  m_Nodes = NodesOnOutput();
 
+  const bool    widens = resampling.antialias && resampling.interpolation != Interpolation::Nearest;
+  double        memory[Samples::Channels * MaximumLanes] = {};
+  const Samples one({ memory, MaximumLanes });
+  SetJacobian(one, 0, m_IndexMap.linear);
+  WidenSamples({ resampling.interpolation, { 1e300, 1e300, 1e300 } }, one, 1);
+  m_Widening = { resampling.interpolation, {}, one.radius[0][0] * one.radius[1][0] * one.radius[2][0] };
+  // A tear in a warp is not a reason to average half the image.
+  const double widest = 4 * std::max({ one.radius[0][0], one.radius[1][0], one.radius[2][0] });
   for (int axis = 0; axis < 3; ++axis)
   {
-    m_WidestRadius[axis] = 4 * static_cast<double>(resampling.input.size[axis]);
+    m_Widening.widest[axis] = widens ? std::min(4 * static_cast<double>(resampling.input.size[axis]), widest) : 1;
+    m_Radius[axis] = std::min(one.radius[axis][0], m_Widening.widest[axis]);
   }
-  m_Radius = RadiusUnder(m_IndexMap.linear);
-  m_Motion = MotionUnder(affine.linear);
-  // A tear in a warp is not a reason to average half the image.
-  const double widest = 4 * *std::max_element(m_Radius.begin(), m_Radius.end());
-  for (double & radius : m_WidestRadius)
+
+  SetJacobian(one, 0, affine.linear);
+  MotionsUnder(one.jacobian, 1);
+  for (int c = 0; c < 9; ++c)
   {
-    radius = std::min(radius, widest);
+    m_Motion[c / 3][c % 3] = one.jacobian[c][0];
   }
 }
 
-Vector3
-Sampling::RadiusUnder(const Matrix3 & indexJacobian) const
+std::optional<NodeVectors>
+Sampling::NodesOnOutput() const
 {
-  Vector3 radius{ 1, 1, 1 };
-  for (int axis = 0; axis < 3 && m_Resampling.antialias; ++axis)
+  const auto * field =
+    m_Chain.m_Steps.size() == 1 ? dynamic_cast<const VectorField *>(m_Chain.m_Steps[0].warp.get()) : nullptr;
+  const Index3 &                 size = m_Resampling.output.size;
+  const std::optional<AffineMap> toNode =
+    field != nullptr ? Snapped(field->ToIndex() * m_Chain.m_First, size) : std::nullopt;
+  if (!toNode)
   {
-    // A rigid motion between equal voxels keeps plain linear weights, however its numbers were rounded.
-    if (const double square = DotOf(indexJacobian[axis], indexJacobian[axis]); square > 1.001)
+    return std::nullopt;
+  }
+
+  // The field may be stored with its axes flipped or in another order, and may be larger than the output.
+  const NodeVectors stored = field->Nodes();
+  NodeVectors       nodes = stored;
+  Index             start = 0;
+  nodes.vectors.stride = {};
+  for (int row = 0; row < 3; ++row)
+  {
+    const Vector3 & along = toNode->linear[row];
+    const auto axis = std::find_if(along.begin(), along.end(), [](double step) { return step != 0; }) - along.begin();
+    if (DotOf(along, along) != 1 || nodes.vectors.stride[axis] != 0 || !(std::abs(toNode->offset[row]) < 1e9))
     {
-      radius[axis] = std::min(std::sqrt(square), m_WidestRadius[axis]);
+      return std::nullopt;
     }
+    const auto  first = static_cast<Index>(toNode->offset[row]);
+    const Index count = stored.vectors.box[row].end;
+    const bool  flipped = along[axis] < 0;
+    nodes.vectors.box[axis] = Span{ 0, count }.Shifted(flipped ? first + 1 - count : -first);
+    nodes.vectors.stride[axis] = flipped ? -stored.vectors.stride[row] : stored.vectors.stride[row];
+    start += flipped ? (count - 1) * stored.vectors.stride[row] : 0;
   }
-  return radius;
+  nodes.vectors.data = static_cast<const char *>(stored.vectors.data) + start * ByteCount(stored.vectors.type);
+  const AffineMap & then = m_Chain.m_Steps[0].then;
+  nodes.ofVector = AffineMap{ then.linear, {} } * stored.ofVector;
+  nodes.ofNode = then * stored.ofNode * *toNode;
+  return Contains(nodes.vectors.box, WholeBox(size)) ? std::optional(nodes) : std::nullopt;
 }
 
-Matrix3
-Sampling::MotionUnder(const Matrix3 & indexJacobian) const
+SampleBounds
+Sampling::Place(const Box & tile, const Samples & samples, std::vector<double> & scratch) const
 {
-  // The tissue moves by the inverse. The adjugate differs from it by a factor, and its determinant is never negative.
-  const AffineMap jacobian =
-    AffineMap{ m_Resampling.input.axes, {} } * AffineMap{ indexJacobian, {} } * m_FromOutputWorld;
-  const auto & j = jacobian.linear;
-  Matrix3      motion = AdjugateOf(j);
-  const double square = DotOf(motion[0], motion[0]) + DotOf(motion[1], motion[1]) + DotOf(motion[2], motion[2]);
-  const double determinant = j[0][0] * motion[0][0] + j[0][1] * motion[1][0] + j[0][2] * motion[2][0];
-  // Where a warp flattens space, with a condition number over 1e4, it gives no direction to follow.
-  if (!(determinant * determinant > 1e-8 * square * (DotOf(j[0], j[0]) + DotOf(j[1], j[1]) + DotOf(j[2], j[2]))))
+  const Index count = VoxelCount(tile);
+  if (IsAffine())
   {
-    return m_Motion;
+    PlaceByMatrix(m_IndexMap, tile, samples);
+    for (int axis = 0; axis < 3; ++axis)
+    {
+      std::fill_n(samples.radius[axis], count, m_Radius[axis]);
+    }
+    std::fill_n(samples.support, count, RadiusOf(m_Resampling.interpolation));
   }
-  const double scale = std::sqrt(3 / square);
-  for (Vector3 & row : motion)
+  else
   {
-    row = { row[0] * scale, row[1] * scale, row[2] * scale };
+    if (m_Nodes)
+    {
+      PlaceByNodes(*m_Nodes, m_IndexMap.linear, tile, samples, scratch);
+    }
+    else
+    {
+      PlaceByChain(m_Chain, tile, samples);
+    }
+    WidenSamples(m_Widening, samples, count);
   }
-  return motion;
+  return SettleSamples(WholeBox(m_Resampling.input.size), m_Resampling.interpolation, samples, count);
 }
 
-Sample
-Sampling::At(const Index3 & voxel, Matrix3 & jacobian) const
+void
+Sampling::MotionsUnder(Row<double> jacobians, Index count) const
 {
-  const MappedPoint mapped = m_Chain.Map(PointOf(voxel));
-  jacobian = mapped.jacobian;
-  return { mapped.point, RadiusUnder(mapped.jacobian) };
+  MotionsOfJacobians(jacobians, count, m_Resampling.input.axes, m_FromOutputWorld.linear, m_Motion);
 }
 
 std::optional<Matrix3>
@@ -163,10 +214,22 @@ Sampling::Reach(const Box & outputs) const
     {
       voxel[axis] = (corner >> axis & 1U) != 0 ? outputs[axis].end - 1 : outputs[axis].begin;
     }
-    bounds.Add(At(voxel));
+    const Vector3 index = m_IndexMap(PointOf(voxel));
+    for (int axis = 0; axis < 3; ++axis)
+    {
+      // The samples between the corners are rounded on their own.
+      bounds.Add(axis, index[axis], m_Radius[axis] * RadiusOf(m_Resampling.interpolation) + 1e-6);
+    }
   }
-  const Box reach = bounds.Within(image, 1e-6);
-  return VoxelCount(reach) > 0 && VoxelCount(outputs) > 0 ? reach : Box{};
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    const auto last = static_cast<double>(image[axis].end - 1);
+    if (VoxelCount(outputs) == 0 || bounds.high[axis] < -HalfVoxel - 1e-6 || bounds.low[axis] > last + HalfVoxel + 1e-6)
+    {
+      return {};
+    }
+  }
+  return bounds.Within(image);
 }
 
 Box

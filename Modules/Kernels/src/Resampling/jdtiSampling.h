@@ -1,7 +1,7 @@
 #ifndef jdtiSampling_h
 #define jdtiSampling_h
 
-#include "Resampling/jdtiInterpolation.h"
+#include "Resampling/jdtiSamples.h"
 #include "jdtiResampling.h"
 
 #include <optional>
@@ -22,16 +22,9 @@ public:
     return m_Chain.IsAffine();
   }
 
-  /** Where it is affine. */
-  Sample
-  At(const Index3 & voxel) const
-  {
-    return { m_IndexMap(PointOf(voxel)), m_Radius };
-  }
-
-  /** Where it is not. `jacobian` gets the derivative of input indices by output indices. */
-  Sample
-  At(const Index3 & voxel, Matrix3 & jacobian) const;
+  /** Sets and settles the samples of a tile, with x fastest. */
+  SampleBounds
+  Place(const Box & tile, const Samples & samples, std::vector<double> & scratch) const;
 
   /** Takes directions in the input to directions in the output, in RAS, up to a factor; for ReorientTensorRow. */
   const Matrix3 &
@@ -40,9 +33,9 @@ public:
     return m_Motion;
   }
 
-  /** The same at one voxel, where it is not affine. */
-  Matrix3
-  MotionUnder(const Matrix3 & indexJacobian) const;
+  /** Replaces the Jacobians of samples by the same at each, where it is not affine. */
+  void
+  MotionsUnder(Row<double> jacobians, Index count) const;
 
   /** The one matrix that takes every tensor to the output's frame, if there is one, to the precision of a type. */
   std::optional<Matrix3>
@@ -52,17 +45,20 @@ public:
   Reach(const Box & outputs) const;
 
 private:
-  Vector3
-  RadiusUnder(const Matrix3 & indexJacobian) const;
+  std::optional<NodeVectors>
+  NodesOnOutput() const;
 
   const Resampling & m_Resampling;
   /** From output indices to input indices. */
   TransformChain m_Chain;
-  AffineMap      m_IndexMap;
-  AffineMap      m_FromOutputWorld;
-  Vector3        m_WidestRadius{};
-  Vector3        m_Radius{};
-  Matrix3        m_Motion = Identity3;
+  /** The chain with its warps left out, and the radius and the motion under that. */
+  AffineMap m_IndexMap;
+  Vector3   m_Radius{};
+  Matrix3   m_Motion = Identity3;
+  /** The whole chain, where its only warp is a field with a node on every output voxel, as most are. */
+  std::optional<NodeVectors> m_Nodes;
+  AffineMap                  m_FromOutputWorld;
+  Widening                   m_Widening;
 };
 
 } // namespace jdti::core

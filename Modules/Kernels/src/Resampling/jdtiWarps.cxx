@@ -1,7 +1,8 @@
-// Displacement fields and B-splines, which move points as ITK's do.
-#include "jdtiTransformChain.h"
+// Fields and B-splines, which move points as ITK's do.
+#include "Resampling/jdtiVectorField.h"
 
 #include <cmath>
+#include <limits>
 #include <stdexcept>
 
 namespace jdti::core
@@ -9,34 +10,41 @@ namespace jdti::core
 namespace
 {
 
-/** Adds to a point a vector that comes from those on a grid. */
-template <typename T>
-class GridWarp : public Warp
+constexpr double      NotANumber = std::numeric_limits<double>::quiet_NaN();
+constexpr MappedPoint Nowhere{ { NotANumber, NotANumber, NotANumber } };
+
+/** What fields and splines share. */
+struct VectorGrid
 {
-public:
-  GridWarp(const ConstVolumeView & vectors, const Grid & grid, const Matrix3 & toLPS)
-    : m_Vectors(vectors)
-    , m_Size(grid.size)
-    , m_ToIndex(WorldMapOf(grid).Inverse() * OtherWorld)
-    , m_ToLPS{ toLPS, {} }
+  VectorGrid(const ConstVolumeView & view, const Grid & grid, const Matrix3 & turn)
+    : vectors(view)
+    , size(grid.size)
+    , toPoint(OtherWorld * WorldMapOf(grid))
+    , toIndex(toPoint.Inverse())
+    , toLPS{ turn, {} }
   {
-    if (vectors.Components() == 2)
+    if (!view || view.type == ScalarType::UInt8 || view.Components() < 2 || view.Components() > 3 ||
+        !Contains(view.box, WholeBox(size)))
     {
-      m_Vectors.componentOffset.push_back(vectors.componentOffset[0]);
-      m_ToLPS = m_ToLPS * AffineMap{ { { { 1, 0, 0 }, { 0, 1, 0 }, { 0, 0, 0 } } }, {} };
+      throw std::invalid_argument("a transform needs a floating-point vector at every node of its grid");
     }
-    m_Turns = m_ToLPS.linear != Identity3;
+    if (view.Components() == 2)
+    {
+      vectors.componentOffset.push_back(view.componentOffset[0]);
+      toLPS = toLPS * AffineMap{ { { { 1, 0, 0 }, { 0, 1, 0 }, { 0, 0, 0 } } }, {} };
+    }
+    turns = toLPS.linear != Identity3;
   }
 
+  /** Adds to a point a vector as it is stored, which comes with its derivative by index. */
   MappedPoint
-  Map(const Vector3 & point) const final
+  Shifted(const Vector3 & point, MappedPoint shift) const
   {
-    MappedPoint shift = ShiftAt(m_ToIndex(point));
-    if (m_Turns)
+    if (turns)
     {
-      shift = { m_ToLPS(shift.point), MatrixProduct(m_ToLPS.linear, shift.jacobian) };
+      shift = { toLPS(shift.point), (toLPS * AffineMap{ shift.jacobian, {} }).linear };
     }
-    MappedPoint mapped{ point, (AffineMap{ shift.jacobian, {} } * m_ToIndex).linear };
+    MappedPoint mapped{ point, (AffineMap{ shift.jacobian, {} } * toIndex).linear };
     for (int axis = 0; axis < 3; ++axis)
     {
       mapped.point[axis] += shift.point[axis];
@@ -45,90 +53,148 @@ public:
     return mapped;
   }
 
-protected:
-  /** The vector, and its derivative by index; zeros where the warp leaves points alone. */
-  virtual MappedPoint
-  ShiftAt(const Vector3 & index) const = 0;
-
-  ConstVolumeView m_Vectors;
-  Index3          m_Size;
-
-private:
-  AffineMap m_ToIndex;
-  AffineMap m_ToLPS;
-  bool      m_Turns = false;
+  ConstVolumeView vectors;
+  Index3          size;
+  AffineMap       toPoint;
+  AffineMap       toIndex;
+  AffineMap       toLPS;
+  bool            turns = false;
 };
 
-template <typename T>
-class DisplacementField : public GridWarp<T>
+template <typename T, bool Positions>
+class Field : public VectorField
 {
 public:
-  using GridWarp<T>::GridWarp;
+  Field(const VectorGrid & grid, double mark, OutsideField outside)
+    : m_Grid(grid)
+    , m_Mark(mark)
+    , m_Outside(outside)
+    , m_AtRest(Positions ? grid.toLPS.Inverse() * grid.toPoint : AffineMap{ {}, {} })
+  {}
 
-private:
   MappedPoint
-  ShiftAt(const Vector3 & index) const override
+  Map(const Vector3 & point) const override
   {
-    MappedPoint shift{ {}, {} };
-    Index3      below{};
-    Vector3     fraction{};
+    const Vector3 index = m_Grid.toIndex(point);
+    Index3        below{};
+    Vector3       fraction{};
     for (int axis = 0; axis < 3; ++axis)
     {
-      const auto last = static_cast<double>(this->m_Size[axis] - 1);
+      const auto last = static_cast<double>(m_Grid.size[axis] - 1);
       if (!(index[axis] >= -0.5 && index[axis] < last + 0.5))
       {
-        return shift;
+        return m_Outside == OutsideField::Unmoved ? MappedPoint{ point } : Nowhere;
       }
-      // Most fields lie on the output's grid, give or take the rounding of a header, and then one node is enough.
+      // On a node, give or take the rounding of a header, that node is enough.
       constexpr double onNode = 1e-5;
       const double     clamped = std::clamp(index[axis], 0.0, last);
       below[axis] = static_cast<Index>(clamped + onNode);
       const double beyond = clamped - static_cast<double>(below[axis]);
       fraction[axis] = beyond > onNode ? beyond : 0;
     }
-    const auto weight = [&](int axis, Index step) { return step == 0 ? 1 - fraction[axis] : fraction[axis]; };
+
+    const auto  share = [&](int axis, Index step) { return step == 0 ? 1 - fraction[axis] : fraction[axis]; };
+    MappedPoint shift{ {}, {} };
+    double      lost = 0;
     for (Index k = 0; k <= (fraction[2] > 0 ? 1 : 0); ++k)
     {
       for (Index j = 0; j <= (fraction[1] > 0 ? 1 : 0); ++j)
       {
         for (Index i = 0; i <= (fraction[0] > 0 ? 1 : 0); ++i)
         {
-          AddNode({ below[0] + i, below[1] + j, below[2] + k }, weight(0, i) * weight(1, j) * weight(2, k), shift);
+          const double weight = share(0, i) * share(1, j) * share(2, k);
+          lost += AddNode({ below[0] + i, below[1] + j, below[2] + k }, weight, shift) ? 0 : weight;
         }
       }
     }
-    return shift;
+    if (lost > 0)
+    {
+      const double    scale = 1 / (1 - lost);
+      const AffineMap scaling{ { { { scale, 0, 0 }, { 0, scale, 0 }, { 0, 0, scale } } }, {} };
+      shift = { scaling(shift.point), MatrixProduct(scaling.linear, shift.jacobian) };
+    }
+    return lost > 0.5 + 1e-4 ? Nowhere : m_Grid.Shifted(point, shift);
   }
 
-  void
+  NodeVectors
+  Nodes() const override
+  {
+    NodeVectors nodes{ m_Grid.vectors, m_Grid.toLPS, Positions ? AffineMap{ {}, {} } : m_Grid.toPoint, m_Mark };
+    nodes.vectors.data = m_Grid.vectors.template At<T>({});
+    nodes.vectors.box = WholeBox(m_Grid.size);
+    return nodes;
+  }
+
+  AffineMap
+  ToIndex() const override
+  {
+    return m_Grid.toIndex;
+  }
+
+private:
+  /** False for a mark. */
+  bool
+  Load(const T * at, Vector3 & vector) const
+  {
+    const Index * offsets = m_Grid.vectors.componentOffset.data();
+    vector = { at[offsets[0]], at[offsets[1]], at[offsets[2]] };
+    return std::abs(vector[0]) < m_Mark && std::abs(vector[1]) < m_Mark && std::abs(vector[2]) < m_Mark;
+  }
+
+  /** Adds a node's displacement and its derivative, unless it is marked. */
+  bool
   AddNode(const Index3 & node, double weight, MappedPoint & shift) const
   {
-    const ConstVolumeView & vectors = this->m_Vectors;
-    const T *               at = vectors.At<T>(node);
+    const T * at = m_Grid.vectors.template At<T>(node);
+    Vector3   here;
+    if (!Load(at, here))
+    {
+      return false;
+    }
+    const Vector3 atRest = Positions ? m_AtRest(PointOf(node)) : Vector3{};
     for (int axis = 0; axis < 3; ++axis)
     {
-      const Index  back = node[axis] > 0 ? -vectors.stride[axis] : 0;
-      const Index  forth = node[axis] + 1 < this->m_Size[axis] ? vectors.stride[axis] : 0;
-      const double share = back != 0 && forth != 0 ? weight / 2 : weight;
-      for (int c = 0; c < 3; ++c)
+      const Index stride = m_Grid.vectors.stride[axis];
+      Vector3     back;
+      Vector3     forth;
+      const bool  hasBack = node[axis] > 0 && Load(at - stride, back);
+      const bool  hasForth = node[axis] + 1 < m_Grid.size[axis] && Load(at + stride, forth);
+      for (int c = 0; c < 3 && (hasBack || hasForth); ++c)
       {
-        const T * component = at + vectors.componentOffset[c];
-        shift.jacobian[c][axis] += share * (double{ component[forth] } - component[back]);
+        const double slope =
+          hasBack && hasForth ? (forth[c] - back[c]) / 2 : (hasBack ? here[c] - back[c] : forth[c] - here[c]);
+        shift.jacobian[c][axis] += weight * (Positions ? slope - m_AtRest.linear[c][axis] : slope);
       }
-      shift.point[axis] += weight * at[vectors.componentOffset[axis]];
+      shift.point[axis] += weight * (here[axis] - atRest[axis]);
     }
+    return true;
   }
+
+  VectorGrid   m_Grid;
+  double       m_Mark;
+  OutsideField m_Outside;
+  /** From a node to what a field that moved nothing would hold there. */
+  AffineMap m_AtRest;
 };
 
 template <typename T>
-class BSpline : public GridWarp<T>
+class BSpline : public Warp
 {
 public:
-  using GridWarp<T>::GridWarp;
+  explicit BSpline(VectorGrid grid)
+    : m_Grid(std::move(grid))
+  {}
+
+  MappedPoint
+  Map(const Vector3 & point) const override
+  {
+    return m_Grid.Shifted(point, ShiftAt(m_Grid.toIndex(point)));
+  }
 
 private:
+  /** Zeros where the spline leaves points alone. */
   MappedPoint
-  ShiftAt(const Vector3 & index) const override
+  ShiftAt(const Vector3 & index) const
   {
     MappedPoint           shift{ {}, {} };
     Index3                first{};
@@ -138,22 +204,22 @@ private:
     {
       // The spline ends where it would lack one of its four control points.
       constexpr double rounding = 1e-12;
-      if (!(index[axis] >= 1 - rounding && index[axis] <= static_cast<double>(this->m_Size[axis] - 2) + rounding))
+      if (!(index[axis] >= 1 - rounding && index[axis] <= static_cast<double>(m_Grid.size[axis] - 2) + rounding))
       {
         return shift;
       }
-      first[axis] = std::clamp<Index>(static_cast<Index>(index[axis]) - 1, 0, this->m_Size[axis] - 4);
+      first[axis] = std::clamp<Index>(static_cast<Index>(index[axis]) - 1, 0, m_Grid.size[axis] - 4);
       const double t = index[axis] - static_cast<double>(first[axis] + 1);
       const double s = 1 - t;
       value[axis] = { s * s * s / 6, t * t * (t / 2 - 1) + 2.0 / 3, s * s * (s / 2 - 1) + 2.0 / 3, t * t * t / 6 };
       slope[axis] = { -s * s / 2, t * (1.5 * t - 2), s * (2 - 1.5 * s), t * t / 2 };
     }
-    const ConstVolumeView & coefficients = this->m_Vectors;
+    const ConstVolumeView & coefficients = m_Grid.vectors;
     for (Index row = 0; row < 16; ++row)
     {
       const Index j = row % 4;
       const Index k = row / 4;
-      const T *   nodes = coefficients.At<T>({ first[0], first[1] + j, first[2] + k });
+      const T *   nodes = coefficients.template At<T>({ first[0], first[1] + j, first[2] + k });
       for (int c = 0; c < 3; ++c)
       {
         double sum = 0;
@@ -172,40 +238,59 @@ private:
     }
     return shift;
   }
+
+  VectorGrid m_Grid;
 };
 
-template <template <typename> class TWarp>
+template <bool Positions>
 std::shared_ptr<const Warp>
-MakeGridWarp(const ConstVolumeView & vectors, const Grid & grid, const Matrix3 & toLPS)
+MakeField(const ConstVolumeView & vectors, const Grid & grid, const Matrix3 & toLPS, OutsideField outside)
 {
-  if (!vectors || vectors.type == ScalarType::UInt8 || vectors.Components() < 2 || vectors.Components() > 3 ||
-      !Contains(vectors.box, WholeBox(grid.size)))
-  {
-    throw std::invalid_argument("a transform needs a floating-point vector at every node of its grid");
-  }
+  const VectorGrid nodes(vectors, grid, toLPS);
   if (vectors.type == ScalarType::Float32)
   {
-    return std::make_shared<TWarp<float>>(vectors, grid, toLPS);
+    return std::make_shared<Field<float, Positions>>(nodes, OutsideMarkOf(grid), outside);
   }
-  return std::make_shared<TWarp<double>>(vectors, grid, toLPS);
+  return std::make_shared<Field<double, Positions>>(nodes, OutsideMarkOf(grid), outside);
 }
 
 } // namespace
 
-std::shared_ptr<const Warp>
-MakeDisplacementField(const ConstVolumeView & vectors, const Grid & grid, const Matrix3 & toLPS)
+double
+OutsideMarkOf(const Grid & grid)
 {
-  return MakeGridWarp<DisplacementField>(vectors, grid, toLPS);
+  // ANTs writes the largest float, and Spinal Cord Toolbox 1e5. Only a grid in microns comes near that.
+  const Vector3 diagonal = MatrixProduct(grid.axes, PointOf(grid.size));
+  return std::max(1e4,
+                  4 * (std::hypot(diagonal[0], diagonal[1], diagonal[2]) +
+                       std::hypot(grid.origin[0], grid.origin[1], grid.origin[2])));
 }
 
 std::shared_ptr<const Warp>
-MakeBSpline(const ConstVolumeView & coefficients, const Grid & grid)
+MakeDisplacementField(const ConstVolumeView & vectors, const Grid & grid, const Matrix3 & toLPS, OutsideField outside)
+{
+  return MakeField<false>(vectors, grid, toLPS, outside);
+}
+
+std::shared_ptr<const Warp>
+MakePositionField(const ConstVolumeView & positions, const Grid & grid, const Matrix3 & toLPS)
+{
+  return MakeField<true>(positions, grid, toLPS, OutsideField::Nowhere);
+}
+
+std::shared_ptr<const Warp>
+MakeBSpline(const ConstVolumeView & coefficients, const Grid & grid, const Matrix3 & toLPS)
 {
   if (*std::min_element(grid.size.begin(), grid.size.end()) < 4)
   {
     throw std::invalid_argument("a cubic B-spline needs four control points along each axis");
   }
-  return MakeGridWarp<BSpline>(coefficients, grid, Identity3);
+  const VectorGrid nodes(coefficients, grid, toLPS);
+  if (coefficients.type == ScalarType::Float32)
+  {
+    return std::make_shared<BSpline<float>>(nodes);
+  }
+  return std::make_shared<BSpline<double>>(nodes);
 }
 
 } // namespace jdti::core

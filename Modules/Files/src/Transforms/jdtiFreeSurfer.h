@@ -1,0 +1,26 @@
+#ifndef jdtiFreeSurfer_h
+#define jdtiFreeSurfer_h
+
+#include "jdtiAffineMap.h"
+
+#include <string>
+
+namespace jdti::core
+{
+
+/** Whether a name ends in .mgz, .mgh or .mgh.gz. */
+bool
+IsMGHName(const std::string & path);
+
+/** Throws FileError. */
+Grid
+ReadMGHGrid(const std::string & path);
+
+/** Of an .lta file: in RAS, from the destination to the source. Nothing for a text of another kind, and
+ * std::invalid_argument for one that is not sound. */
+std::optional<AffineMap>
+ParseLinearTransformArray(const std::string & text);
+
+} // namespace jdti::core
+
+#endif

@@ -1,0 +1,96 @@
+// The coordinates that each tool gives to an image.
+#include "Formats/jdtiNativeHeader.h"
+#include "Transforms/jdtiFreeSurfer.h"
+#include "Transforms/jdtiTransformLink.h"
+#include "Transforms/jdtiTransformText.h"
+#include "jdtiResampledHeader.h"
+
+#include <cmath>
+
+namespace jdti::core
+{
+namespace
+{
+
+/** Voxels times their size, with the first axis reversed where the grid is right-handed. */
+AffineMap
+FSLCoordinates(const RegisteredImage & image)
+{
+  AffineMap map = Scaling(image.voxelSize);
+  if (MatrixDeterminant(image.grid.axes) > 0)
+  {
+    map.linear[0][0] = -image.voxelSize[0];
+    map.offset[0] = image.voxelSize[0] * static_cast<double>(image.grid.size[0] - 1);
+  }
+  return map;
+}
+
+/** AFNI ignores obliquity: it lays each axis along the nearest of the world's, and keeps the first voxel in place. */
+AffineMap
+CardinalMap(const Grid & grid)
+{
+  const Vector3      spacing = grid.Spacing();
+  std::array<int, 3> rows{ 0, 1, 2 };
+  AffineMap          best;
+  double             closest = -1;
+  do
+  {
+    AffineMap map{ {}, grid.origin };
+    double    closeness = 0;
+    for (int axis = 0; axis < 3; ++axis)
+    {
+      map.linear[rows[axis]][axis] = std::copysign(spacing[axis], grid.axes[rows[axis]][axis]);
+      closeness += std::abs(grid.axes[rows[axis]][axis]) / spacing[axis];
+    }
+    best = closeness > closest ? map : best;
+    closest = std::max(closest, closeness);
+  } while (std::next_permutation(rows.begin(), rows.end()));
+  return best;
+}
+
+} // namespace
+
+RegisteredImage
+RegisteredImageOf(const Grid & grid)
+{
+  return { "the image", grid, grid.Spacing() };
+}
+
+RegisteredImage
+RegisteredImageOf(const std::string & path)
+{
+  if (IsMGHName(path))
+  {
+    const Grid grid = ReadMGHGrid(path);
+    return { path, grid, grid.Spacing() };
+  }
+  const NativeHeader native = ReadNativeHeader(path);
+  RegisteredImage    image{
+    path, native.grid, native.grid.Spacing(), native.millimetresPerUnit, HasDoubtfulPosition(path)
+  };
+  for (int axis = 0; axis < 3 && native.format == Format::Nifti; ++axis)
+  {
+    const double stated = std::abs(native.nifti.pixdim[axis + 1]);
+    image.voxelSize[axis] = std::isnormal(stated) ? stated : 1;
+  }
+  return image;
+}
+
+AffineMap
+CoordinatesOf(Tool tool, const RegisteredImage & image)
+{
+  const double perMillimetre = 1 / image.millimetresPerUnit;
+  switch (tool)
+  {
+    case Tool::ITK:
+      return Scaling({ perMillimetre, perMillimetre, perMillimetre });
+    case Tool::FSL:
+      return FSLCoordinates(image) * WorldMapOf(image.grid).Inverse() * OtherWorld;
+    case Tool::AFNI:
+      return OtherWorld * CardinalMap(image.grid) * WorldMapOf(image.grid).Inverse() * OtherWorld;
+    default:
+      return OtherWorld;
+  }
+}
+
+} // namespace jdti::core

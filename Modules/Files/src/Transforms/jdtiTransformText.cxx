@@ -1,0 +1,103 @@
+#include "Transforms/jdtiTransformText.h"
+
+#include "Bytes/jdtiText.h"
+
+#include <cmath>
+#include <sstream>
+#include <stdexcept>
+
+namespace jdti::core
+{
+
+std::string
+PlainText(std::string text)
+{
+  for (const std::string mark : { "\xEF\xBB\xBF", "\xFF\xFE", "\xFE\xFF" })
+  {
+    text.erase(0, text.compare(0, mark.size(), mark) == 0 ? mark.size() : 0);
+  }
+  std::string plain;
+  for (const char c : text)
+  {
+    if (c == '\n' && !plain.empty() && plain.back() == '\r')
+    {
+      plain.pop_back();
+    }
+    plain.append(c == '\0' ? 0 : 1, c);
+  }
+  std::replace(plain.begin(), plain.end(), '\r', '\n');
+  return plain;
+}
+
+std::vector<double>
+TextLine::Numbers() const
+{
+  std::vector<double> numbers;
+  for (const std::string & word : Words(text))
+  {
+    const std::optional<double> value = ToReal(word);
+    if (!value || !std::isfinite(*value))
+    {
+      throw std::invalid_argument("line " + std::to_string(number) + " has " + Quoted(word) +
+                                  ", which is not a finite number; decimals take a point, and spaces go between");
+    }
+    numbers.push_back(*value);
+  }
+  return numbers;
+}
+
+std::vector<TextLine>
+LinesOf(const std::string & text)
+{
+  std::vector<TextLine> lines;
+  std::istringstream    stream(text);
+  int                   number = 1;
+  for (std::string line; std::getline(stream, line); ++number)
+  {
+    if (const std::string_view kept = Trimmed(std::string_view(line).substr(0, line.find('#'))); !kept.empty())
+    {
+      lines.push_back({ number, std::string(kept) });
+    }
+  }
+  return lines;
+}
+
+AffineMap
+MatrixOf(const std::vector<TextLine> & lines)
+{
+  std::vector<double> all;
+  for (TextLine line : lines)
+  {
+    // MRtrix writes commas into a file named .csv. In a row with blanks too, they could be decimal commas.
+    if (Words(line.text).size() == 1)
+    {
+      std::replace(line.text.begin(), line.text.end(), ',', ' ');
+    }
+    const std::vector<double> row = line.Numbers();
+    if (lines.size() > 1 && row.size() != 4)
+    {
+      throw std::invalid_argument(
+        row.size() == 12 ? "holds a series of matrices, one a row; give a file with only the row that is meant"
+                         : "line " + std::to_string(line.number) + " has " + std::to_string(row.size()) +
+                             " numbers; give a matrix with rows of 4");
+    }
+    all.insert(all.end(), row.begin(), row.end());
+  }
+  if (all.size() != 12 && all.size() != 16)
+  {
+    throw std::invalid_argument("holds " + std::to_string(all.size()) +
+                                " numbers; give one matrix of 3 or 4 rows of 4");
+  }
+  if (all.size() == 16 && !(std::hypot(all[12], all[13], all[14]) + std::abs(all[15] - 1) < 1e-4))
+  {
+    throw std::invalid_argument("has a matrix whose last row is not 0 0 0 1; if it was saved by columns, transpose it");
+  }
+  const AffineMap map = MapOfRows(all.data());
+  if (!map.IsInvertible())
+  {
+    throw std::invalid_argument("has a singular matrix; check the registration that wrote it");
+  }
+  return map;
+}
+
+} // namespace jdti::core

@@ -1,0 +1,372 @@
+// Weighted sums of lifted tensors about any point.
+#include "Simd/jdtiDispatch.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "Resampling/jdtiLiftedBlock.cxx"
+#include <hwy/foreach_target.h>
+
+#include "Resampling/jdtiRowsAhead.h"
+#include "Resampling/jdtiTaps-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace jdti::core::HWY_NAMESPACE
+{
+namespace block
+{
+
+/** Between a pack of voxels in a row and the same voxels with their channels together, to whichever is not const. */
+template <typename T, typename TVoxel>
+HWY_INLINE void
+Transpose(Row<T> row, TVoxel * voxels)
+{
+  constexpr Index lanes = Pack<T>::Lanes;
+  if constexpr (lanes == 1)
+  {
+    for (Index c = 0; c < SumChannels; ++c)
+    {
+      if constexpr (std::is_const_v<TVoxel>)
+      {
+        *row[c] = voxels[c];
+      }
+      else
+      {
+        voxels[c] = *row[c];
+      }
+    }
+  }
+  else
+  {
+    // Two rounds of interleaving by fours. In between, group g holds channels g, g + 4, g + 8 and g + 12.
+    const hn::ScalableTag<T> tag;
+    HWY_ALIGN T              groups[4][4 * lanes];
+    const auto               exchange = [&](auto * together, T * apart, Index step) HWY_ATTR {
+      Pack<T> four[4];
+      if constexpr (std::is_const_v<TVoxel>)
+      {
+        hn::LoadInterleaved4(tag, together, four[0].lanes, four[1].lanes, four[2].lanes, four[3].lanes);
+        for (Index k = 0; k < 4; ++k)
+        {
+          four[k].Store(apart + k * step);
+        }
+      }
+      else
+      {
+        for (Index k = 0; k < 4; ++k)
+        {
+          four[k] = Pack<T>::Load(apart + k * step);
+        }
+        hn::StoreInterleaved4(four[0].lanes, four[1].lanes, four[2].lanes, four[3].lanes, tag, together);
+      }
+    };
+    for (Index g = 0; g < 4 && !std::is_const_v<TVoxel>; ++g)
+    {
+      exchange(groups[g], row[g], 4 * row.pitch);
+    }
+    for (Index quarter = 0; quarter < 4; ++quarter)
+    {
+      exchange(voxels + quarter * 4 * lanes, groups[0] + quarter * lanes, 4 * lanes);
+    }
+    for (Index g = 0; g < 4 && std::is_const_v<TVoxel>; ++g)
+    {
+      exchange(groups[g], row[g], 4 * row.pitch);
+    }
+  }
+}
+
+template <typename T>
+void
+ToRow(const T * sums, Index count, Row<T> row)
+{
+  for (Index i = 0; i < count; i += Pack<T>::Lanes)
+  {
+    Transpose(row.FromVoxel(i), sums + i * SumChannels);
+  }
+}
+
+template <typename T>
+bool
+Lift(typename LiftedBlock<T>::State & block, const TensorInput & input)
+{
+  const Box & box = block.box;
+  const Index width = box[0].Size();
+  // The pitch only grows, so that the last channels stay zero.
+  block.row.resize(
+    std::max(block.row.size(), static_cast<std::size_t>(SumChannels * (RoundUp(width, MaximumLanes) + MaximumLanes))));
+  const Row<T> parts{ block.row.data(), static_cast<Index>(block.row.size()) / SumChannels };
+  block.spans.clear();
+
+  ScreenCounts uncounted;
+  bool         occupied = false;
+  T *          row = block.voxels;
+  for (Index z = box[2].begin; z < box[2].end; ++z)
+  {
+    for (Index y = box[1].begin; y < box[1].end; ++y, row += width * SumChannels)
+    {
+      FetchRowAhead(input.tensors, box, y, z);
+      const Span span =
+        LiftTensorRow(input, { { box[0].begin, y, z }, width, {} }, parts, parts[ForegroundWeightChannel], uncounted);
+      block.spans.push_back(span);
+      occupied = occupied || !span.Empty();
+      // The last pack may run on into the next row, which is written later.
+      for (Index x = span.begin; x < span.end; x += Pack<T>::Lanes)
+      {
+        Transpose(parts.FromVoxel(x), row + x * SumChannels);
+      }
+    }
+  }
+  row = block.voxels;
+  for (auto span = block.spans.begin(); occupied && span != block.spans.end(); ++span, row += width * SumChannels)
+  {
+    std::fill(row, row + span->begin * SumChannels, T{});
+    std::fill(row + span->end * SumChannels, row + width * SumChannels, T{});
+  }
+  return occupied;
+}
+
+/** All of one voxel's channels. */
+template <typename T>
+struct Voxel
+{
+  static constexpr Index Packs = (LiftedChannels + Pack<T>::Lanes) / Pack<T>::Lanes;
+
+  Pack<T> packs[Packs];
+
+  HWY_INLINE
+  Voxel()
+  {
+    for (Index p = 0; p < Packs; ++p)
+    {
+      packs[p] = T{ 0 };
+    }
+  }
+
+  HWY_INLINE void
+  Add(const T * values, Pack<T> weight)
+  {
+    for (Index p = 0; p < Packs; ++p)
+    {
+      packs[p] = MulAdd(Pack<T>::Load(values + p * Pack<T>::Lanes), weight, packs[p]);
+    }
+  }
+
+  HWY_INLINE void
+  Add(const Voxel & other, Pack<T> weight)
+  {
+    for (Index p = 0; p < Packs; ++p)
+    {
+      packs[p] = MulAdd(other.packs[p], weight, packs[p]);
+    }
+  }
+
+  HWY_INLINE void
+  Store(T * values) const
+  {
+    for (Index p = 0; p < Packs; ++p)
+    {
+      packs[p].Store(values + p * Pack<T>::Lanes);
+    }
+  }
+};
+
+/** The voxels that one sample gives weight to. */
+template <typename T>
+class Footprint
+{
+public:
+  HWY_INLINE
+  Footprint(const T * voxels, const Index3 & strides, const Taps<T> * taps, Index sample)
+    : m_Corner(voxels)
+    , m_Strides(strides)
+  {
+    HWY_UNROLL(3)
+    for (int axis = 0; axis < 3; ++axis)
+    {
+      m_Corner += taps[axis].start[sample] * strides[axis];
+      m_Count[axis] = taps[axis].count[sample];
+      m_Weights[axis] = taps[axis].weights + sample;
+    }
+  }
+
+  HWY_INLINE Voxel<T>
+             Sum() const
+  {
+    const Index most = std::max({ m_Count[0], m_Count[1], m_Count[2] });
+    return most <= 2 ? SumOfFew<2>() : (most <= Taps<T>::Fewest ? SumOfFew<Taps<T>::Fewest>() : SumOfMany());
+  }
+
+private:
+  HWY_INLINE T
+  Weight(int axis, Index k) const
+  {
+    return m_Weights[axis][k * Taps<T>::Pitch];
+  }
+
+  /** With no loop whose length varies: the last voxel is repeated, with no weight. */
+  template <Index Count>
+  HWY_INLINE Voxel<T>
+             SumOfFew() const
+  {
+    const auto offset = [&](int axis, Index k) {
+      return k == 0 ? 0 : std::min(k, m_Count[axis] - 1) * m_Strides[axis];
+    };
+    Voxel<T> sum;
+    HWY_UNROLL(9)
+    for (Index row = 0; row < Count * Count; ++row)
+    {
+      const T * voxels = m_Corner + offset(1, row % Count) + offset(2, row / Count);
+      Voxel<T>  line;
+      HWY_UNROLL(3)
+      for (Index x = 0; x < Count; ++x)
+      {
+        line.Add(voxels + offset(0, x), Weight(0, x));
+      }
+      sum.Add(line, Weight(1, row % Count) * Weight(2, row / Count));
+    }
+    return sum;
+  }
+
+  /** Axis by axis, so that rounding does not build up under wide weights. A Width of 0 stands for any. */
+  template <Index Width>
+  HWY_INLINE Voxel<T>
+             SumOfRows() const
+  {
+    const Index width = Width > 0 ? Width : m_Count[0];
+    Voxel<T>    volume;
+    for (Index z = 0; z < m_Count[2]; ++z)
+    {
+      Voxel<T> plane;
+      for (Index y = 0; y < m_Count[1]; ++y)
+      {
+        const T * voxels = m_Corner + z * m_Strides[2] + y * m_Strides[1];
+        Voxel<T>  line;
+        for (Index x = 0; x < width; ++x)
+        {
+          line.Add(voxels + x * SumChannels, Weight(0, x));
+        }
+        plane.Add(line, Weight(1, y));
+      }
+      volume.Add(plane, Weight(2, z));
+    }
+    return volume;
+  }
+
+  HWY_INLINE Voxel<T>
+             SumOfMany() const
+  {
+    // The usual widths of the spline, whose weights then stay in registers.
+    return m_Count[0] == 6 ? SumOfRows<6>() : (m_Count[0] == 7 ? SumOfRows<7>() : SumOfRows<0>());
+  }
+
+  const T * m_Corner;
+  Index3    m_Strides;
+  Index3    m_Count;
+  const T * m_Weights[3];
+};
+
+template <typename TShape, typename T>
+HWY_INLINE void
+WeighSamples(typename LiftedBlock<T>::State & block,
+             const Samples &                  samples,
+             const SampleNumber *             numbers,
+             Index                            count,
+             Taps<T> *                        taps)
+{
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    double centres[Taps<T>::Pitch];
+    double radii[Taps<T>::Pitch];
+    for (Index i = 0; i < RoundUp(count, Pack<double>::Lanes); ++i)
+    {
+      centres[i] = samples.index[axis][numbers[std::min(i, count - 1)]];
+      radii[i] = samples.radius[axis][numbers[std::min(i, count - 1)]];
+    }
+    taps[axis].template Weigh<TShape>(
+      centres, radii, count, block.box[axis], block.weights[std::is_same_v<TShape, Spline> ? 1 : 0][axis]);
+  }
+}
+
+template <typename T>
+Index
+Sum(typename LiftedBlock<T>::State & block,
+    const Samples &                  samples,
+    const SampleNumber *             numbers,
+    Index                            count,
+    const SampleSums<T> &            sums)
+{
+  const Index3 size = SizeOf(block.box);
+  const Index3 strides{ SumChannels, SumChannels * size[0], SumChannels * size[0] * size[1] };
+  Taps<T>      taps[3];
+  WeighSamples<Tent>(block, samples, numbers, count, taps);
+  Index covered = 0;
+  for (Index i = 0; i < count; ++i)
+  {
+    T * const sum = sums.linear + covered * SumChannels;
+    const T   total = taps[0].total[i] * taps[1].total[i] * taps[2].total[i];
+    Footprint<T>(block.voxels, strides, taps, i).Sum().Store(sum);
+    sum[TotalWeightChannel] = total;
+    sums.samples[covered] = numbers[i];
+    // A shift of half a voxel gives half, however a header was rounded.
+    covered += sum[ForegroundWeightChannel] > total * T(0.5 - 1e-4) ? 1 : 0;
+  }
+  if (sums.cubic != nullptr)
+  {
+    WeighSamples<Spline>(block, samples, sums.samples, covered, taps);
+    for (Index i = 0; i < covered; ++i)
+    {
+      const bool cubic = samples.support[sums.samples[i]] == Spline::Support;
+      (cubic ? Footprint<T>(block.voxels, strides, taps, i).Sum() : Voxel<T>()).Store(sums.cubic + i * SumChannels);
+    }
+  }
+  return covered;
+}
+
+} // namespace block
+} // namespace jdti::core::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace jdti::core
+{
+
+template <typename T>
+bool
+LiftedBlock<T>::Lift(const TensorInput & input, const Box & box)
+{
+  if (VoxelCount(box) == 0)
+  {
+    return false;
+  }
+  if (VoxelCount(box) > m_Capacity)
+  {
+    m_Capacity = VoxelCount(box) + VoxelCount(box) / 4;
+    m_Memory = nullptr;
+    m_Memory = AllocateBytes((m_Capacity + MaximumLanes) * SumChannels * Index{ sizeof(T) });
+  }
+  m_State.box = box;
+  m_State.voxels = static_cast<T *>(m_Memory.get());
+  return JDTI_DISPATCH_FOR(T, block::Lift<T>)(m_State, input);
+}
+
+template <typename T>
+Index
+LiftedBlock<T>::Sum(const Samples & samples, const SampleNumber * numbers, Index count, const SampleSums<T> & sums)
+{
+  return JDTI_DISPATCH_FOR(T, block::Sum<T>)(m_State, samples, numbers, count, sums);
+}
+
+template <typename T>
+void
+SumsToRow(const T * sums, Index count, Row<T> row)
+{
+  JDTI_DISPATCH_FOR(T, block::ToRow<T>)(sums, count, row);
+}
+
+#  define JDTI_INSTANTIATE(T)                                                                                          \
+    template class LiftedBlock<T>;                                                                                     \
+    template void SumsToRow(const T *, Index, Row<T>)
+JDTI_INSTANTIATE(float);
+JDTI_INSTANTIATE(double);
+JDTI_INSTANTIATE(Extended);
+
+} // namespace jdti::core
+#endif

@@ -1,0 +1,83 @@
+// Negative weights can leave a sum of tensors, or of their inverses, that is not positive definite. So the weights are
+// linear + t (cubic - linear), with t up to 1, such that each sum stays above a share of the linear one in every
+// direction.
+#include "Simd/jdtiDispatch.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "Resampling/jdtiSharpenRows.cxx"
+#include <hwy/foreach_target.h>
+
+#include "Resampling/jdtiLiftedBlock.h"
+#include "Resampling/jdtiMatrix-inl.h"
+#include "Resampling/jdtiSampleRows.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace jdti::core::HWY_NAMESPACE
+{
+
+/** The t at which sum + t change is still at least 0.3 sum. It is 0 for a sum that this precision cannot serve. */
+template <typename T>
+HWY_INLINE Pack<T>
+           SafeStep(const Symmetric<T> & sum, const Symmetric<T> & change)
+{
+  // No eigenvalue of a 3x3 matrix is under their mean by more than sqrt(2) of their standard deviation.
+  const Pack<T>      mostLost(T(7) / 10);
+  const Inversion<T> inversion = Invert(sum);
+  const Pack<T>      mean = Dot(inversion.inverse, change) / 3;
+  const Matrix<T>    deviation =
+    Matrix<T>::Of(inversion.inverse).TimesTransposed(Matrix<T>::Of(MulAdd(sum, -mean, change)));
+  const Pack<T>  lost = Sqrt(Abs(deviation.DotWith(deviation.Transposed())) * (T(2) / 3)) - mean;
+  const Flags<T> served =
+    inversion.Positive() & (Trace(sum) * Trace(inversion.inverse) < ConditionLimit<T>)&(lost == lost);
+  return Keep(served, mostLost / Max(lost, mostLost));
+}
+
+template <typename T>
+void
+Sharpen(Row<T> linear, Row<T> cubic, Index count)
+{
+  using P = Pack<T>;
+  using S = Symmetric<T>;
+  for (Index i = 0; i < count; i += P::Lanes)
+  {
+    const P linearWeight = P::Load(linear[ForegroundWeightChannel] + i);
+    const P cubicWeight = P::Load(cubic[ForegroundWeightChannel] + i);
+    const P scale = linearWeight / cubicWeight;
+    // With background among the nearest voxels, a spline would extrapolate past the rim.
+    const P coverage = linearWeight / P::Load(linear[TotalWeightChannel] + i);
+    P       step = Keep(cubicWeight > 0, Max(MulAdd(coverage, P(4), P(-3)), P(0)));
+    S       sums[2];
+    S       changes[2];
+    for (Index part = 0; part < 2; ++part)
+    {
+      sums[part] = S::Load(linear.FromChannel(6 * part), i);
+      changes[part] = MulAdd(S::Load(cubic.FromChannel(6 * part), i), scale, sums[part] * P(-1));
+      step = Min(step, SafeStep(sums[part], changes[part]));
+    }
+    for (Index part = 0; part < 2; ++part)
+    {
+      Select(step > 0, MulAdd(changes[part], step, sums[part]), sums[part]).Store(linear.FromChannel(6 * part), i);
+    }
+  }
+}
+
+} // namespace jdti::core::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace jdti::core
+{
+
+template <typename T>
+void
+SharpenSumRow(Row<T> linear, Row<T> cubic, Index count)
+{
+  JDTI_DISPATCH_FOR(T, Sharpen<T>)(linear, cubic, count);
+}
+
+template void SharpenSumRow(Row<float>, Row<float>, Index);
+template void SharpenSumRow(Row<double>, Row<double>, Index);
+template void SharpenSumRow(Row<Extended>, Row<Extended>, Index);
+
+} // namespace jdti::core
+#endif
