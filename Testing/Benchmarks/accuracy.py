@@ -1,4 +1,4 @@
-"""Scores `jdti denoise` against the best Gaussian and ITK's patch filter, and times it.
+"""Scores `jdti denoise` against the best Gaussian, MP-PCA and ITK's patch filter, and times it.
 
 It prints the tables of docs/accuracy.md. The rows on public scans need JDTI_TEST_DATA to name their folder.
 """
@@ -16,9 +16,10 @@ import nibabel as nib
 import numpy as np
 import simulation as sim
 from compare import SIZE, Command, seconds
+from real_scans import RealScan, Score, public_scan
 from simulation import Array
 
-Spacing = tuple[float, float, float]
+Spacing = tuple[float, ...]
 
 
 @dataclass
@@ -27,15 +28,24 @@ class Case:
     truth: Array
     noisy: Array
     spacing: Spacing = (2, 2, 2)
-    strength: float = 1
+    #: Its signals, b-values and directions, where the denoiser is given them.
+    scan: tuple[Array, Array, Array] | None = None
 
-    def and_at(self, strength: float) -> list["Case"]:
-        return [self, replace(self, name=f"The same, `--strength {strength}`", strength=strength)]
+    def and_with(self, scan: tuple[Array, Array, Array]) -> list["Case"]:
+        return [self, replace(self, name="The same, with the scan", scan=scan)]
 
 
 def save(path: str, field: Array, spacing: Spacing = (2, 2, 2)) -> None:
     """In FSL's layout."""
     nib.Nifti1Image(field.astype(np.float32), np.diag([-spacing[0], *spacing[1:], 1])).to_filename(path)
+
+
+def scan_options(signals: Array, b_values: Array, directions: Array, spacing: Spacing) -> list[str]:
+    """Writes a scan's files."""
+    save("dwi.nii", signals, spacing)
+    np.savetxt("dwi.bval", b_values[None])
+    np.savetxt("dwi.bvec", directions.T)
+    return ["--dwi", "dwi.nii", "--bval", "dwi.bval", "--bvec", "dwi.bvec"]
 
 
 def load(path: str | Path) -> Array:
@@ -65,20 +75,9 @@ class Benchmark:
         self.data = data
         self.repeats = repeats
 
-    def denoise(self, noisy: Array, spacing: Spacing = (2, 2, 2), strength: float = 1) -> Array:
+    def denoise(self, noisy: Array, spacing: Spacing, *options: str) -> Array:
         save("in.nii", noisy, spacing)
-        run(
-            self.jdti,
-            "denoise",
-            "in.nii",
-            "out.nii",
-            "--strength",
-            str(strength),
-            "--order",
-            "upper",
-            "--force",
-            "--quiet",
-        )
+        run(self.jdti, "denoise", "in.nii", "out.nii", *options, "--order", "upper", "--force", "--quiet")
         return load("out.nii")
 
     def phantom(self) -> Array:
@@ -107,9 +106,8 @@ class Benchmark:
         yield Case("Tangle, 6 directions, 1 unweighted", truth, sim.scan(truth, 20, 3, directions=6, unweighted=1))
         yield Case("Tangle, 64 directions, 1 unweighted", truth, sim.scan(truth, 20, 4, directions=64, unweighted=1))
         yield Case("Tangle, SNR from 8 to 32 across the volume", truth, sim.scan(truth, ramp, seed=5))
-        yield Case(
-            "Tangle, noise correlated by a Gaussian of 0.5 voxel", truth, sim.scan(truth, 20, 6, noise_width=0.5)
-        )
+        correlated = Case("Tangle, correlated noise", truth, sim.scan(truth, 20, 6, noise_width=0.5))
+        yield from correlated.and_with(sim.acquire(truth, 20, 6, noise_width=0.5))
         thick = sim.tangle((64, 64, 20), 3, (1.5, 1.5, 4.5))
         yield Case("Tangle, voxels of 1.5x1.5x4.5 mm", thick, sim.scan(thick, 20, seed=7), (1.5, 1.5, 4.5))
         plane = sim.tangle((128, 128, 1), 4, (1, 1, 1))
@@ -119,7 +117,7 @@ class Benchmark:
             truth = sim.upsampled(sim.cropped(sim.floored(load("niral.nii"))), "edges")
             yield Case("Another head, 6 mm, upsampled", truth, sim.scan(truth, 20, seed=15))
             head = self.head("ortho")
-            yield from Case("Head, not upsampled", head, sim.scan(head, 20, seed=9)).and_at(0.5)
+            yield from Case("Head, not upsampled", head, sim.scan(head, 20, seed=9)).and_with(sim.acquire(head, 20, 9))
             truth = sim.upsampled(head[:, :, 10:22], "edges")
             ramp = np.geomspace(8, 32, len(truth))[:, None, None]
             faded = sim.upsampled(head[:, :, 10:22], "edges", faded=True)
@@ -129,7 +127,8 @@ class Benchmark:
             yield Case(
                 "Head, bright fluid, SNR from 8 to 32", truth, sim.scan(truth, ramp * sim.bright_fluid(truth), 12)
             )
-            yield from Case("Head, correlated noise", truth, sim.scan(truth, 20, 13, noise_width=0.5)).and_at(2.5)
+            correlated = Case("Head, correlated noise", truth, sim.scan(truth, 20, 13, noise_width=0.5))
+            yield from correlated.and_with(sim.acquire(truth, 20, 13, noise_width=0.5))
 
     def score(self, cases: Iterator[Case]) -> None:
         """Where a cell has three figures, they are of the noisy fit, the best Gaussian and ours."""
@@ -137,7 +136,8 @@ class Benchmark:
         for case in cases:
             inside = sim.foreground(case.truth)
             truth, noisy = case.truth[inside], case.noisy[inside]
-            ours = self.denoise(case.noisy, case.spacing, case.strength)[inside]
+            options = scan_options(*case.scan, case.spacing) if case.scan else []
+            ours = self.denoise(case.noisy, case.spacing, *options)[inside]
             measures = sim.tensor_error, sim.anisotropy_error, sim.direction_error
             rivals = list(map(sim.Gaussians(case.noisy, case.truth, case.spacing).best, measures))
             errors = [(measures[i], measures[i](rivals[i], truth)) for i in (0, 1)]
@@ -156,25 +156,48 @@ class Benchmark:
     def other(self) -> None:
         self.score(self.other_cases())
 
-    def halves(self) -> None:
-        """A real scan has no truth, so the fit of half its directions is scored against the fit of the others."""
+    def real(self) -> None:
+        """A cell has the errors in shape and in FA, over the untouched fit's."""
         if self.data is None:
             return
-        print_head("Half denoised", "Over doing nothing", "Over the floor alone, with the other half floored too")
-        splits = {("Odd", "Even"): np.s_[::2, 1::2], ("First", "Last"): np.s_[:10, 10:]}
-        for names, parts in splits.items():
-            fits = [sim.fit_of_scan(self.data / "dwi", part) for part in parts]
-            inside = sim.foreground(fits[0])
-            for name, own, other in zip(names, fits, reversed(fits), strict=True):
-                ours = self.denoise(own, (3, 3, 3))[inside]
-                pairs = (own, other), (sim.floored(own), sim.floored(other))
-                ratios = (sim.tensor_error(ours, b[inside]) / sim.tensor_error(a[inside], b[inside]) for a, b in pairs)
-                print_row(f"{name} directions", *(f"{ratio:.2f}" for ratio in ratios))
+        names = sorted(folder.name for folder in self.data.glob("scans/*"))
+        methods = ["Tensors only", "With the scan", "Best Gaussian", "MP-PCA"]
+        print_head("Scan", *methods, "FA bias: untouched", "tensors only", "with the scan")
 
-        whole = sim.floored(sim.fit_of_scan(self.data / "dwi", np.s_[:]))
-        before, after = (sim.fractional_anisotropy(each[inside]) for each in (whole, self.denoise(whole, (3, 3, 3))))
-        fibers = before + after > 0.8
-        print(f"\nWhole scan: where FA is over 0.4, from {before[fibers].mean():.3f} to {after[fibers].mean():.3f}")
+        def show(name: str, scores: list[Score], *biases: str) -> None:
+            print_row(name, *(f"{score.shape:.2f} / {score.anisotropy:.2f}" for score in scores), *biases)
+
+        def row(name: str, scan: RealScan) -> list[Score]:
+            results = [self.denoise_parts(scan, given) for given in (False, True)]
+            scores = [*map(scan.score, results), scan.best_gaussian(), scan.score(self.mp_pca(scan))]
+            show(name, scores, *(f"{score.bias:+.3f}" for score in (scan.score(scan.fits), *scores[:2])))
+            return scores
+
+        if rows := [row(f"`{name}`", public_scan(self.data, name)) for name in names]:
+            means = np.exp(np.log([[(score.shape, score.anisotropy) for score in each] for each in rows]).mean(axis=0))
+            show("Geometric mean", [Score(shape, anisotropy, 0) for shape, anisotropy in means], "", "", "")
+        row("`axis`", public_scan(self.data, "axis"))
+        for name in [*names, "axis"]:
+            first = 18 if name == "axis" else 6
+            row(f"`{name}`, two slices", public_scan(self.data, name, np.s_[first : first + 2]))
+
+    def denoise_parts(self, scan: RealScan, given: bool) -> list[Array]:
+        results = []
+        for fit, part in zip(scan.fits, scan.parts, strict=True):
+            spacing = tuple(scan.spacing)
+            options = scan_options(scan.signals[..., part], scan.b_values[part], scan.directions[part], spacing)
+            results.append(self.denoise(fit, spacing, *(options if given else ())))
+        return results
+
+    def mp_pca(self, scan: RealScan) -> list[Array]:
+        """MRtrix denoises the signals, which are then fitted."""
+        results = []
+        for part in scan.parts:
+            save("dwi.nii", scan.signals[..., part])
+            flat = ["-extent", "5,5,1"] if scan.mask.shape[2] < 3 else []
+            run("dwidenoise", "dwi.nii", "pca.nii", *flat, "-force", "-quiet")
+            results.append(scan.fit(load("pca.nii"), part))
+        return results
 
     def patches(self) -> None:
         """ITK's filter has no notion of background or of a floor, so it gets floored crops from inside the brain."""
@@ -222,7 +245,7 @@ class Benchmark:
 
 
 def main() -> None:
-    parts = ["standard", "other", "halves", "patches", "speed"]
+    parts = ["real", "standard", "other", "patches", "speed"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("programs", type=Path, help="the folder that holds jdti and PatchBenchmark")
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)

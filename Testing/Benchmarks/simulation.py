@@ -5,9 +5,7 @@ A field is an array (x, y, z, 6) of xx xy xz yy yz zz in mm^2/s, with zeros for 
 
 from collections.abc import Callable
 from functools import cache
-from pathlib import Path
 
-import nibabel as nib
 import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage, optimize
@@ -143,10 +141,10 @@ def fit(signals: Array, b_values: Array, directions: Array) -> Array:
     return np.log(signals) @ np.linalg.pinv(model)[:6].T
 
 
-def scan(
+def acquire(
     truth: Array, snr: float | Array, seed: int, directions: int = 30, unweighted: int = 3, noise_width: float = 0
-) -> Array:
-    """The fit of a scan at b = 1000 with Rician noise.
+) -> tuple[Array, Array, Array]:
+    """The signals, b-values and directions of a scan at b = 1000 with Rician noise.
 
     The SNR, of the unweighted signal, is a number or a map. A Gaussian of `noise_width` voxels correlates the noise.
     """
@@ -163,21 +161,20 @@ def scan(
         correlated = ndimage.gaussian_filter(white, (*[noise_width] * 3, 0), mode="wrap")[inside]
         return np.asarray(correlated / correlated.std())
 
-    noisy = np.hypot(clean + noise(), noise())
+    signals = np.zeros((*inside.shape, len(b_values)))
+    signals[inside] = np.hypot(clean + noise(), noise())
+    return signals, b_values, gradients
+
+
+def scan(
+    truth: Array, snr: float | Array, seed: int, directions: int = 30, unweighted: int = 3, noise_width: float = 0
+) -> Array:
+    """The fit of such a scan."""
+    signals, b_values, gradients = acquire(truth, snr, seed, directions, unweighted, noise_width)
+    inside = foreground(truth)
     result = np.zeros_like(truth)
-    result[inside] = fit(noisy, b_values, gradients)
+    result[inside] = fit(signals[inside], b_values, gradients)
     return result
-
-
-def fit_of_scan(folder: Path, part: slice) -> Array:
-    """The fit, within the brain, of the public scan's unweighted volume and a part of its directions."""
-    inside = nib.Nifti1Image.from_filename(folder / "axis_mean_b0_brain_mask.nii.gz").get_fdata() > 0
-    signals = np.maximum(nib.Nifti1Image.from_filename(folder / "axis.nii.gz").get_fdata()[inside], 1)
-    b_values, directions = np.loadtxt(folder / "axis.bval"), np.loadtxt(folder / "axis.bvec").T
-    used = [*np.flatnonzero(b_values == 0), *np.flatnonzero(b_values > 0)[part]]
-    field = np.zeros((*inside.shape, 6))
-    field[inside] = fit(signals[:, used], b_values[used], directions[used])
-    return field
 
 
 def bright_fluid(truth: Array) -> Array:

@@ -130,7 +130,33 @@ def measures(source: Input, to_ras: _Matrix, outputs: Sequence[tuple[str, Target
 
 # Denoising.
 def denoising_support(size: _Integers, spacing: _Numbers, strength: float, noise: float, /) -> Neighborhood: ...
-def noise_level(source: Input, threads: int, /) -> float: ...
+def read_number_rows(path: str, /) -> list[list[float]]: ...
+def check_gradients(b_values: Sequence[_Numbers], directions: Sequence[_Numbers], volumes: int, /) -> None: ...
+
+class NoiseSurvey:
+    def __init__(self, size: _Integers, /) -> None: ...
+    def add(
+        self,
+        source: Input,
+        start: _Integers,
+        end: _Integers,
+        signals: Source,
+        b_values: Sequence[_Numbers],
+        directions: Sequence[_Numbers],
+        threads: int,
+        /,
+    ) -> None: ...
+    def __add__(self, other: NoiseSurvey, /) -> NoiseSurvey: ...
+    def model(self) -> tuple[float, list[float], float, float]: ...
+    def doubts(self) -> list[str]: ...
+
 def denoise(
-    source: Input, size: _Integers, spacing: _Numbers, strength: float, noise: float, output: Target, threads: int, /
+    source: Input,
+    size: _Integers,
+    spacing: _Numbers,
+    strength: float,
+    noise: tuple[float, _Numbers, float, float],
+    output: Target,
+    threads: int,
+    /,
 ) -> Counts: ...

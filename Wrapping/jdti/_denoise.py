@@ -1,18 +1,21 @@
 """Denoising."""
 
+import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+import numpy as np
+
 from . import _core, _options
 from ._jobs import report
-from ._messages import log
-from ._open import open_grid, open_mask, spacing_of
+from ._noise import NoisyReading, Rows, find_noise
+from ._open import open_beside, open_grid, open_mask, spacing_of
 from ._options import Array, Floor, Frame, Order, PerAxis
 from ._placement import Placement
 from ._run import find_reading, run
 from ._survey import Reading
-from ._volume import Product
+from ._volume import Product, Volume
 
 Image = TypeVar("Image")
 
@@ -22,6 +25,9 @@ def denoise(
     strength: float = 1,
     *,
     noise: float | None = None,
+    dwi: Any = None,
+    bval: Any = None,
+    bvec: Any = None,
     spacing: PerAxis | None = None,
     mask: Any = None,
     floor: Floor = "auto",
@@ -31,13 +37,17 @@ def denoise(
 ) -> Image:
     """Replaces each tensor by a centroid of the neighbours that differ from it by no more than the noise explains.
 
-    Denoise before any resampling, which hides the noise from the estimate.
+    Failed fits are mended from their neighbours. Give the scan where you have it: from tensors alone, fine anatomy
+    can look like noise. Denoise before any resampling.
 
     Args:
         image: As for `smooth`, whose other keywords mean the same here.
         strength: Multiplies the noise to remove.
         noise: The relative error of a diffusivity, such as 0.08. By default it is found from the data, and logged.
-            A Dask array needs it.
+        dwi: The scan that was fitted, to measure the noise from: on the image's grid, with 8 volumes or more along its
+            last axis.
+        bval: Its b-values, as numbers or a text file.
+        bvec: Its gradient directions in any frame, as three rows, three columns or a text file.
 
     Returns:
         The kind of image that was given.
@@ -46,14 +56,36 @@ def denoise(
     strength = _options.number("strength", strength)
     noise = None if noise is None else _options.number("noise", noise)
     volume = open_grid(image, "tensor", frame)
-    if volume.lazy and noise is None:
-        raise ValueError("a Dask array needs noise=; denoise a part of it in memory, which logs the level found")
-    job = Denoising(volume.size, spacing_of(volume, spacing), strength, noise)
+    job = Denoising(volume.size, spacing_of(volume, spacing), strength)
     support = _core.denoising_support(job.size, job.spacing, strength, noise or 0)
     foreground = open_mask(volume, mask)
+    scan, table = _open_scan(volume, dwi, bval, bvec)
     reading = find_reading(volume, foreground, settings)
+    reading = find_noise(volume, foreground, scan, table, noise, reading, settings.threads)
     result: Image = run(job, [volume.values], foreground, [(volume, Product())], reading, settings.threads, support)[0]
     return result
+
+
+def _open_scan(volume: Volume, dwi: Any, bval: Any, bvec: Any) -> tuple[Any, tuple[Rows, Rows]]:
+    """The signals, or None, and the table."""
+    if dwi is None and bval is None and bvec is None:
+        return None, ([], [])
+    if dwi is None or bval is None or bvec is None:
+        raise ValueError("dwi, bval and bvec go together; give all three, or none")
+    signals = open_beside(volume, dwi, "dwi", "probability").values
+    table = _rows("bval", bval), _rows("bvec", bvec)
+    _core.check_gradients(*table, signals.shape[3])
+    return signals, table
+
+
+def _rows(name: str, table: Any) -> Rows:
+    if isinstance(table, str | os.PathLike):
+        return _core.read_number_rows(os.fspath(table))
+    array = _options.real_array(name, table)
+    if array.ndim not in (1, 2):
+        raise ValueError(f"{name} must have one or two axes, not the shape {array.shape}")
+    rows: Rows = np.atleast_2d(array).tolist()
+    return rows
 
 
 @dataclass(frozen=True)
@@ -61,16 +93,12 @@ class Denoising:
     size: Sequence[int]
     spacing: Sequence[float]
     strength: float
-    #: None only where the block is the whole image.
-    noise: float | None
 
     def __call__(
         self, inputs: Iterable[Array], mask: Array | None, outputs: Sequence[Array], reading: Reading, at: Placement
     ) -> None:
-        (values,), (order,), noise = inputs, reading.orders, self.noise
+        assert isinstance(reading, NoisyReading)
+        (values,), (order,) = inputs, reading.orders
         source = at.input(values, mask, order, reading.floor)
-        if noise is None:
-            noise = _core.noise_level(source, at.threads)
-            log.info("noise level %.3g (auto)", noise)
         size, spacing, target = at.permuted(self.size), at.permuted(self.spacing), at.target(outputs[0], order)
-        report(reading, [_core.denoise(source, size, spacing, self.strength, noise, target, at.threads)])
+        report(reading, [_core.denoise(source, size, spacing, self.strength, reading.noise, target, at.threads)])

@@ -18,10 +18,15 @@ Declare(Usage & usage, jobs::DenoiseJob & job, Console & console)
                { 0, core::LargestNoiseLevel },
                job.noiseLevel,
                "Overall relative error, such as 0.08; local noise is still measured (default: found from the data)");
+  usage.Text("--dwi", "FILE", job.dwi, "The scan that was fitted, to measure the noise from; it needs 8 volumes or more");
+  usage.Text("--bval", "FILE", job.bValues, "Its b-values, as text");
+  usage.Text("--bvec", "FILE", job.directions, "Its gradient directions, as text in rows or columns, in any frame");
   DeclareFiltering(usage, job, console);
   usage.Footer("Each tensor becomes a Jeffreys centroid of the neighbours that differ from it by no more than the\n"
-               "noise explains. Denoise before any resampling, which hides the noise from the estimate.\n\n"
-               "Example: jdti denoise dti_tensor.nii.gz denoised.nii.gz");
+               "noise explains. Failed fits are mended from their neighbours. Give the scan where you have it: from\n"
+               "tensors alone, fine anatomy can look like noise. Denoise before any resampling.\n\n"
+               "Examples: jdti denoise dti_tensor.nii.gz denoised.nii.gz\n"
+               "          jdti denoise dti_tensor.nii.gz denoised.nii.gz --dwi dwi.nii.gz --bval bvals --bvec bvecs");
 }
 
 } // namespace

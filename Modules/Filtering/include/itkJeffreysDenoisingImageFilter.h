@@ -3,6 +3,7 @@
 
 #include "itkImage.h"
 #include "itkJeffreysImageFilterBase.h"
+#include "itkVectorImage.h"
 #include "jdtiDenoising.h"
 
 namespace itk
@@ -11,12 +12,12 @@ namespace itk
 /** \class JeffreysDenoisingImageFilter
  * \brief Removes noise from a tensor image and keeps its edges, at a strength found from the data.
  *
- * Each tensor becomes a Jeffreys centroid of its neighbours. Their weights fall with distance, and with the divergence
- * J(D, E) = (tr(D^-1 E) + tr(E^-1 D)) / 2 - 3 between voxels of a guide image, relative to the local noise. The
- * centroid is rescaled to a weighted mean of the traces, since noise would otherwise shrink it.
+ * Each tensor becomes a Jeffreys centroid of its neighbours. Their weights fall with distance, and with the difference
+ * between voxels of a guide image, relative to the local noise. The centroid is rescaled to a weighted mean of the
+ * traces, since noise would otherwise shrink it. docs/denoising.md has the equations.
  *
  * Pixels are DiffusionTensor3D or SymmetricSecondRankTensor of 3x3 floats or doubles, in 2D or 3D. The filter asks for
- * its whole input unless it is given both a floor and a noise level; then it streams.
+ * its whole input unless it is given both a floor and a noise level or model; then it streams.
  *
  * \sa JeffreysImageFilterBase for the mask and the floor.
  * \ingroup JeffreysDTI
@@ -32,6 +33,7 @@ public:
   using Pointer = SmartPointer<Self>;
   using ConstPointer = SmartPointer<const Self>;
   static constexpr unsigned int ImageDimension = TImage::ImageDimension;
+  using DwiImageType = VectorImage<float, ImageDimension>;
 
   itkNewMacro(Self);
   itkOverrideGetNameOfClassMacro(JeffreysDenoisingImageFilter);
@@ -41,7 +43,8 @@ public:
   itkGetConstMacro(Strength, double);
 
   /** The typical relative error of a diffusivity, about 0.07 at an SNR of 20; turns AutomaticNoiseLevel off. The
-   * noise near each voxel is still measured, and this level anchors that measure. */
+   * noise near each voxel is still measured, and this level anchors that measure. Unless a model was set, the noise
+   * is taken as independent between voxels, which that of real scans is not: prefer SetNoiseModel for those. */
   void
   SetNoiseLevel(double level)
   {
@@ -54,15 +57,40 @@ public:
   }
   itkGetConstMacro(NoiseLevel, double);
 
+  /** Such as GetAppliedNoiseModel() gave for this or a like image; turns AutomaticNoiseLevel off. */
+  void
+  SetNoiseModel(const jdti::core::NoiseModel & model)
+  {
+    m_NoiseModel = model;
+    this->SetNoiseLevel(model.level);
+    this->Modified();
+  }
+
+  /** Optional: the scan that was fitted, with a component for each volume, on the input's grid. The automatic noise
+   * level is then measured from the residuals of a fit to it. It needs a gradient table, in any frame. */
+  itkSetInputMacro(Dwi, DwiImageType);
+  itkGetInputMacro(Dwi, DwiImageType);
+  void
+  SetGradientTable(const jdti::core::GradientTable & gradients)
+  {
+    m_GradientTable = gradients;
+    this->Modified();
+  }
+
   itkSetMacro(AutomaticNoiseLevel, bool);
   itkGetConstMacro(AutomaticNoiseLevel, bool);
   itkBooleanMacro(AutomaticNoiseLevel);
 
-  /** The level of the last update, whether given or found. */
-  itkGetConstMacro(AppliedNoiseLevel, double);
+  /** Those of the last update, whether given or found. */
+  itkGetConstReferenceMacro(AppliedNoiseModel, jdti::core::NoiseModel);
+  double
+  GetAppliedNoiseLevel() const
+  {
+    return m_AppliedNoiseModel.level;
+  }
 
 protected:
-  JeffreysDenoisingImageFilter() = default;
+  JeffreysDenoisingImageFilter() { this->AddOptionalInputName("Dwi"); }
   ~JeffreysDenoisingImageFilter() override = default;
 
   jdti::core::Box
@@ -89,8 +117,7 @@ protected:
     // The pieces of a streamed update share one survey.
     if (this->ChangedSince(m_SurveyTime))
     {
-      m_AppliedNoiseLevel =
-        m_AutomaticNoiseLevel ? jdti::core::NoiseLevel(this->ScreenedInput(), this->KernelExecution()) : m_NoiseLevel;
+      m_AppliedNoiseModel = m_AutomaticNoiseLevel ? this->FindNoise() : this->Parameters().Noise();
       m_SurveyTime.Modified();
     }
   }
@@ -99,7 +126,7 @@ protected:
   ComputeTile(const jdti::core::TensorInput & input, const jdti::core::Box & tile) override
   {
     jdti::core::Denoising denoising = this->Parameters();
-    denoising.noiseLevel = m_AppliedNoiseLevel;
+    denoising.noiseModel = m_AppliedNoiseModel;
     return jdti::core::DenoiseTensors(input, denoising, jdti::core::ViewOf(*this->GetOutput()), tile, { 1, {} }).counts;
   }
 
@@ -118,7 +145,9 @@ protected:
     os << indent << "AutomaticNoiseLevel: "
        << (m_AutomaticNoiseLevel ? "On (needs the whole input; set a noise level to stream)" : "Off") << '\n';
     os << indent << "NoiseLevel: " << m_NoiseLevel << '\n';
-    os << indent << "AppliedNoiseLevel: " << m_AppliedNoiseLevel << '\n';
+    os << indent << "GradientTable: " << m_GradientTable.bValues.size() << " volumes\n";
+    os << indent << "AppliedNoiseLevel: " << m_AppliedNoiseModel.level << '\n';
+    os << indent << "AppliedNoiseModel: " << m_AppliedNoiseModel.Describe() << '\n';
   }
 
 private:
@@ -128,13 +157,33 @@ private:
     return { jdti::core::GridOf(*this->GetInput()).size,
              jdti::core::PerAxis<double, ImageDimension>(this->GetInput()->GetSpacing(), 1),
              m_Strength,
-             m_AutomaticNoiseLevel ? std::nullopt : std::optional(m_NoiseLevel) };
+             m_AutomaticNoiseLevel ? std::nullopt : std::optional(m_NoiseLevel),
+             m_AutomaticNoiseLevel ? std::nullopt : std::optional(m_NoiseModel) };
+  }
+
+  jdti::core::NoiseModel
+  FindNoise() const
+  {
+    using namespace jdti::core;
+    const Index3 size = GridOf(*this->GetInput()).size;
+    NoiseSurvey  survey(size);
+    survey.Add(this->ScreenedInput(),
+               WholeBox(size),
+               this->KernelExecution(),
+               { this->GetDwi() != nullptr ? ViewOf(*this->GetDwi()) : ConstVolumeView(), m_GradientTable });
+    for (const Advice & doubt : survey.Doubts())
+    {
+      Warn(*this, doubt);
+    }
+    return survey.Model();
   }
 
   double    m_Strength{ 1 };
   double    m_NoiseLevel{ 0 };
   bool      m_AutomaticNoiseLevel{ true };
-  double    m_AppliedNoiseLevel{ 0 };
+  jdti::core::NoiseModel m_NoiseModel;
+  jdti::core::NoiseModel m_AppliedNoiseModel;
+  jdti::core::GradientTable m_GradientTable;
   TimeStamp m_SurveyTime;
 };
 

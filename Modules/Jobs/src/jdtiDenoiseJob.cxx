@@ -1,6 +1,7 @@
 #include "jdtiDenoiseJob.h"
 
 #include "jdtiDenoising.h"
+#include "jdtiGradientFile.h"
 #include "jdtiSlabPlan.h"
 #include "jdtiSource.h"
 
@@ -13,18 +14,85 @@ namespace
 
 using namespace core;
 
-std::string
-Describe(const Denoising & denoising, bool automatic)
+/** The scan that was fitted, if the job has one. */
+class ScanFiles
 {
+public:
+  ScanFiles(Work & work, const DenoiseJob & job, const Grid & grid)
+  {
+    if (job.dwi.empty())
+    {
+      return;
+    }
+    work.ReadsImage("--dwi", job.dwi);
+    work.Reads("--bval", job.bValues);
+    work.Reads("--bvec", job.directions);
+    RequireGrid(job.dwi, ReadGrid(job.dwi), job.input, grid);
+    const NumberRows bValues = ReadNumberRows(job.bValues);
+    const NumberRows directions = ReadNumberRows(job.directions);
+    m_Reader = std::make_unique<VolumeReader>(job.dwi, work.ReadOptions({}, Content::Channels, 2));
+    try
+    {
+      m_Gradients = MakeGradientTable(bValues, directions);
+      CheckGradients(m_Gradients, m_Reader->Header().components);
+    }
+    catch (const std::invalid_argument & error)
+    {
+      throw FileError(job.dwi + " with " + job.bValues + " and " + job.directions, error.what());
+    }
+  }
+
+  Index
+  BytesPerVoxel() const
+  {
+    return m_Reader ? m_Reader->Header().BytesPerVoxel() : 0;
+  }
+
+  Scan
+  Read(Span slices) const
+  {
+    return { m_Reader ? m_Reader->Read(slices) : ConstVolumeView(), m_Gradients };
+  }
+
+private:
+  std::unique_ptr<VolumeReader> m_Reader;
+  GradientTable                 m_Gradients;
+};
+
+NoiseModel
+FindNoise(Work & work, const Source & source, const ScanFiles scan, const Execution & execution)
+{
+  const VolumeHeader & header = source.Header();
+  NoiseSurvey          survey(header.grid.size);
+  const SlabPlan plan(BoxNeighborhood(header.grid.size, { 0, 0, 1 }), header.BytesPerVoxel() + scan.BytesPerVoxel(), work);
+  plan.ForEach(execution, [&](const Box & slab, const Execution & part) {
+    const Span slices = survey.Reach(slab)[2];
+    survey.Add(source.Read(slices), slab, part, scan.Read(slices));
+  });
+  for (const Advice & doubt : survey.Doubts())
+  {
+    work.Warn(doubt.About(source.path));
+  }
+  return survey.Model();
+}
+
+void
+Describe(Work & work, const DenoiseJob & job, const Denoising & denoising)
+{
+  const NoiseModel   noise = denoising.Noise();
+  const std::string  source = job.noiseLevel ? "given" : (job.dwi.empty() ? "auto" : "from the scan");
   std::ostringstream line;
   line.precision(3);
-  line << "noise level " << *denoising.noiseLevel << (automatic ? " (auto)" : "") << "; strength "
-       << denoising.strength;
-  if (automatic && *denoising.noiseLevel < 1e-3)
+  line << noise.Describe(job.noiseLevel ? "" : " (" + source + ")") << "; strength " << denoising.strength;
+  if (!job.noiseLevel && noise.level < 1e-3)
   {
     line << "; next to no noise was found, so little has changed";
   }
-  return line.str();
+  work.Note(line.str());
+  work.details.Set("noise", noise.level);
+  work.details.Set("noise_source", source);
+  work.details.Set("noise_correlation", noise.correlation);
+  work.details.Set("noise_detail", noise.detail);
 }
 
 } // namespace
@@ -32,9 +100,14 @@ Describe(const Denoising & denoising, bool automatic)
 Report
 Run(const DenoiseJob & job)
 {
+  if (job.dwi.empty() != job.bValues.empty() || job.dwi.empty() != job.directions.empty())
+  {
+    throw WrongCall("--dwi, --bval and --bvec go together; give all three, or none");
+  }
   Work                 work(job);
   Source               source(work, job);
   const VolumeHeader & header = source.Header();
+  ScanFiles            scan(work, job, header.grid);
   Output &             result = work.CreateResult(job, header);
 
   Denoising          denoising{ header.grid.size, header.grid.Spacing(), job.strength.value_or(1), job.noiseLevel };
@@ -42,15 +115,8 @@ Run(const DenoiseJob & job)
   const SlabPlan     plan(support, header.BytesPerVoxel(), work);
   source.Survey();
 
-  const double surveyShare = job.noiseLevel ? 0 : 0.15;
-  if (!job.noiseLevel)
-  {
-    NoiseSurvey survey(header.grid.size);
-    plan.ForEach(work.Execution().Part(0, surveyShare), [&](const Box & slab, const Execution & part) {
-      survey.Add(source.Read(survey.Reach(slab)[2]), slab, part);
-    });
-    denoising.noiseLevel = survey.Level();
-  }
+  const double surveyShare = job.dwi.empty() ? 0.1 : 0.4;
+  denoising.noiseModel = FindNoise(work, source, std::move(scan), work.Execution().Part(0, surveyShare));
   ScreenCounts counts;
   plan.ForEach(work.Execution().Part(surveyShare, 1), [&](const Box & slab, const Execution & part) {
     const VolumeView output = result.Buffer(slab[2]);
@@ -58,8 +124,7 @@ Run(const DenoiseJob & job)
     result.Write(output);
   });
   source.Report(counts);
-  work.Note(Describe(denoising, !job.noiseLevel));
-  work.report.found.Set("noise", *denoising.noiseLevel);
+  Describe(work, job, denoising);
   return work.Finish();
 }
 

@@ -19,10 +19,16 @@ struct Denoising
   Vector3 spacing{ 1, 1, 1 };
   /** Multiplies the noise that the weights allow for. 0 applies the floor and nothing else. */
   double strength = 1;
-  /** As NoiseSurvey defines it. Without it, the level is found from the input, which must then be the whole image. */
+  /** Replaces the level of the model. Given alone, it stands for noise that is independent between voxels. */
   std::optional<double> noiseLevel = std::nullopt;
+  /** With neither this nor a level, the noise is found from the input, which must then be the whole image. */
+  std::optional<NoiseModel> noiseModel = std::nullopt;
 
-  /** A box of the input voxels on which an output voxel depends, once the noise level is known. */
+  /** The model with its level replaced. */
+  NoiseModel
+  Noise() const;
+
+  /** A box of the input voxels on which an output voxel depends, once the noise is known. */
   Neighborhood
   Support() const;
 
@@ -39,8 +45,8 @@ struct DenoisingReport
 };
 
 /** Each voxel of `region` becomes a Jeffreys centroid of the input tensors near it, with weights that fall with their
- * divergence from it in a guide image, relative to the local noise. The centroid of noisy tensors is too small, so it
- * is rescaled to a weighted mean of their traces.
+ * difference from it in a guide image, relative to the local noise. The centroid of noisy tensors is too small, so it
+ * is rescaled to a weighted mean of their traces. docs/denoising.md has the equations.
  *
  * The input must hold Support().Reach(region), and must not share memory with the output. */
 DenoisingReport

@@ -1,17 +1,36 @@
 #ifndef jdtiNoise_h
 #define jdtiNoise_h
 
+#include "jdtiAdvice.h"
+#include "jdtiScan.h"
 #include "jdtiScreening.h"
 
 namespace jdti::core
 {
 
-/** Finds the noise level of a tensor volume: the typical relative error of a diffusivity, so that a voxel's Jeffreys
- * divergence from its true value is about 3 times the level squared.
+/** The noise of a tensor volume. The defaults describe noise that is independent between voxels. */
+struct NoiseModel
+{
+  /** The typical relative error of a diffusivity: the standard deviation of each of the five components of a tensor's
+   * anisotropic part, over its mean diffusivity. */
+  double level = 0;
+  /** Between neighbours along each axis. Where it was found from tensors alone, fine anatomy adds to it. */
+  Vector3 correlation{};
+  /** From 0, where the finest structure is all independent noise and wide averages pay, to 1, where it is correlated
+   * noise or anatomy, as in most real scans. */
+  double detail = 0;
+  /** The variance that a chequerboard of 2x2x2 voxels shows, over the square of the level. */
+  double finestShare = 1;
+
+  /** "correlation 0.54, 0.63, 0.23; noise level 0.17", with `source` after the level. */
+  std::string
+  Describe(const std::string & source = "") const;
+};
+
+/** Finds the noise from blocks of 2x2x2 voxels of tissue, and from the residuals of the scan where there is one.
  *
- * The two halves of a 2x2x2 chequerboard have the same mean under any quadratic trend, so their divergence is mostly
- * noise. A low quantile leaves out the blocks that straddle an edge. Noise is taken to be independent between voxels.
- * The result depends on neither the order nor the grouping of the parts added. */
+ * A small volume is taken whole, and a large one on a lattice. The result depends on neither the order nor the
+ * grouping of the parts added, nor on the order of the axes. docs/denoising.md has the equations. */
 class NoiseSurvey
 {
 public:
@@ -21,21 +40,58 @@ public:
   Box
   Reach(const Box & region) const;
 
-  /** Each voxel of the image belongs in one region. */
+  /** Each voxel of the image belongs in one region. Give the scan with every region, or with none. */
   void
-  Add(const TensorInput & input, const Box & region, const Execution & execution);
+  Add(const TensorInput & input, const Box & region, const Execution & execution, const Scan & scan = {});
 
-  /** 0 where there is no noise, or too little foreground to tell. */
+  /** Adds the survey of other regions. */
+  void
+  Merge(const NoiseSurvey & other);
+
+  /** Its level is 0 where there is no noise, or too little tissue to tell. */
+  NoiseModel
+  Model() const;
+
   double
-  Level() const;
+  Level() const
+  {
+    return Model().level;
+  }
+
+  /** What a user of the model should know. */
+  std::vector<Advice>
+  Doubts() const;
+
+  /** What one block shows. Variances are relative to the square of the mean diffusivity. */
+  struct Entry
+  {
+    /** The coarsest lattice that the block is on. */
+    int lattice = 0;
+    /** Bit a is set where the block is two voxels long on axis a. */
+    unsigned axes = 0;
+    /** Of the chequerboard, and of the same pattern made constant along each axis. */
+    float                finest = 0;
+    std::array<float, 3> coarser{};
+    /** Of the anisotropy of each voxel. */
+    std::array<float, 8> anisotropy{};
+    /** From the scan, or 0: the variance of a fit, and those of the sum and of the difference of two neighbours'
+     * residuals along each axis. */
+    float                fitted = 0;
+    std::array<float, 3> sums{}, differences{};
+  };
+
+  /** These two are the survey's whole state, for copying it to another process. */
+  std::vector<Entry> entries;
+  int                lattice = 0;
 
 private:
+  void
+  Thin();
+
   Index3 m_Size;
-  /** Histograms for pairs, squares and cubes of voxels, one after another. */
-  std::vector<std::int64_t> m_Bins;
 };
 
-/** The same, for a view of a whole image. */
+/** The level, for a view of a whole image. */
 double
 NoiseLevel(const TensorInput & input, const Execution & execution);
 

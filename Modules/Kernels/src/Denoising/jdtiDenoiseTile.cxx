@@ -1,4 +1,6 @@
-// The denoiser's last pass over a tile: the centroid of the tensors whose second guide is alike.
+// The denoiser's passes over a tile. Each averages the lifted tensors of the one before, so that the last holds weighted
+// sums of the input's, and these give a Jeffreys centroid.
+// A comparison with NaN is false, so a value that left the range of T gives no weight, and the voxel keeps its own.
 #include "Simd/jdtiDispatch.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -6,50 +8,46 @@
 #include <hwy/foreach_target.h>
 
 #include "Denoising/jdtiDenoisingGuide-inl.h"
-#include "Denoising/jdtiWideCentroid.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace jdti::core::HWY_NAMESPACE
 {
-
-/** The share left to the neighbours, where the residual is so many times that at which it is a half. */
-template <typename T>
-HWY_INLINE Pack<T>
-           Trust(Pack<T> residual)
-{
-  const Pack<T> square = residual * residual;
-  return Keep(residual < 30, Pack<T>(1) / MulAdd(square, square, Pack<T>(1)));
-}
 
 template <typename T>
 class TileDenoiser
 {
 public:
   TileDenoiser(const TensorInput & input, const DenoisingPlan & plan, const Target & target, const Box & tile)
-    : m_Input(input)
-    , m_Plan(plan)
+    : m_Plan(plan)
     , m_Target(target)
     , m_Tile(tile)
-    , m_Guide(input, plan, tile)
-    , m_Result(6, tile[0].Size())
-    , m_Weights(plan.neighbors.size() * P::Lanes)
+    , m_Guide(input, plan, tile, target.view.type == ScalarType::Float32)
+    , m_Sums(PartChannels, Ring::Pitch)
+    , m_Spare(LiftedChannels, Ring::Pitch)
+    , m_Traces(1, Ring::Pitch)
   {
-    for (const Tap & tap : plan.neighbors)
+    for (auto halo = static_cast<Index>(plan.passes.size()) - 1; halo > 0; --halo)
     {
-      m_Lenient.push_back(static_cast<T>(tap.weight));
+      m_Means.emplace_back(Influence + 1, Grown(tile, halo), 3);
     }
   }
 
   ScreenCounts
   Run()
   {
-    for (Index z = m_Tile[2].begin; z < m_Tile[2].end; ++z)
+    const Span planes = m_Guide.Parts().Bounds()[2];
+    for (Index lifted = planes.begin; lifted < planes.end; ++lifted)
     {
-      m_Guide.Prepare(z);
-      for (Index y = m_Tile[1].begin; y < m_Tile[1].end; ++y)
+      m_Guide.Advance(lifted);
+      Index z = lifted - 2;
+      for (std::size_t pass = 0; pass < m_Means.size(); ++pass, --z)
       {
-        CentroidRow(y, z, m_Guide.Occupied(m_Tile, y, z));
+        Guide::ForRows(m_Means[pass].Bounds(), z, [this, pass, z](Index y) {
+          m_Means[pass].Clear(y, z);
+          AverageRow(pass, y, z, m_Means[pass](y, z));
+        });
       }
+      Guide::ForRows(m_Tile, z, [this, z](Index y) { CentroidRow(y, z); });
     }
     return m_Guide.Counts();
   }
@@ -58,169 +56,163 @@ private:
   using P = Pack<T>;
   using S = Symmetric<T>;
   using Ring = PlaneRing<T>;
+  using Guide = DenoisingGuide<T>;
 
-  /** The weights of one pack's centroids, apart from m_Weights. */
-  struct Shares
+  static constexpr std::size_t MostNeighbors = 18;
+
+  /** (1 - x)^4 up to x = 1, with x the squared norm of `other` times `scale`, less `scaled`. It is much like exp(-4 x),
+   * but cheaper, and exactly zero across an edge. */
+  static HWY_INLINE P
+  Likeness(const S & other, P scale, const S & scaled)
   {
-    /** Turns m_Weights, and the voxel's own weight, into fractions. */
-    P scale, own;
-    /** How much of the shape and of the size those fractions decide; the rest is the voxel's own. */
-    P shapeTrust, sizeTrust;
-
-    HWY_INLINE P
-    Own(P trust) const
-    {
-      return MulAdd(own * scale, trust, P(1) - trust);
-    }
-  };
-
-  /** Fills m_Weights. A voxel with no weight of its own takes every neighbour as alike. */
-  HWY_INLINE Shares
-  Weigh(Row<T> second, Index i)
-  {
-    const P        influence = P::Load(second[Influence] + i);
-    const P        sharpness = P::Load(second[Sharpness] + i);
-    const Flags<T> weighted = influence > 0;
-    const P        strict = sharpness * static_cast<T>(1 / Tuning::StrictLimit);
-    const P        lenient = sharpness * static_cast<T>(1 / m_Plan.lenientLimit);
-    const auto     center = Comparable<T>::Load(second, i);
-    const P        own = influence * static_cast<T>(Tuning::OwnWeight);
-    P              total = own;
-    for (std::size_t k = 0; k < m_GuideRows.size(); ++k)
-    {
-      const Row<T> other = Ring::At(m_GuideRows[k]);
-      const P      divergence = Keep(weighted, Divergence(center, Comparable<T>::Load(other, i)));
-      const P      weight = MulAdd(Likeness(divergence, lenient), P(m_Lenient[k]), Likeness(divergence, strict)) *
-                       P::Load(other[Influence] + i);
-      weight.Store(&m_Weights[k * P::Lanes]);
-      total = total + weight;
-    }
-
-    // Residuals well above the noise are detail that the guide has lost.
-    P shapeError(0), sizeError(0), count(0);
-    for (std::size_t k = 0; k < m_ResidualRows.size(); ++k)
-    {
-      const Row<T> other = Ring::At(m_ResidualRows[k]);
-      const P      weight(static_cast<T>(m_Plan.residuals[k].weight));
-      shapeError = MulAdd(P::Load(other[ShapeError] + i), weight, shapeError);
-      sizeError = MulAdd(P::Load(other[SizeError] + i), weight, sizeError);
-      count = MulAdd(P::Load(other[ResidualWeight] + i), weight, count);
-    }
-    const auto trust = [&](P error, double half) HWY_ATTR {
-      return Select(weighted, Trust(error * sharpness / (count * static_cast<T>(half))), P(1));
-    };
-    return { Keep(total > 0, P(1) / total),
-             own,
-             trust(shapeError, Tuning::ShapeResidual),
-             trust(sizeError, Tuning::SizeResidual) };
+    const S difference = MulAdd(other, -scale, scaled);
+    const P rest = P(1) - Dot(difference, difference);
+    const P square = rest * rest;
+    return Keep(rest > 0, square * square);
   }
 
-  HWY_INLINE S
-  WeightedSum(Index channel, Index i) const
+  /** Writes the weighted means of a row and their influence. The first pass compares voxels in the guide, and each
+   * other in the means of the pass before. */
+  void
+  AverageRow(std::size_t pass, Index y, Index z, Row<T> means)
   {
-    const P zero(0);
-    S       sum{ zero, zero, zero, zero, zero, zero };
-    for (std::size_t k = 0; k < m_PartRows.size(); ++k)
+    const Span span = m_Guide.Occupied(y, z);
+    if (span.Empty())
     {
-      sum = MulAdd(S::Load(Ring::At(m_PartRows[k]).FromChannel(channel), i), P::Load(&m_Weights[k * P::Lanes]), sum);
+      return;
     }
-    return sum;
+    const std::vector<Tap> & taps = m_Plan.passes[pass].neighbors;
+    const Ring &             parts = pass == 0 ? m_Guide.Parts() : m_Means[pass - 1];
+    const Ring &             guide = pass == 0 ? m_Guide.Guide() : parts;
+    parts.Gather(taps, y, z, m_PartRows);
+    guide.Gather(taps, y, z, m_GuideRows);
+    T nearness[MostNeighbors];
+    std::transform(taps.begin(), taps.end(), nearness, [](const Tap & tap) { return static_cast<T>(tap.weight); });
+    const auto        overLimit = static_cast<T>(1 / std::sqrt(5 * m_Plan.passes[pass].limit));
+    const Row<T>      own = parts(y, z), ownGuide = guide(y, z);
+    const T * const   foregrounds = m_Guide.Parts()(y, z)[Foreground];
+    const T * const   sharpness = m_Guide.Guide()(y, z)[Sharpness];
+    const std::size_t count = taps.size();
+    T * const * const partRows = m_PartRows.data();
+    T * const * const guideRows = m_GuideRows.data();
+
+    for (Index i = span.begin; i < span.end; i += P::Lanes)
+    {
+      const Flags<T> foreground = P::Load(foregrounds + i) > 0;
+      if (!foreground.Any())
+      {
+        P(0).Store(means[Influence] + i);
+        continue;
+      }
+      // A voxel with no weight of its own takes every neighbour as alike.
+      const P        influence = P::Load(own[Influence] + i);
+      const Flags<T> weighted = influence > 0;
+      const P        scale = Keep(weighted, P::Load(sharpness + i) * overLimit);
+      const S        scaled = Keep(weighted, S::Load(ownGuide, i) * scale);
+      HWY_ALIGN T    weights[MostNeighbors][P::Lanes];
+      P              total = influence;
+      for (std::size_t k = 0; k < count; ++k)
+      {
+        const P weight = Likeness(S::Load(Ring::At(guideRows[k]), i), scale, scaled) *
+                         (P::Load(Ring::At(partRows[k])[Influence] + i) * nearness[k]);
+        weight.Store(weights[k]);
+        total = total + weight;
+      }
+
+      S tensor = S::Load(own, i) * influence;
+      S inverse = S::Load(own.FromChannel(6), i) * influence;
+      for (std::size_t k = 0; k < count; ++k)
+      {
+        const P weight = P::Load(weights[k]);
+        tensor = MulAdd(S::Load(Ring::At(partRows[k]), i), weight, tensor);
+        inverse = MulAdd(S::Load(Ring::At(partRows[k]).FromChannel(6), i), weight, inverse);
+      }
+      const Flags<T> filled = foreground & (total > 0);
+      const P        share = P(1) / total;
+      Keep(filled, tensor * share).Store(means, i);
+      Keep(filled, inverse * share).Store(means.FromChannel(6), i);
+      // A mean of many is trusted more, which draws the voxels at a border to their own side.
+      const P members = total / Max(influence, P(1));
+      Keep(filled, members * members).Store(means[Influence] + i);
+    }
   }
 
   void
-  CentroidRow(Index y, Index z, Span span)
+  CentroidRow(Index y, Index z)
   {
-    const Row<T> result = m_Result[0];
-    std::fill_n(result.data, 6 * result.pitch, T{});
-    if (!span.Empty())
+    const Span span = m_Guide.Occupied(y, z);
+    if (span.Empty())
     {
-      m_Guide.Parts().Gather(m_Plan.neighbors, y, z, m_PartRows);
-      m_Guide.Second().Gather(m_Plan.neighbors, y, z, m_GuideRows);
-      m_Guide.Second().Gather(m_Plan.residuals, y, z, m_ResidualRows);
+      StoreZeros(m_Tile[0].Size(), m_Target.view, { m_Tile[0].begin, y, z });
+      return;
     }
-    const Row<T> parts = m_Guide.Parts()(y, z);
+    const Row<T> sums = m_Sums[0], own = m_Guide.Parts()(y, z);
+    T * const    keep = sums[Foreground];
+    T * const    traces = m_Traces[0][0];
+    std::fill_n(sums.data, 6 * sums.pitch, T{});
+    AverageRow(m_Means.size(), y, z, sums);
+
     for (Index i = span.begin; i < span.end; i += P::Lanes)
     {
-      const Flags<T> foreground = P::Load(parts[Foreground] + i) > 0;
-      if (!foreground.Any())
-      {
-        continue;
-      }
-      const Shares shares = Weigh(m_Guide.Second()(y, z), i);
-      const S      own = S::Load(parts, i);
-      const S      others = WeightedSum(0, i) * shares.scale;
-      const P      ownShare = shares.Own(shares.shapeTrust);
-      const P      trace = MulAdd(Trace(others), shares.sizeTrust, Trace(own) * shares.Own(shares.sizeTrust));
-
-      T            memory[LiftedChannels + 1][MaximumLanes];
-      const Row<T> sums{ &memory[0][0], MaximumLanes };
-      T * const    keep = sums[LiftedChannels];
-      MulAdd(others, shares.shapeTrust, own * ownShare).Store(sums, 0);
-      MulAdd(WeightedSum(6, i), shares.scale * shares.shapeTrust, S::Load(parts.FromChannel(6), i) * ownShare)
-        .Store(sums.FromChannel(6), 0);
-      const Flags<T> wanted = foreground & (shares.scale > 0);
-      Keep(wanted, P(1)).Store(keep);
-      ReduceTensorRow(sums, keep, P::Lanes, m_Target.view.type);
-
-      const S        centroid = S::Load(sums, 0);
-      const S        rescaled = centroid * (trace / Trace(centroid));
-      const Flags<T> served = (P::Load(keep) > 0) & IsFinite(rescaled);
-      Keep(served, rescaled).Store(result, i);
-      if (const unsigned lanes = (wanted & !served).Bits(); lanes != 0)
-      {
-        Redo(lanes, shares, { i, y, z }, span.end);
-      }
+      const P mean = Trace(S::Load(sums, i));
+      const P ownShare = P::Load(own[Influence] + i) * static_cast<T>(m_Plan.ownTraceShare);
+      MulAdd(Trace(S::Load(own, i)) - mean, ownShare, mean).Store(traces + i);
+      Keep(P::Load(sums[Influence] + i) > 0, P(1)).Store(keep + i);
     }
-    StoreRow(result, m_Tile[0].Size(), m_Target, { m_Tile[0].begin, y, z });
-  }
-
-  /** The same weights, in a wider precision. */
-  HWY_NOINLINE void
-  Redo(unsigned lanes, const Shares & shares, const Index3 & start, Index end)
-  {
-    T values[4][P::Lanes];
-    (shares.scale * shares.shapeTrust).Store(values[0]);
-    (shares.scale * shares.sizeTrust).Store(values[1]);
-    shares.Own(shares.shapeTrust).Store(values[2]);
-    shares.Own(shares.sizeTrust).Store(values[3]);
-    for (Index lane = 0; lane < std::min(P::Lanes, end - start[0]); ++lane)
+    Reduce(sums.FromVoxel(span.begin), keep + span.begin, span.Size());
+    for (Index i = span.begin; i < span.end; i += P::Lanes)
     {
-      if ((lanes >> lane & 1U) == 0)
+      const S        centroid = S::Load(sums, i);
+      const S        rescaled = centroid * (P::Load(traces + i) / Trace(centroid));
+      const Flags<T> alone = (P::Load(own[Influence] + i) > 0) & (P(static_cast<T>(m_Plan.level)) == 0);
+      const Flags<T> served = (P::Load(keep + i) > 0) & IsFinite(rescaled) & !alone;
+      Select(served, rescaled, S::Load(own, i)).Store(sums, i);
+    }
+    StoreRow(sums.FromVoxel(m_Guide.Own().begin), m_Tile[0].Size(), m_Target, { m_Tile[0].begin, y, z });
+  }
+
+  /** The few sums that are too badly conditioned for T are reduced in a wider precision. */
+  void
+  Reduce(Row<T> sums, T * keep, Index count)
+  {
+    using Wide = std::conditional_t<std::is_same_v<T, float>, double, Extended>;
+    const Row<T> spare = m_Spare[0];
+    for (Index c = 0; c < LiftedChannels; ++c)
+    {
+      std::copy_n(sums[c], count, spare[c]);
+    }
+    if (!ReduceTensorRow(sums, keep, count, m_Target.view.type))
+    {
+      return;
+    }
+    for (Index i = 0; i < count; ++i)
+    {
+      if (keep[i] < 0)
       {
-        continue;
-      }
-      const Index3 voxel{ m_Tile[0].begin + start[0] + lane, start[1], start[2] };
-      m_Members.assign(1, { voxel, values[2][lane], values[3][lane] });
-      for (std::size_t k = 0; k < m_Plan.neighbors.size(); ++k)
-      {
-        const Index3 & offset = m_Plan.neighbors[k].offset;
-        if (const double weight = m_Weights[k * P::Lanes + lane]; weight > 0)
+        Wide memory[LiftedChannels + 1][MaximumLanes] = {};
+        for (Index c = 0; c < LiftedChannels; ++c)
         {
-          m_Members.push_back({ { voxel[0] + offset[0], voxel[1] + offset[1], voxel[2] + offset[2] },
-                                weight * values[0][lane],
-                                weight * values[1][lane] });
+          memory[c][0] = spare[c][i];
         }
-      }
-      const auto centroid = WideCentroid(m_Input, m_Members, m_Target.view.type);
-      for (int c = 0; c < 6; ++c)
-      {
-        m_Result[0][c][start[0] + lane] = static_cast<T>(centroid[c]);
+        memory[LiftedChannels][0] = 1;
+        ReduceTensorRow(Row<Wide>{ &memory[0][0], MaximumLanes }, memory[LiftedChannels], 1, m_Target.view.type);
+        for (Index c = 0; c < 6; ++c)
+        {
+          sums[c][i] = static_cast<T>(memory[c][0]);
+        }
+        keep[i] = static_cast<T>(memory[LiftedChannels][0]);
       }
     }
   }
 
-  const TensorInput &   m_Input;
   const DenoisingPlan & m_Plan;
   const Target &        m_Target;
   Box                   m_Tile;
-  DenoisingGuide<T>     m_Guide;
-  RowBuffer<T>          m_Result;
-
-  /** A pack for each neighbour. */
-  std::vector<T>              m_Weights;
-  std::vector<T>              m_Lenient;
-  std::vector<T *>            m_PartRows, m_GuideRows, m_ResidualRows;
-  std::vector<CentroidMember> m_Members;
+  Guide                 m_Guide;
+  /** Of each pass but the last. */
+  std::vector<Ring> m_Means;
+  RowBuffer<T>      m_Sums, m_Spare, m_Traces;
+  std::vector<T *>  m_PartRows, m_GuideRows;
 };
 
 ScreenCounts

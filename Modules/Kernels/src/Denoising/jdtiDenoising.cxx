@@ -20,9 +20,14 @@ CheckParameters(const Denoising & denoising)
   {
     throw std::invalid_argument("the strength must be finite and not negative");
   }
-  if (!(denoising.noiseLevel.value_or(0) >= 0 && denoising.noiseLevel.value_or(0) <= LargestNoiseLevel))
+  const NoiseModel noise = denoising.Noise();
+  if (!(noise.level >= 0 && noise.level <= LargestNoiseLevel))
   {
     throw std::invalid_argument("the noise level is a relative error, from 0 to 100; 0.08 is usual");
+  }
+  if (!(noise.detail >= 0 && noise.detail <= 1 && noise.finestShare > 0 && std::isfinite(noise.finestShare)))
+  {
+    throw std::invalid_argument("the noise model needs a detail from 0 to 1, and a positive finest share");
   }
   for (int axis = 0; axis < 3; ++axis)
   {
@@ -50,80 +55,65 @@ SquaredSteps(const Denoising & denoising)
     if (denoising.size[axis] > 1)
     {
       const double step = denoising.spacing[axis] / std::exp(logSum / axes);
-      steps[axis] = std::min(step * step, 1e6) * (axes < 3 ? Tuning::SliceDistance : 1);
+      steps[axis] = std::min(step * step, 1e6);
     }
   }
   return steps;
 }
 
-/** The offsets in a box to which a function gives some weight, leaving out axes of one voxel. */
-template <typename TWeightOf>
+/** The neighbours that differ along so many axes or fewer, with weights that fall with the squared distance. */
 std::vector<Tap>
-Taps(const Index3 & size, Box offsets, TWeightOf weightOf)
+Neighbors(const Vector3 & steps, int mostAxes, double weight, double decay)
 {
-  for (int axis = 0; axis < 3; ++axis)
-  {
-    offsets[axis] = size[axis] > 1 ? offsets[axis] : Span{ 0, 1 };
-  }
+  const auto       along = [&](int axis) { return steps[axis] > 0 ? Span{ -1, 2 } : Span{ 0, 1 }; };
   std::vector<Tap> taps;
-  ForEachIndex(offsets, [&](const Index3 & offset) {
-    if (const double weight = weightOf(offset); weight > 1e-9)
+  ForEachIndex({ along(0), along(1), along(2) }, [&](const Index3 & offset) {
+    int    axes = 0;
+    double distance = 0;
+    for (int axis = 0; axis < 3; ++axis)
     {
-      taps.push_back({ offset, weight });
+      axes += offset[axis] != 0 ? 1 : 0;
+      distance += offset[axis] != 0 ? steps[axis] : 0;
+    }
+    if (const double fall = std::pow(decay, distance - 1); axes > 0 && axes <= mostAxes && fall > 1e-6)
+    {
+      taps.push_back({ offset, weight * fall });
     }
   });
   return taps;
-}
-
-Box
-Cube(Index first, Index last)
-{
-  const Span span{ first, last + 1 };
-  return { span, span, span };
 }
 
 } // namespace
 
 DenoisingPlan::DenoisingPlan(const Denoising & denoising)
   : size(denoising.size)
-  , variance(std::pow(denoising.noiseLevel.value_or(0), 2))
-  , strength(std::min(denoising.strength, 1e6))
+  , noise(denoising.Noise())
+  , level(noise.level * std::min(denoising.strength, 1e6))
 {
+  using namespace Tuning;
   CheckParameters(denoising);
   const Vector3 steps = SquaredSteps(denoising);
-  const auto    squaredDistance = [&](const Index3 & offset) {
-    double sum = 0;
-    for (int axis = 0; axis < 3; ++axis)
-    {
-      sum += steps[axis] * static_cast<double>(offset[axis] * offset[axis]);
-    }
-    return sum;
+  const double  noisiness = std::pow(std::clamp(level, LowestLevel, HighestLevel) / UsualLevel, 2);
+  const auto    between = [this](double plain, double detailed) {
+    return std::pow(plain, 1 - noise.detail) * std::pow(detailed, noise.detail);
   };
-  // The neighbours, and so the support, are the same at every level.
-  const double level = std::clamp(std::sqrt(variance) * strength, Tuning::LowestLevel, Tuning::HighestLevel);
-  const double root = std::sqrt(level / Tuning::UsualLevel);
-  const double lenientDecay = Tuning::LenientDecay / std::sqrt(root);
-  const double blurDecay = Tuning::BlurDecay * root;
-  lenientLimit = Tuning::LenientLimit / root;
-  neighbors = Taps(size, Cube(-LargestRadius, LargestRadius), [&](const Index3 & offset) {
-    const double distance = squaredDistance(offset);
-    const bool   near = offset != Index3{} && distance < Tuning::SquaredRadius;
-    return near ? Tuning::LenientWeight * std::exp(-lenientDecay * distance) : 0;
-  });
-  blur = Taps(size, Cube(-1, 1), [&](const Index3 & at) { return std::exp(-blurDecay * squaredDistance(at)); });
-  residuals = Taps(size, Cube(-1, 1), [](const Index3 & at) {
-    return std::pow(0.75, static_cast<double>(std::abs(at[0]) + std::abs(at[1]) + std::abs(at[2])));
-  });
-  blocks = Taps(size, Cube(-2, 1), [](const Index3 &) { return 1.0; });
+  const double decay = between(Plain.decay, Detailed.decay);
+  const double weightScale = std::pow(noisiness, between(Plain.weightPower, Detailed.weightPower));
+  const double limitScale = std::pow(noisiness, (1 - noise.detail) * LimitPower);
 
-  for (int axis = 0; axis < 3; ++axis)
+  guide = Neighbors(steps, 1, GuideWeight, 1);
+  passes.push_back({ Neighbors(steps, 2, weightScale * between(Plain.weight, Detailed.weight), decay),
+                     limitScale * between(Plain.limit, Detailed.limit) });
+  for (const auto & [weight, limit] : LaterPasses)
   {
-    radius[axis] = size[axis] > 1 ? 1 : 0;
-    for (const Tap & tap : neighbors)
+    if (noise.detail < 1)
     {
-      radius[axis] = std::max(radius[axis], tap.offset[axis]);
+      passes.push_back(
+        { Neighbors(steps, 2, weightScale * weight * std::pow(1 - noise.detail, 2), decay), limitScale * limit });
     }
   }
+  failedWeight = noisiness / (noisiness + FailedNoisiness);
+  ownTraceShare = noise.detail * OwnTraceShare;
 }
 
 std::vector<Box>
@@ -148,12 +138,20 @@ CutBox(const Box & box, const Index3 & largest)
   return pieces;
 }
 
+NoiseModel
+Denoising::Noise() const
+{
+  NoiseModel noise = noiseModel.value_or(NoiseModel{});
+  noise.level = noiseLevel.value_or(noise.level);
+  return noise;
+}
+
 Neighborhood
 Denoising::Support() const
 {
-  // Two passes over the neighbours, after a blur of one voxel.
-  const Index3 radius = DenoisingPlan(*this).radius;
-  return BoxNeighborhood(size, { 2 * radius[0] + 1, 2 * radius[1] + 1, 2 * radius[2] + 1 });
+  CheckParameters(*this);
+  constexpr Index halo = DenoisingPlan::LargestHalo;
+  return BoxNeighborhood(size, { halo, halo, halo });
 }
 
 std::vector<Box>
@@ -186,17 +184,17 @@ DenoiseTensors(const TensorInput & input,
   const Target target = TensorTarget(output);
 
   Denoising    settled = denoising;
-  const double surveyShare = denoising.noiseLevel ? 0 : 0.15;
-  if (!denoising.noiseLevel)
+  const double surveyShare = denoising.noiseLevel || denoising.noiseModel ? 0 : 0.15;
+  if (surveyShare > 0)
   {
     NoiseSurvey survey(denoising.size);
     survey.Add(input, whole, execution.Part(0, surveyShare));
-    settled.noiseLevel = survey.Level();
+    settled.noiseModel = survey.Model();
   }
   const DenoisingPlan    plan(settled);
   const std::vector<Box> tiles = denoising.Tiles(region, execution.ThreadCount());
 
-  DenoisingReport report{ {}, *settled.noiseLevel };
+  DenoisingReport report{ {}, plan.noise.level };
   std::mutex      reportMutex;
   ParallelFor(static_cast<Index>(tiles.size()), execution.Part(surveyShare, 1), [&](Index i, unsigned) {
     const ScreenCounts    counts = DenoiseTile(input, plan, target, tiles[i]);

@@ -1,5 +1,4 @@
 // What the denoiser learns about a tile before it weighs neighbours. Included once for each instruction set.
-// A comparison with NaN is false, so a guide that left the range of T gives no weight, and the voxel keeps its value.
 #if defined(jdtiDenoisingGuide_inl_h) == defined(HWY_TARGET_TOGGLE)
 #  ifdef jdtiDenoisingGuide_inl_h
 #    undef jdtiDenoisingGuide_inl_h
@@ -7,92 +6,70 @@
 #    define jdtiDenoisingGuide_inl_h
 #  endif
 
-#  include "Denoising/jdtiContrast-inl.h"
 #  include "Denoising/jdtiPlaneRing.h"
+#  include "Simd/jdtiSymmetric-inl.h"
 #  include "Tensors/jdtiTensorRows.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace jdti::core::HWY_NAMESPACE
 {
 
-/** (1 - x)^4 up to x = 1: much like exp(-4 x), but cheaper, and exactly zero across an edge. */
-template <typename T>
-HWY_INLINE Pack<T>
-           Likeness(Pack<T> divergence, Pack<T> overLimit)
-{
-  const Pack<T> rest = NegMulAdd(Abs(divergence), overLimit, Pack<T>(1));
-  const Pack<T> square = rest * rest;
-  return Keep(rest > 0, square * square);
-}
-
-inline Box
-Grown(Box box, const Index3 & by)
-{
-  for (int axis = 0; axis < 3; ++axis)
-  {
-    box[axis] = { box[axis].begin - by[axis], box[axis].end + by[axis] };
-  }
-  return box;
-}
-
-/** After the lifted tensor: 1 or 0. */
+/** After a lifted tensor, or a weighted mean of them. */
 enum PartChannel : Index
 {
-  Foreground = LiftedChannels,
-  Weighted,
+  /** A factor on every weight that the voxel has; 0 for one with none. */
+  Influence = LiftedChannels,
+  /** 1 or 0. */
+  Foreground,
   PartChannels
 };
 
-/** After the second guide. All are 0 for a voxel with no weight. */
-enum SecondChannel : Index
-{
-  /** A factor on every weight that the voxel has, which keeps wide regions from swamping thin ones. */
-  Influence = LiftedChannels,
-  /** One over the local noise variance. */
-  Sharpness,
-  /** The weight of the voxel's residuals, and then each of them times that weight. */
-  ResidualWeight,
-  ShapeError,
-  SizeError,
-  SecondChannels
-};
+/** After the guide's tensor: one over the local standard deviation of the noise. */
+constexpr Index Sharpness = 6;
 
-/** Three passes, a plane at a time:
- *   1. lift the tensors;
- *   2. blur them into a first guide, and measure the contrast of each block of voxels, which gives the local noise;
- *   3. average the tensors whose first guide is alike into a second guide. */
+/** A plane at a time, it lifts the tensors, measures the noise near each, and blurs them lightly into a guide. */
 template <typename T>
 class DenoisingGuide
 {
 public:
   using Ring = PlaneRing<T>;
 
-  DenoisingGuide(const TensorInput & input, const DenoisingPlan & plan, const Box & tile)
+  /** Both rings hold what the passes, which lag `passes` planes behind the guide, still need. */
+  DenoisingGuide(const TensorInput & input, const DenoisingPlan & plan, const Box & tile, bool storedAsFloat)
     : m_Input(input)
     , m_Plan(plan)
     , m_Tile(tile)
-    , m_Shift(static_cast<T>(Tuning::Shift * input.floor))
-    , m_Second(SecondChannels, Grown(tile, plan.radius), 2 * plan.radius[2] + 1)
-    , m_First(LiftedChannels, Grown(m_Second.Bounds(), plan.radius), 2 * plan.radius[2] + 1)
-    , m_Blocks(2, Grown(m_First.Bounds(), { 1, 1, 1 }), plan.radius[2] + 3)
-    , m_Parts(PartChannels, m_Blocks.Bounds(), 3 * plan.radius[2] + 2)
+    , m_Passes(static_cast<Index>(plan.passes.size()))
+    , m_Inside(Intersection(Grown(tile, m_Passes + 1), WholeBox(plan.size)))
+    , m_WorstCondition(storedAsFloat ? T(2e4) : T(1e9))
+    , m_Parts(PartChannels, Grown(tile, m_Passes + 1), m_Passes + 3)
+    , m_Blocks(2, m_Parts.Bounds(), 4)
+    , m_Guide(Sharpness + 1, Grown(tile, m_Passes), m_Passes + 2)
+    , m_Scratch(6, Ring::Pitch)
     , m_Spans(static_cast<std::size_t>(m_Parts.Bounds()[1].Size() * m_Parts.Bounds()[2].Size()))
-    , m_Weights(plan.neighbors.size() * P::Lanes)
-    , m_NextPlane(m_Parts.Bounds()[2].begin)
-  {}
-
-  /** Makes Parts() and Second() hold the neighbours of a plane. Planes must come in rising order. */
-  void
-  Prepare(Index plane)
   {
-    const Index depth = m_Plan.radius[2];
-    for (Index & z = m_NextPlane; z <= plane + 2 * depth + 1; ++z)
+    const unsigned axes = ExtendedAxes(plan.size);
+    for (unsigned corner = 0; corner < 8; ++corner)
     {
-      ForRows(m_Parts.Bounds(), z, &DenoisingGuide::LiftRow);
-      ForRows(m_First.Bounds(), z - 1, &DenoisingGuide::FirstGuideRow);
-      ForRows(m_Blocks.Bounds(), z - 1, &DenoisingGuide::ContrastRow);
-      ForRows(m_Second.Bounds(), z - 1 - depth, &DenoisingGuide::SecondGuideRow);
+      const Index3 offset{ corner & 1U, corner >> 1U & 1U, corner >> 2U };
+      if ((corner & ~axes) == 0)
+      {
+        m_Chequerboard.push_back({ offset, (offset[0] + offset[1] + offset[2]) % 2 == 0 ? 1.0 : -1.0 });
+      }
     }
+    ForEachIndex({ { { 0, 1 }, { -2, 2 }, { -2, 2 } } }, [this](const Index3 & at) { m_Nearby.push_back({ at, 1 }); });
+  }
+
+  /** Lifts plane z, and so completes the guide of plane z - 1 and the sharpness of z - 2. Planes come in rising order. */
+  void
+  Advance(Index z)
+  {
+    Box corners = m_Parts.Bounds();
+    --corners[1].end;
+    ForRows(m_Parts.Bounds(), z, [this, z](Index y) { LiftRow(y, z); });
+    ForRows(corners, z - 1, [this, z](Index y) { ContrastRow(y, z - 1); });
+    ForRows(m_Guide.Bounds(), z - 1, [this, z](Index y) { GuideRow(y, z - 1); });
+    ForRows(Grown(m_Tile, m_Passes - 1), z - 2, [this, z](Index y) { SharpnessRow(y, z - 2); });
   }
 
   const Ring &
@@ -102,16 +79,23 @@ public:
   }
 
   const Ring &
-  Second() const
+  Guide() const
   {
-    return m_Second;
+    return m_Guide;
   }
 
-  /** The part of a box's row outside which all is background, counted from the tile's first voxel. */
+  /** The part of a row outside which all is background. It begins on a whole pack. */
   Span
-  Occupied(const Box & box, Index y, Index z) const
+  Occupied(Index y, Index z) const
   {
-    return Intersection(m_Spans[Slot(y, z)], box[0].Shifted(-m_Tile[0].begin));
+    return m_Spans[Slot(y, z)];
+  }
+
+  /** Where the tile's own voxels are in a row. */
+  Span
+  Own() const
+  {
+    return m_Tile[0].Shifted(-m_Inside[0].begin);
   }
 
   /** Of the tile's own voxels. */
@@ -121,18 +105,19 @@ public:
     return m_Counts;
   }
 
-private:
-  using P = Pack<T>;
-  using S = Symmetric<T>;
-
-  void
-  ForRows(const Box & box, Index z, void (DenoisingGuide::*stage)(Index, Index, Span))
+  template <typename TStage>
+  static void
+  ForRows(const Box & box, Index z, TStage stage)
   {
     for (Index y = box[1].begin; y < box[1].end && box[2].Contains(z); ++y)
     {
-      (this->*stage)(y, z, Occupied(box, y, z));
+      stage(y);
     }
   }
+
+private:
+  using P = Pack<T>;
+  using S = Symmetric<T>;
 
   Index
   Slot(Index y, Index z) const
@@ -142,159 +127,166 @@ private:
   }
 
   void
-  LiftRow(Index y, Index z, Span)
+  LiftRow(Index y, Index z)
   {
-    m_Parts.Clear(y, z, { 0, PartChannels });
-    const Box inside = Intersection(m_Parts.Bounds(), WholeBox(m_Plan.size));
-    if (!inside[1].Contains(y) || !inside[2].Contains(z))
+    m_Parts.Clear(y, z);
+    if (!m_Inside[1].Contains(y) || !m_Inside[2].Contains(z))
     {
       return;
     }
-    const Index      first = inside[0].begin - m_Tile[0].begin;
     const bool       counted = m_Tile[1].Contains(y) && m_Tile[2].Contains(z);
-    const RowRequest request{ { inside[0].begin, y, z },
-                              inside[0].Size(),
-                              counted ? m_Tile[0].Shifted(-inside[0].begin) : Span{} };
-    const Row<T>     row = m_Parts(y, z).FromVoxel(first);
+    const RowRequest request{ { m_Inside[0].begin, y, z }, m_Inside[0].Size(), counted ? Own() : Span{} };
+    const Row<T>     row = m_Parts(y, z);
     const Span       span = LiftTensorRow(m_Input, request, row, row[Foreground], m_Counts);
     for (Index i = span.begin; i < span.end; i += P::Lanes)
     {
-      Keep(P::Load(row[0] + i) > 0, P(1)).Store(row[Weighted] + i);
+      const P trace = Trace(S::Load(row, i));
+      const P inverseTrace = Trace(S::Load(row.FromChannel(6), i));
+      P       influence = Keep(trace > 0, P(1));
+      if ((inverseTrace * static_cast<T>(m_Input.floor) > T(0.99)).Any())
+      {
+        const Flags<T> failed = Failed({ request.start[0] + i, y, z }, std::min(P::Lanes, span.end - i));
+        influence = Select(failed, influence * static_cast<T>(m_Plan.failedWeight), influence);
+      }
+      influence.Store(row[Influence] + i);
+      if (const Flags<T> singular = trace * inverseTrace > m_WorstCondition; singular.Any())
+      {
+        Regularize(row.FromVoxel(i), singular);
+      }
     }
-    m_Spans[Slot(y, z)] = span.Shifted(first);
+    m_Spans[Slot(y, z)] = span;
   }
 
-  void
-  FirstGuideRow(Index y, Index z, Span span)
+  /** The lift has raised these eigenvalues, so the tensors are read again. */
+  HWY_INLINE Flags<T>
+             Failed(const Index3 & start, Index count) const
   {
+    LoadTensorRow(m_Input.tensors, start, count, m_Scratch[0]);
+    const P least(static_cast<T>(Tuning::FailedEigenvalue * m_Input.floor));
+    return !IsPositiveDefinite(Invert(PlusIdentity(S::Load(m_Scratch[0], 0), -least)));
+  }
+
+  /** Only a very low floor leaves a tensor so nearly singular that the sums of its inverse would lose every digit. */
+  HWY_NOINLINE void
+  Regularize(Row<T> parts, Flags<T> singular) const
+  {
+    const S tensor = S::Load(parts, 0);
+    const S raised = PlusIdentity(tensor, Trace(tensor) / m_WorstCondition);
+    Select(singular, raised, tensor).Store(parts, 0);
+    Select(singular, Invert(raised).inverse, S::Load(parts.FromChannel(6), 0)).Store(parts.FromChannel(6), 0);
+  }
+
+  /** For each voxel, over the whole blocks with these four low corners along x: the terms of the harmonic mean of their
+   * contrasts, and their number. */
+  void
+  ContrastRow(Index y, Index z)
+  {
+    m_Blocks.Clear(y, z);
+    const Span span = Occupied(y, z);
     if (span.Empty())
     {
       return;
     }
-    m_Parts.Gather(m_Plan.blur, y, z, m_PartRows);
+    m_Parts.Gather(m_Chequerboard, y, z, m_Rows);
+    const double typical = m_Plan.noise.finestShare * m_Plan.noise.level * m_Plan.noise.level;
+    const auto   scale = static_cast<T>(9 * static_cast<double>(m_Rows.size()) / 5 / std::max(typical, 1e-30));
+    const Row<T> terms = m_Scratch[0].FromVoxel(Ring::Margin);
+    std::fill_n(m_Scratch[0].data, 2 * terms.pitch, T{});
     for (Index i = span.begin; i < span.end; i += P::Lanes)
     {
-      P total(0);
-      S sum{ total, total, total, total, total, total };
-      for (std::size_t k = 0; k < m_PartRows.size(); ++k)
+      P trace(0), least(1);
+      S sum{ trace, trace, trace, trace, trace, trace };
+      for (std::size_t k = 0; k < m_Rows.size(); ++k)
       {
-        const P weight(static_cast<T>(m_Plan.blur[k].weight));
-        sum = MulAdd(S::Load(Ring::At(m_PartRows[k]), i), weight, sum);
-        total = MulAdd(P::Load(Ring::At(m_PartRows[k])[Weighted] + i), weight, total);
+        const S tensor = S::Load(Ring::At(m_Rows[k]), i);
+        sum = MulAdd(tensor, P(static_cast<T>(m_Chequerboard[k].weight)), sum);
+        trace = trace + Trace(tensor);
+        least = Min(least, tensor.xx);
       }
-      Comparable<T>::From(sum * (P(1) / total), m_Shift).Store(m_First(y, z), i);
+      const S        relative = PlusIdentity(sum, Trace(sum) * T(-1.0 / 3)) * (P(1) / trace);
+      const P        contrast = MulAdd(Dot(relative, relative), P(scale), P(static_cast<T>(Tuning::ContrastOffset)));
+      const Flags<T> whole = (least > 0) & (contrast > 0);
+      Keep(whole, P(1) / contrast).Store(terms[0] + i);
+      Keep(whole, P(1)).Store(terms[1] + i);
+    }
+    for (Index c = 0; c < 2; ++c)
+    {
+      for (Index i = std::max<Index>(span.begin - 1, 0); i < span.end + 2; i += P::Lanes)
+      {
+        const T * const at = terms[c] + i;
+        (P::Load(at - 2) + P::Load(at - 1) + P::Load(at) + P::Load(at + 1)).Store(m_Blocks(y, z)[c] + i);
+      }
     }
   }
 
-  /** For each whole block, its term of the harmonic mean, and 1 to count it. */
+  /** The guide of background is not cleared: such voxels have no influence. */
   void
-  ContrastRow(Index y, Index z, Span span)
+  GuideRow(Index y, Index z)
   {
-    m_Blocks.Clear(y, z, { 0, 2 });
-    const unsigned axes = ExtendedAxes(m_Plan.size);
-    if (axes == 0 || y + 1 == m_Parts.Bounds()[1].end)
-    {
-      return;
-    }
-    const Chequerboard<T> board(axes, [&](Index dy, Index dz) { return m_Parts(y + dy, z + dz); });
-    const P               overVariance(static_cast<T>(1 / std::max(m_Plan.variance, 1e-30)));
-    for (Index i = span.begin; i < span.end; i += P::Lanes)
-    {
-      const Flags<T> whole = board.Sum(Weighted, i) == board.Voxels();
-      const P contrast = MulAdd(board.Contrast(i, m_Shift), overVariance, P(static_cast<T>(Tuning::ContrastOffset)));
-      Keep(whole & (contrast > 0), P(1) / contrast).Store(m_Blocks(y, z)[0] + i);
-      Keep(whole, P(1)).Store(m_Blocks(y, z)[1] + i);
-    }
-  }
-
-  /** One over the noise variance, from the blocks nearby and, for a quarter of its logarithm, the global level. It is
-   * infinite where there is no noise. */
-  HWY_INLINE P
-  LocalSharpness(Index i) const
-  {
-    // One block of the global level stands in where there is no other.
-    P sum(static_cast<T>(1 / (Tuning::UsualContrast + Tuning::ContrastOffset)));
-    P count(1);
-    for (T * const row : m_BlockRows)
-    {
-      sum = sum + P::Load(Ring::At(row)[0] + i);
-      count = count + P::Load(Ring::At(row)[1] + i);
-    }
-    const P root = Sqrt((count / sum - static_cast<T>(Tuning::ContrastOffset)) / static_cast<T>(Tuning::UsualContrast));
-    return P(1) / (root * Sqrt(root) * static_cast<T>(m_Plan.variance * m_Plan.strength * m_Plan.strength));
-  }
-
-  void
-  SecondGuideRow(Index y, Index z, Span span)
-  {
-    m_Second.Clear(y, z, { Influence, SecondChannels });
+    const Span span = Occupied(y, z);
     if (span.Empty())
     {
       return;
     }
-    m_Parts.Gather(m_Plan.neighbors, y, z, m_PartRows);
-    m_First.Gather(m_Plan.neighbors, y, z, m_GuideRows);
-    m_Blocks.Gather(m_Plan.blocks, y, z, m_BlockRows);
-    const Row<T> parts = m_Parts(y, z);
-    const Row<T> second = m_Second(y, z);
+    m_Parts.Gather(m_Plan.guide, y, z, m_Rows);
+    const Row<T> own = m_Parts(y, z);
     for (Index i = span.begin; i < span.end; i += P::Lanes)
     {
-      const Flags<T> weighted = P::Load(parts[Weighted] + i) > 0;
-      if (!weighted.Any())
+      P total = P::Load(own[Influence] + i);
+      S sum = S::Load(own, i) * total;
+      for (T * const row : m_Rows)
       {
-        continue;
-      }
-      const P    sharpness = LocalSharpness(i);
-      const P    overLimit = sharpness * static_cast<T>(1 / Tuning::GuideLimit);
-      const auto center = Comparable<T>::Load(m_First(y, z), i);
-      P          total(static_cast<T>(Tuning::GuideOwnWeight));
-      const S    own = S::Load(parts, i);
-      S          sum = own * total;
-      for (std::size_t k = 0; k < m_PartRows.size(); ++k)
-      {
-        const P likeness = Likeness(Divergence(center, Comparable<T>::Load(Ring::At(m_GuideRows[k]), i)), overLimit);
-        (likeness * P::Load(Ring::At(m_PartRows[k])[Weighted] + i)).Store(&m_Weights[k * P::Lanes]);
-      }
-      for (std::size_t k = 0; k < m_PartRows.size(); ++k)
-      {
-        const P weight = P::Load(&m_Weights[k * P::Lanes]);
-        sum = MulAdd(S::Load(Ring::At(m_PartRows[k]), i), weight, sum);
+        const P weight = P::Load(Ring::At(row)[Influence] + i) * static_cast<T>(Tuning::GuideWeight);
+        sum = MulAdd(S::Load(Ring::At(row), i), weight, sum);
         total = total + weight;
       }
-      const S guide = sum * (P(1) / total);
-      Comparable<T>::From(guide, m_Shift).Store(second, i);
-      Keep(weighted, P(1) / Sqrt(total + static_cast<T>(Tuning::Solitude))).Store(second[Influence] + i);
-      Keep(weighted, sharpness).Store(second[Sharpness] + i);
+      (sum * (P(1) / total)).Store(m_Guide(y, z), i);
+    }
+  }
 
-      const S expected = PlusIdentity(guide, P(m_Shift));
-      const S found = PlusIdentity(own, P(m_Shift));
-      const P growth = Trace(found) / Trace(expected);
-      const P sizeError = growth - 1;
-      const P shapeError = Divergence(Comparable<T>::From(expected * growth, 0), Comparable<T>::From(found, 0));
-      // The wild residuals of the air in an unmasked fit would pass for detail, and leave the brain's rim noisy.
-      const P        floor(static_cast<T>(m_Input.floor));
-      const Flags<T> air =
-        (Trace(S::Load(parts.FromChannel(6), i)) * floor > 1) & (Trace(own) < floor * static_cast<T>(Tuning::AirTrace));
-      const P weight = Select(air, P(static_cast<T>(Tuning::AirWeight)), P(1));
-      Keep(weighted, weight).Store(second[ResidualWeight] + i);
-      Keep(weighted, weight * Abs(shapeError)).Store(second[ShapeError] + i);
-      Keep(weighted, weight * sizeError * sizeError).Store(second[SizeError] + i);
+  /** The local variance follows the contrast of the 64 nearest blocks to the power 3/4. The sharpness is infinite where
+   * there is no noise. */
+  void
+  SharpnessRow(Index y, Index z)
+  {
+    const Span span = Occupied(y, z);
+    if (span.Empty())
+    {
+      return;
+    }
+    m_Blocks.Gather(m_Nearby, y, z, m_Rows);
+    const Row<T> own = m_Parts(y, z);
+    const P      offset(static_cast<T>(Tuning::ContrastOffset));
+    for (Index i = span.begin; i < span.end; i += P::Lanes)
+    {
+      // One typical block stands in where there is no other.
+      P sum = P(1) / (offset + 1), count(1);
+      for (T * const row : m_Rows)
+      {
+        sum = sum + P::Load(Ring::At(row)[0] + i);
+        count = count + P::Load(Ring::At(row)[1] + i);
+      }
+      const P root = Sqrt(Sqrt(Max(count / sum - offset, P(T(1e-3)))));
+      const P leniency =
+        Select(P::Load(own[Influence] + i) < 1, P(static_cast<T>(Tuning::FailedLeniency)), P(1));
+      const P deviation = root * Sqrt(root * leniency) * Trace(S::Load(own, i)) * static_cast<T>(m_Plan.level / 3);
+      (P(1) / deviation).Store(m_Guide(y, z)[Sharpness] + i);
     }
   }
 
   const TensorInput &   m_Input;
   const DenoisingPlan & m_Plan;
   Box                   m_Tile;
-  T                     m_Shift;
+  Index                 m_Passes;
+  Box                   m_Inside;
+  T                     m_WorstCondition;
   ScreenCounts          m_Counts;
 
-  Ring              m_Second, m_First, m_Blocks, m_Parts;
+  Ring              m_Parts, m_Blocks, m_Guide;
+  RowBuffer<T>      m_Scratch;
   std::vector<Span> m_Spans;
-
-  /** A pack for each neighbour. */
-  std::vector<T>   m_Weights;
-  std::vector<T *> m_PartRows, m_GuideRows, m_BlockRows;
-  Index            m_NextPlane;
+  std::vector<Tap>  m_Chequerboard, m_Nearby;
+  std::vector<T *>  m_Rows;
 };
 
 } // namespace jdti::core::HWY_NAMESPACE

@@ -7,55 +7,51 @@
 namespace jdti::core
 {
 
-/** The method's constants, fitted to simulated scans: see docs/accuracy.md. Distances are in mean voxel widths, and
- * divergences in units of the local noise variance. */
+/** The method's constants. docs/denoising.md has the equations, and the data that set each. */
 namespace Tuning
 {
-/** Tensors are compared after adding this many floors to their eigenvalues. */
-constexpr double Shift = 1.8;
-/** See NoiseSurvey::Level. */
-constexpr double SquareExtrapolation = 1;
-constexpr double CubeExtrapolation = 3.5;
-/** The local noise is a harmonic mean of block contrasts, in units of the global variance, after adding this. So the
- * blocks that cross an edge count for little, and yet the mean can follow noise far above the global level. */
-constexpr double ContrastOffset = 6;
-/** About that mean, where the noise is at the global level. */
-constexpr double UsualContrast = 5;
+/** NoiseModel::detail rises from 0 to 1 over this range of the mean log ratio of coarser to finest contrasts. */
+constexpr double LeastDetail = 0.05;
+constexpr double DetailRange = 0.25;
+/** The roundest tissue has an anisotropy of its own, in the unit of the level, and up to this share of the variance. */
+constexpr double GreyAnisotropy = 0.088;
+constexpr double MostAnatomy = 0.75;
 
-/** BlurDecay, LenientLimit and LenientDecay hold at this noise level. Anatomy does not grow with the noise, so they
- * follow a root of the level, over the range where they were fitted. */
-constexpr double UsualLevel = 0.07;
+/** The local noise is a harmonic mean of block contrasts, in units of the typical one, after adding this. So the
+ * blocks that cross an edge count for little, and yet the mean can follow noise far above the typical. */
+constexpr double ContrastOffset = 7;
+/** Of each face neighbour in the guide. */
+constexpr double GuideWeight = 0.16;
+
+/** Anatomy does not grow with the noise, so weights follow a power of (level / UsualLevel)^2, over this range. */
+constexpr double UsualLevel = 0.1;
 constexpr double LowestLevel = 0.02;
-constexpr double HighestLevel = 0.15;
+constexpr double HighestLevel = 0.5;
 
-constexpr double SquaredRadius = 6.5;
-/** A single slice has fewer neighbours, and so reaches further. */
-constexpr double SliceDistance = 0.7;
-/** Weights of the first guide are exp(-this distance^2). */
-constexpr double BlurDecay = 1.66;
+/** The first pass, where the detail is 0 and where it is 1. */
+struct FirstPass
+{
+  /** Of an alike neighbour one voxel away, beside the voxel's own 1; the power that it follows; and the factor by
+   * which it falls with each further unit of squared distance. */
+  double weight, weightPower, decay;
+  /** The squared difference, in noise variances a component, at which a neighbour stops counting. */
+  double limit;
+};
+constexpr FirstPass Plain{ 2.6, 0.37, 0.76, 8.5 };
+constexpr FirstPass Detailed{ 0.055, 0.8, 0.89, 110 };
+/** The weight and the limit of each further pass, where the detail is 0. They fade out as it nears 1. */
+constexpr std::array<std::array<double, 2>, 2> LaterPasses{ { { 0.57, 0.23 }, { 0.15, 0.9 } } };
+constexpr double                               LimitPower = -0.27;
 
-/** The divergence at which a neighbour stops counting towards the second guide. */
-constexpr double GuideLimit = 18.7;
-/** It is small, so that the second guide holds little of a voxel's own noise. */
-constexpr double GuideOwnWeight = 0.05;
+/** Where the detail is 1, a voxel keeps this share of its own trace: fluid gives the trace a strong fine structure. */
+constexpr double OwnTraceShare = 0.9;
 
-/** The final weights have a strict term, for any distance, and a lenient one that falls as exp(-decay distance^2). */
-constexpr double StrictLimit = 1.93;
-constexpr double LenientLimit = 53;
-constexpr double LenientWeight = 4.4;
-constexpr double LenientDecay = 1.36;
-constexpr double OwnWeight = 1.5;
-/** Added to a voxel's count of like neighbours, whose root divides its weight. */
-constexpr double Solitude = 0.25;
-
-/** The mean residuals from the second guide at which a voxel keeps half of its own: the divergence at equal traces,
- * and the squared relative difference of the traces. */
-constexpr double ShapeResidual = 5.4;
-constexpr double SizeResidual = 0.83;
-/** A tensor at the floor whose trace is under this many floors is taken for air. Tissue has about 30. */
-constexpr double AirTrace = 20;
-/** The weight of its residuals. It is not 0, since under a high floor everything looks like air. */
-constexpr double AirWeight = 0.01;
+/** A fit has failed where an eigenvalue is under this share of the floor. */
+constexpr double FailedEigenvalue = 0.05;
+/** Its weight is u / (u + this), with u = (level / UsualLevel)^2: only in a noisy scan is it an ordinary sample. */
+constexpr double FailedNoisiness = 12;
+/** Its limits are this many times as wide. */
+constexpr double FailedLeniency = 3;
 } // namespace Tuning
 
 struct Tap
@@ -67,26 +63,35 @@ struct Tap
 /** What every tile needs to know. */
 struct DenoisingPlan
 {
-  static constexpr Index LargestRadius = 3;
+  /** The first pass reaches two voxels, and each further pass one more. */
+  static constexpr Index LargestHalo = 2 + Tuning::LaterPasses.size();
   static constexpr Index WidestTile = 160;
 
   /** With the noise level, where there is none, taken as 0. */
   explicit DenoisingPlan(const Denoising & denoising);
 
-  Index3 size;
-  double variance;
-  double strength;
-  double lenientLimit = 0;
-  /** Of the neighbours. */
-  Index3 radius{};
-  /** All but the voxel itself, with the weights of the lenient term. */
-  std::vector<Tap> neighbors;
-  /** For the first guide. */
-  std::vector<Tap> blur;
-  /** For averaging residuals, and the contrasts of the blocks with these low corners. */
-  std::vector<Tap> residuals;
-  std::vector<Tap> blocks;
+  struct Pass
+  {
+    std::vector<Tap> neighbors;
+    double           limit;
+  };
+
+  Index3     size;
+  NoiseModel noise;
+  /** Times the strength. */
+  double            level;
+  std::vector<Tap>  guide;
+  std::vector<Pass> passes;
+  double            failedWeight = 0;
+  double            ownTraceShare = 0;
 };
+
+/** Bit a is set for each axis a along which an image has more than one voxel. */
+inline unsigned
+ExtendedAxes(const Index3 & size)
+{
+  return (size[0] > 1 ? 1U : 0U) | (size[1] > 1 ? 2U : 0U) | (size[2] > 1 ? 4U : 0U);
+}
 
 /** Nearly equal pieces, none larger than `largest`. */
 std::vector<Box>

@@ -11,7 +11,7 @@ template <typename T>
 class PlaneRing
 {
 public:
-  /** Voxels before the tile's first, in each row. */
+  /** Voxels before the first, in each row. */
   static constexpr Index Margin = MaximumLanes;
   /** Room for the margin, the tile, its halo and the last pack; an odd number of cache lines. */
   static constexpr Index Pitch = Margin + DenoisingPlan::WidestTile + 2 * MaximumLanes;
@@ -33,7 +33,7 @@ public:
     return m_Box;
   }
 
-  /** Voxel 0 is the tile's first. */
+  /** Voxel 0 is the first of the tile's halo that lies in the image. */
   Row<T>
   operator()(Index y, Index z) const
   {
@@ -41,9 +41,9 @@ public:
   }
 
   void
-  Clear(Index y, Index z, Span channels) const
+  Clear(Index y, Index z) const
   {
-    std::fill_n((*this)(y, z)[channels.begin] - Margin, channels.Size() * Pitch, T{});
+    std::fill_n((*this)(y, z).data - Margin, m_RowSize, T{});
   }
 
   /** For each tap, the row shifted by its offset. */
@@ -71,6 +71,16 @@ private:
   RowBuffer<T>     m_Rows;
   std::vector<T *> m_Planes;
 };
+
+inline Box
+Grown(Box box, Index by)
+{
+  for (Span & span : box)
+  {
+    span = { span.begin - by, span.end + by };
+  }
+  return box;
+}
 
 } // namespace jdti::core
 

@@ -1,0 +1,38 @@
+#ifndef jdtiScan_h
+#define jdtiScan_h
+
+#include "jdtiGrid.h"
+#include "jdtiVolumeView.h"
+
+namespace jdti::core
+{
+
+/** One b-value and one direction for each volume of a diffusion-weighted scan, in any unit and any frame. */
+struct GradientTable
+{
+  std::vector<double>  bValues;
+  std::vector<Vector3> directions;
+};
+
+using NumberRows = std::vector<std::vector<double>>;
+
+/** The b-values may be in any rows. The directions are three rows, or rows of three; otherwise it throws
+ * std::invalid_argument. */
+GradientTable
+MakeGradientTable(const NumberRows & bValues, const NumberRows & directions);
+
+/** Throws std::invalid_argument unless the table suits a scan of so many volumes, and leaves residuals to measure. */
+void
+CheckGradients(const GradientTable & gradients, Index volumes);
+
+/** The scan that tensors were fitted to, on their grid. One with no signals stands for none. */
+struct Scan
+{
+  /** Floating point, with a component for each volume. */
+  ConstVolumeView signals;
+  GradientTable   gradients;
+};
+
+} // namespace jdti::core
+
+#endif

@@ -1,0 +1,303 @@
+// Gathers what blocks of tissue show of the noise.
+#include "Denoising/jdtiDenoisingPlan.h"
+#include "Denoising/jdtiResiduals.h"
+#include "Tensors/jdtiTensorRows.h"
+#include "jdtiSurvey.h"
+
+#include <bitset>
+#include <mutex>
+
+namespace jdti::core
+{
+namespace
+{
+
+using Entry = NoiseSurvey::Entry;
+
+/** The coarsest lattice with this many blocks of tissue is kept. */
+constexpr Index EnoughBlocks = 12000;
+
+/** Lattice 0 has every voxel, lattice 1 those whose indices have an even sum, lattice 2 those with even indices, and so
+ * on. Each treats the axes alike. */
+Index
+StepOf(int lattice)
+{
+  return Index{ 1 } << (lattice / 2);
+}
+
+int
+LatticeOf(const Index3 & voxel, int coarsest)
+{
+  int lattice = 0;
+  for (; lattice < coarsest; ++lattice)
+  {
+    const Index tested = lattice % 2 == 0 ? voxel[0] + voxel[1] + voxel[2] : voxel[0] | voxel[1] | voxel[2];
+    if ((tested & StepOf(lattice)) != 0)
+    {
+      break;
+    }
+  }
+  return lattice;
+}
+
+int
+CoarsestLattice(const Index3 & size)
+{
+  int lattice = 0;
+  for (Index blocks = VoxelCount(WholeBox(size)); blocks > EnoughBlocks; blocks /= 2 + 2 * (lattice++ % 2))
+  {
+  }
+  return lattice;
+}
+
+/** The mean square of the five components of a tensor's anisotropic part. */
+double
+AnisotropicVariance(const std::array<double, 6> & d)
+{
+  const auto   square = [](double value) { return value * value; };
+  const double diagonal = square(d[0] - d[3]) + square(d[3] - d[5]) + square(d[5] - d[0]);
+  return (diagonal / 3 + 2 * (d[1] * d[1] + d[2] * d[2] + d[4] * d[4])) / 5;
+}
+
+double
+MeanDiffusivity(const std::array<double, 6> & d)
+{
+  return (d[0] + d[3] + d[5]) / 3;
+}
+
+/** The blocks whose low corners are on one row. Bit a of a corner's number is its offset along axis a. */
+class BlockRow
+{
+public:
+  BlockRow(const TensorInput & input, const Index3 & size, const Box & reach)
+    : m_Input(input)
+    , m_Axes(ExtendedAxes(size))
+    , m_Reach(reach)
+    , m_Rows(LiftedChannels + 1, reach[0].Size(), 4)
+  {}
+
+  /** Returns the part of the row outside which there is no block. */
+  Span
+  Load(Index y, Index z)
+  {
+    for (Index row = 0; row < 4; ++row)
+    {
+      const Index3 start{ m_Reach[0].begin, y + row % 2, z + row / 2 };
+      ScreenCounts unused;
+      m_Spans[row] = {};
+      if (m_Reach[1].Contains(start[1]) && m_Reach[2].Contains(start[2]) && (row == 0 || !m_Spans[0].Empty()))
+      {
+        m_Spans[row] =
+          LiftTensorRow(m_Input, { start, m_Reach[0].Size(), {} }, m_Rows[row], m_Rows[row][LiftedChannels], unused);
+      }
+    }
+    return m_Spans[0].Shifted(m_Reach[0].begin);
+  }
+
+  /** Fills in what the tensors show; false where they are not tissue. */
+  bool
+  Describe(Index x, Entry & entry) const
+  {
+    // Foreground may be one voxel thick along any one axis.
+    const Index i = x - m_Reach[0].begin;
+    entry.axes = m_Axes;
+    for (unsigned axis = 1; axis < 8 && entry.axes == 7; axis *= 2)
+    {
+      entry.axes &= Weighted(i, axis) ? 7U : ~axis;
+    }
+    Block                   block;
+    std::array<unsigned, 8> corners{};
+    if (entry.axes == 0 || !Gather(i, entry.axes, block, corners) || !IsTissue(block))
+    {
+      return false;
+    }
+
+    double size = 0;
+    for (int k = 0; k < block.count; ++k)
+    {
+      const double own = MeanDiffusivity(block.voxels[k]);
+      size += own / block.count;
+      entry.anisotropy[k] = static_cast<float>(AnisotropicVariance(block.voxels[k]) / (own * own));
+    }
+    const auto contrast = [&](unsigned alternating) {
+      std::array<double, 6> sum{};
+      for (int k = 0; k < block.count; ++k)
+      {
+        const double weight = (std::bitset<3>(corners[k] & alternating).count() % 2 == 0 ? 1 : -1) / size;
+        for (int c = 0; c < 6; ++c)
+        {
+          sum[c] += weight * block.voxels[k][c];
+        }
+      }
+      return static_cast<float>(AnisotropicVariance(sum) / block.count);
+    };
+    entry.finest = contrast(7);
+    entry.coarser = { contrast(6), contrast(5), contrast(3) };
+    return true;
+  }
+
+private:
+  double
+  At(Index i, unsigned corner, Index channel) const
+  {
+    return m_Rows[corner / 2][channel][i + corner % 2];
+  }
+
+  bool
+  Weighted(Index i, unsigned corner) const
+  {
+    return m_Spans[corner / 2].Contains(i + corner % 2) && At(i, corner, 0) > 0;
+  }
+
+  /** The tensors have had the floor, so that a noisy scan keeps its blocks. Those with half at the floor are air. */
+  bool
+  Gather(Index i, unsigned axes, Block & block, std::array<unsigned, 8> & corners) const
+  {
+    int raised = 0;
+    block.count = 0;
+    for (unsigned corner = 0; corner < 8; ++corner)
+    {
+      if ((corner & ~axes) != 0)
+      {
+        continue;
+      }
+      if (!Weighted(i, corner))
+      {
+        return false;
+      }
+      for (int c = 0; c < 6; ++c)
+      {
+        block.voxels[block.count][c] = At(i, corner, c);
+      }
+      corners[block.count++] = corner;
+      raised += (At(i, corner, 6) + At(i, corner, 9) + At(i, corner, 11)) * m_Input.floor > 1 ? 1 : 0;
+    }
+    return 2 * raised < block.count;
+  }
+
+  const TensorInput & m_Input;
+  unsigned            m_Axes;
+  Box                 m_Reach;
+  RowBuffer<double>   m_Rows;
+  std::array<Span, 4> m_Spans;
+};
+
+void
+AddResiduals(const ResidualFit & fit, const ConstVolumeView & signals, const Index3 & voxel, Entry & entry)
+{
+  ResidualFit::Voxel own, next;
+  if (!fit.Measure(signals, voxel, own))
+  {
+    return;
+  }
+  entry.fitted = static_cast<float>(own.variance);
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    Index3 neighbor = voxel;
+    ++neighbor[axis];
+    if ((entry.axes >> axis & 1U) != 0 && fit.Measure(signals, neighbor, next))
+    {
+      entry.sums[axis] = static_cast<float>((own.residuals + next.residuals).squaredNorm());
+      entry.differences[axis] = static_cast<float>((own.residuals - next.residuals).squaredNorm());
+    }
+  }
+}
+
+} // namespace
+
+NoiseSurvey::NoiseSurvey(const Index3 & imageSize)
+  : m_Size(imageSize)
+{}
+
+Box
+NoiseSurvey::Reach(const Box & region) const
+{
+  Box reach = region;
+  for (Span & span : reach)
+  {
+    ++span.end;
+  }
+  return Intersection(reach, WholeBox(m_Size));
+}
+
+void
+NoiseSurvey::Add(const TensorInput & input, const Box & region, const Execution & execution, const Scan & scan)
+{
+  CheckInput(input, Reach(region));
+  std::optional<ResidualFit> fit;
+  if (scan.signals)
+  {
+    if (scan.signals.type == ScalarType::UInt8 || !Contains(scan.signals.box, Reach(region)))
+    {
+      throw std::invalid_argument("the scan must hold floating-point values, on the tensors' grid");
+    }
+    fit.emplace(scan.gradients, scan.signals.Components());
+  }
+
+  const std::vector<Box> pieces = CutBox(Intersection(region, WholeBox(m_Size)), { 512, 128, 8 });
+  const int              coarsest = CoarsestLattice(m_Size);
+  std::mutex             entriesMutex;
+  // A finer lattice is visited only while the coarser ones hold too little.
+  for (int visited = coarsest; visited >= lattice; --visited)
+  {
+    const Index step = StepOf(visited);
+    const auto  visit = [&](Index i, unsigned) {
+      const Box &        piece = pieces[i];
+      BlockRow           row(input, m_Size, Reach(piece));
+      std::vector<Entry> found;
+      for (Index z = RoundUp(piece[2].begin, step); z < piece[2].end; z += step)
+      {
+        for (Index y = RoundUp(piece[1].begin, step); y < piece[1].end; y += step)
+        {
+          const Span span = Intersection(row.Load(y, z), piece[0]);
+          for (Index x = RoundUp(span.begin, step); x < span.end; x += step)
+          {
+            if (Entry entry{ visited }; LatticeOf({ x, y, z }, coarsest) == visited && row.Describe(x, entry))
+            {
+              if (fit)
+              {
+                AddResiduals(*fit, scan.signals, { x, y, z }, entry);
+              }
+              found.push_back(entry);
+            }
+          }
+        }
+      }
+      const std::lock_guard lock(entriesMutex);
+      entries.insert(entries.end(), found.begin(), found.end());
+    };
+    const Index done = coarsest - visited;
+    ParallelFor(static_cast<Index>(pieces.size()), execution.Part({ done, done + 1 }, coarsest + 1), visit);
+    Thin();
+  }
+}
+
+void
+NoiseSurvey::Merge(const NoiseSurvey & other)
+{
+  // A part leaves out a lattice only where it alone has enough on the coarser ones.
+  lattice = std::max(lattice, other.lattice);
+  entries.insert(entries.end(), other.entries.begin(), other.entries.end());
+  Thin();
+}
+
+void
+NoiseSurvey::Thin()
+{
+  const auto from = [](int first) { return [first](const Entry & entry) { return entry.lattice >= first; }; };
+  while (std::count_if(entries.begin(), entries.end(), from(lattice + 1)) >= EnoughBlocks)
+  {
+    ++lattice;
+  }
+  entries.erase(std::partition(entries.begin(), entries.end(), from(lattice)), entries.end());
+}
+
+double
+NoiseLevel(const TensorInput & input, const Execution & execution)
+{
+  NoiseSurvey survey(SizeOf(input.tensors.box));
+  survey.Add(input, WholeBox(SizeOf(input.tensors.box)), execution);
+  return survey.Level();
+}
+
+} // namespace jdti::core

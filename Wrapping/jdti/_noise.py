@@ -1,0 +1,105 @@
+"""Finds the noise of a whole volume: at once for one in memory, and as a graph for Dask's."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import accumulate
+from typing import Any, NamedTuple
+
+from . import _core
+from ._messages import log, warn
+from ._options import Array
+from ._placement import Placement, kernel_axes
+from ._survey import Reading
+from ._volume import Volume
+
+Rows = Sequence[Sequence[float]]
+
+
+class Noise(NamedTuple):
+    """As NoiseModel in jdtiNoise.h, along the kernels' axes."""
+
+    level: float
+    correlation: Sequence[float]
+    detail: float
+    finest_share: float
+
+
+@dataclass(frozen=True)
+class NoisyReading(Reading):
+    noise: Noise
+
+
+@dataclass(frozen=True)
+class NoiseSearch:
+    size: Sequence[int]
+    axes: Sequence[int]
+    threads: int
+    #: Replaces the level that is found.
+    level: float | None
+    #: The b-values and the directions; empty where there is no scan.
+    table: tuple[Rows, Rows]
+
+    def survey(
+        self, reading: Reading, values: Array, mask: Array | None, scan: Array | None, region: Sequence[range]
+    ) -> _core.NoiseSurvey:
+        """The arrays hold the region, and one more voxel on each side where the image has it."""
+        at = Placement(self.axes, self.threads, [max(span.start - 1, 0) for span in region])
+        found = _core.NoiseSurvey(at.permuted(self.size))
+        if all(region):
+            start, end = at.permuted([span.start for span in region]), at.permuted([span.stop for span in region])
+            source = at.input(values, mask, reading.orders[0], reading.floor)
+            found.add(source, start, end, at.source(scan), *self.table, self.threads)
+        return found
+
+    def settle(self, reading: Reading, survey: _core.NoiseSurvey) -> NoisyReading:
+        noise = Noise(*survey.model())
+        for doubt in survey.doubts():
+            warn(doubt)
+        correlation = [noise.correlation[self.axes.index(axis)] for axis in range(3)]
+        source = "from the scan" if self.table[0] else "auto"
+        log.info("correlation %.2f, %.2f, %.2f; noise level %.3g (%s)", *correlation, noise.level, source)
+        return NoisyReading(**vars(reading), noise=noise if self.level is None else noise._replace(level=self.level))
+
+
+def find_noise(
+    volume: Volume, mask: Any, scan: Any, table: tuple[Rows, Rows], level: float | None, reading: Any, threads: int
+) -> Any:
+    """A NoisyReading; for a Dask array, an array that holds one."""
+    search = NoiseSearch(volume.size, kernel_axes(volume.size), threads, level, table)
+    if volume.lazy:
+        return _find_lazily(replace(search, threads=threads or 1), [volume.values, mask, scan], reading)
+    search = replace(search, axes=Placement.of(volume.values, threads).axes)
+    return search.settle(reading, search.survey(reading, volume.values, mask, scan, [range(n) for n in volume.size]))
+
+
+def _find_lazily(search: NoiseSearch, given: Sequence[Any], reading: Any) -> Any:
+    import dask.array as da
+
+    from ._dask import OBJECTS, READING_LAYER, _boxed, _chunked, _total, replay
+
+    chunks = _chunked(given[0]).chunks[:3]
+    edges = [(0, *accumulate(lengths)) for lengths in chunks]
+    depths = {axis: int(len(chunks[axis]) > 1) for axis in range(3)}
+    present = [array is not None for array in given]
+    arrays = [_chunked(array, chunks) for array in given if array is not None]
+    if not isinstance(reading, Reading):
+        arrays = [replay(array, reading, READING_LAYER) for array in arrays]
+    if any(depths.values()):
+        arrays = [da.overlap.overlap(array, depths, boundary="none", allow_rechunk=False) for array in arrays]
+
+    def unboxed(reading: Any) -> Reading:
+        return reading if isinstance(reading, Reading) else reading.item()
+
+    def survey(reading: Any, *blocks: Array, block_id: Any = None) -> Array:
+        remaining = iter(blocks)
+        values, mask, scan = (next(remaining) if there else None for there in present)
+        assert values is not None
+        region = [range(ends[index], ends[index + 1]) for ends, index in zip(edges, block_id[:3], strict=True)]
+        return _boxed(search.survey(unboxed(reading), values, mask, scan, region))
+
+    def settle(reading: Any, total: Array) -> Array:
+        return _boxed(search.settle(unboxed(reading), total.item()))
+
+    survey.__name__, settle.__name__ = "jdti-noise", f"{READING_LAYER}-noise"
+    parts = da.map_blocks(survey, reading, *arrays, chunks=(1,) * 4, meta=OBJECTS)
+    return da.map_blocks(settle, reading, _total(parts), meta=OBJECTS)
