@@ -1,5 +1,12 @@
 set(DOCUMENTATION "Smooths, denoises, resamples and averages diffusion tensor images with Jeffreys centroids.")
 
+set(jdti_file_depends ITKZLIB)
+set(jdti_file_test_depends ITKIOMeta ITKIONIFTI ITKIONRRD)
+if(JDTI_FILTERS_ONLY)
+  set(jdti_file_depends "")
+  set(jdti_file_test_depends "")
+endif()
+
 itk_module(JeffreysDTI
   DEPENDS
     ITKCommon
@@ -7,13 +14,11 @@ itk_module(JeffreysDTI
     ITKEigen3
     ITKImageFunction
     ITKTransform
+    ${jdti_file_depends}
   TEST_DEPENDS
-    ITKDenoising
+    ITKGoogleTest
     ITKImageGrid
-    ITKIOMeta
-    ITKIONIFTI
-    ITKIONRRD
-    ITKSmoothing
+    ${jdti_file_test_depends}
   DESCRIPTION "${DOCUMENTATION}"
   EXCLUDE_FROM_DEFAULT
 )

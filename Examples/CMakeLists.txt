@@ -1,4 +1,5 @@
 add_subdirectory(CommandLine)
+add_subdirectory(Slicer)
 if(JDTI_USE_ITK)
   add_subdirectory(Centres)
   add_subdirectory(Pipeline)
@@ -6,7 +7,7 @@ endif()
 
 # What a user of the command line needs, without the examples.
 add_custom_target(programs)
-add_dependencies(programs jdti)
+add_dependencies(programs jdti slicer)
 
 if(JDTI_HAS_VTK)
   add_subdirectory(Glyphs)

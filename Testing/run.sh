@@ -23,5 +23,6 @@ python=${JDTI_VENV:-build/venv}/bin/python
 
 Utilities/bootstrap.sh test
 Utilities/build.sh "$preset"
-ctest --preset "$preset" --parallel 2
+# pytest runs by itself, to show its progress and its skips.
+ctest --preset "$preset" --parallel 2 --label-exclude pytest
 "$python" -m pytest Testing "${left_out[@]}"

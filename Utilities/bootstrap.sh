@@ -1,16 +1,17 @@
 #!/usr/bin/env bash
 # Installs the packages that are missing, on Debian or Ubuntu; elsewhere, names what is needed.
-# Usage: bootstrap.sh [build|test|lint]; each level includes those before it.
+# Usage: bootstrap.sh [build|test|lint [PACKAGE...]]; each level includes those before it.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 level=${1:-build}
 
-packages=(g++ gcc cmake ninja-build libinsighttoolkit5-dev libhwy-dev libcli11-dev libboost-dev libisal-dev
-  libdeflate-dev nlohmann-json3-dev libvtk9-dev xvfb xauth libgl1-mesa-dri)
-needs="a C++17 compiler, CMake 3.22, Ninja, ITK 5.2, Highway 1.0, CLI11 2.1, Boost's headers, ISA-L, libdeflate and
-nlohmann-json, or later versions; for the viewer, VTK 9 and, with no display, Xvfb"
+packages=(g++ gcc cmake ninja-build libinsighttoolkit5-dev libhwy-dev libcli11-dev zlib1g-dev libisal-dev
+  libdeflate-dev libhdf5-dev nlohmann-json3-dev libvtk9-dev xvfb xauth libgl1-mesa-dri "${@:2}")
+needs="a C++17 compiler, CMake 3.22, Ninja, ITK 5.2, Highway 1.0, CLI11 2.1, zlib and nlohmann-json, or later
+versions; for speed, ISA-L and libdeflate; for transforms in .h5, HDF5 1.10;
+for the viewer, VTK 9 and, with no display, Xvfb"
 if [[ ! $level =~ ^(build|test|lint)$ ]]; then
-  echo "usage: $0 [build|test|lint]" >&2
+  echo "usage: $0 [build|test|lint [PACKAGE...]]" >&2
   exit 2
 fi
 if [[ $level != build ]]; then
@@ -21,8 +22,8 @@ For the tests: git, GoogleTest, Google Benchmark, Eigen 3.3, and Python 3.10 wit
 MRtrix, Teem and xdotool"
 fi
 if [[ $level == lint ]]; then
-  packages+=(clang-format clang-tidy shellcheck)
-  needs+=". For the linters: clang-format, clang-tidy and shellcheck"
+  packages+=(clang-format clang-tidy shellcheck doxygen)
+  needs+=". For the linters: clang-format, clang-tidy, shellcheck and Doxygen"
 fi
 
 install_packages() {

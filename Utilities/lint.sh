@@ -15,6 +15,9 @@ files '*.sh' .ci/run | xargs -0 shellcheck
 "$tools/ruff" format --quiet --check .
 "$tools/mypy" --no-error-summary Wrapping/jdti Examples Testing/Data/fetch.py Testing/Benchmarks/python*.py
 
+echo "doxygen"
+doxygen docs/Doxyfile
+
 echo "clang-tidy"
 # The definitions get clang past the compiler check in ITK 5.2's headers.
 files '*.cxx' | xargs -0 -n 1 -P "$(getconf _NPROCESSORS_ONLN)" clang-tidy -p build --quiet \

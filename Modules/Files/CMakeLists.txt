@@ -1,13 +1,15 @@
 jdti_add_layer(Files)
 
 find_package(Threads REQUIRED)
-find_path(ISAL_INCLUDE_DIR isa-l/igzip_lib.h REQUIRED)
-find_library(ISAL_LIBRARY isal REQUIRED)
-find_path(DEFLATE_INCLUDE_DIR libdeflate.h REQUIRED)
-find_library(DEFLATE_LIBRARY deflate REQUIRED)
-mark_as_advanced(ISAL_INCLUDE_DIR ISAL_LIBRARY DEFLATE_INCLUDE_DIR DEFLATE_LIBRARY)
-
-target_include_directories(JeffreysDTIFiles SYSTEM PRIVATE "${ISAL_INCLUDE_DIR}" "${DEFLATE_INCLUDE_DIR}")
 target_compile_definitions(JeffreysDTIFiles PRIVATE _FILE_OFFSET_BITS=64)
-target_link_libraries(JeffreysDTIFiles PUBLIC JeffreysDTIKernels
-  PRIVATE Threads::Threads ${CMAKE_DL_LIBS} "${ISAL_LIBRARY}" "${DEFLATE_LIBRARY}")
+target_link_libraries(JeffreysDTIFiles PUBLIC JeffreysDTIKernels PRIVATE Threads::Threads ${CMAKE_DL_LIBS})
+
+include("${PROJECT_SOURCE_DIR}/CMake/Codecs.cmake")
+jdti_use_codecs(JeffreysDTIFiles)
+
+# Nothing links to it: it is loaded when a transform in .h5 is first read.
+find_library(JDTI_HDF5_LIBRARY NAMES hdf5_serial hdf5)
+mark_as_advanced(JDTI_HDF5_LIBRARY)
+if(NOT JDTI_HDF5_LIBRARY)
+  message(STATUS "HDF5 was not found: transforms in .h5 files will need its shared library, 1.10 or later, at run time")
+endif()

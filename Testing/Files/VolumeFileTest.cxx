@@ -190,7 +190,7 @@ TEST_F(VolumeFile, NothingIsLeftWithoutACompleteCommit)
     EXPECT_THROW(writer.Write(writer.Buffer({ 1, 2 })), std::logic_error);
     writer.Write(writer.Buffer({ 0, 2 }));
     EXPECT_THROW(writer.Commit(), std::logic_error);
-    EXPECT_FALSE(std::filesystem::exists(Path(name)));
+    EXPECT_FALSE(std::filesystem::exists(folder / name));
   }
   EXPECT_TRUE(std::filesystem::is_empty(folder));
 }

@@ -168,10 +168,10 @@ TYPED_TEST(GridFilters, ResamplingTurnsAFibreInEachFrame)
 {
   const auto fibreAt = [](double degrees) -> Tensor {
     const Eigen::Vector3d along =
-      Eigen::AngleAxisd(degrees * M_PI / 180, Eigen::Vector3d::UnitZ()) * Eigen::Vector3d::UnitX();
+      Eigen::AngleAxisd(degrees * itk::Math::pi / 180, Eigen::Vector3d::UnitZ()) * Eigen::Vector3d::UnitX();
     return 3e-4 * Tensor::Identity() + 1.4e-3 * along * along.transpose();
   };
-  const auto rotation = Rotation<TestFixture::Dimension>(M_PI / 6);
+  const auto rotation = Rotation<TestFixture::Dimension>(itk::Math::pi / 6);
   // Points of the output go 30 degrees one way, so the tissue turns the other.
   ASSERT_GT(rotation->GetMatrix()(1, 0), 0);
 

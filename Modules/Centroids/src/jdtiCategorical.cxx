@@ -1,9 +1,8 @@
 #include "jdtiCategorical.h"
 
-#include <boost/math/special_functions/lambert_w.hpp>
-
 #include <cmath>
 #include <limits>
+#include <stdexcept>
 #include <string>
 
 namespace jdti
@@ -106,13 +105,34 @@ Normalized(const ArrayXd & bins)
   return { bins / bins.sum() };
 }
 
+/** The w with w e^w = x, for x > 0. Winitzki's start is within 2%, and each of Fritsch's steps takes the error to
+ * its fourth power. */
+double
+LambertW(double x)
+{
+  if (!std::isfinite(x))
+  {
+    throw std::overflow_error(
+      "a bin's members differ by more than double can hold; raise nearly empty bins to a floor");
+  }
+  const double logarithm = std::log1p(x);
+  double       w = logarithm * (1 - std::log1p(logarithm) / (2 + logarithm));
+  for (int step = 0; step < 2; ++step)
+  {
+    const double residual = std::log(x / w) - w;
+    const double q = 2 * (1 + w) * (1 + w + 2 * residual / 3);
+    w += w * residual / (1 + w) * (q - residual) / (q - 2 * residual);
+  }
+  return w;
+}
+
 /** W(e^(1 + lambda) a / g), and one for a bin that is empty throughout. */
 ArrayXd
 LambertDivisors(const ArrayXd & a, const ArrayXd & g, double lambda)
 {
   const double factor = std::exp(1 + lambda);
   return a.binaryExpr(g, [factor](double arithmetic, double geometric) {
-    return arithmetic == 0 ? 1.0 : boost::math::lambert_w0(factor * (arithmetic / geometric));
+    return arithmetic == 0 ? 1.0 : LambertW(factor * (arithmetic / geometric));
   });
 }
 

@@ -7,6 +7,7 @@
 #include <string>
 #include <string_view>
 
+// Paths are in UTF-8 on Windows too.
 namespace jdti::core
 {
 
@@ -107,6 +108,13 @@ private:
 /** With its last slash; "./" for a bare name. */
 std::string
 FolderOf(const std::string & path);
+
+/** Without its folder. */
+std::string
+FileNameOf(const std::string & path);
+
+bool
+IsAbsolutePath(const std::string & path);
 
 /** TMPDIR, or else a folder that is on disk. */
 std::string

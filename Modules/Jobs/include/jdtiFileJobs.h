@@ -1,7 +1,6 @@
 #ifndef jdtiFileJobs_h
 #define jdtiFileJobs_h
 
-#include "jdtiFileConvention.h"
 #include "jdtiJob.h"
 #include "jdtiVolumeView.h"
 
@@ -17,7 +16,6 @@ namespace jdti::jobs
 
 struct ConvertJob : FilterJob
 {
-  std::optional<FileConvention>   convention;
   std::optional<double>           scale;
   std::optional<core::ScalarType> type;
 };

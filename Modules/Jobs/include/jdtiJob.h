@@ -3,6 +3,7 @@
 
 #include "jdtiAdvice.h"
 #include "jdtiConventions.h"
+#include "jdtiFileConvention.h"
 #include "jdtiRecord.h"
 
 #include <functional>
@@ -55,6 +56,8 @@ struct FilterJob : Job
   /** For the output's foreground. */
   std::string maskOutput;
   Reading     reading;
+  /** The layout of the output, in place of the input's. */
+  std::optional<FileConvention> convention;
 };
 
 struct Report

@@ -25,7 +25,6 @@ CreateResult(Work & work, const ConvertJob & job, const VolumeHeader & header)
 {
   WriteOptions writing = work.WriteOptions();
   writing.scale = job.scale.value_or(1);
-  writing.convention = job.convention;
   try
   {
     return work.CreateResult(job, header, writing);

@@ -201,6 +201,7 @@ Work::CreateResult(const FilterJob & job, const core::VolumeHeader & header, std
                           "one input at a time, in a loop");
   }
   options = options.value_or(WriteOptions());
+  options->convention = job.convention;
   Writes("OUT", core::FilesToWrite(job.output, header, *options), "IN");
   Output & result = Open(job.output, header, *options);
   result.empty = core::EmptyResult(!job.reading.mask.empty(), false).About(job.output);

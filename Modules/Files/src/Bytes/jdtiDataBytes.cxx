@@ -4,7 +4,9 @@
 #include "Bytes/jdtiDecoder.h"
 #include "jdtiMachine.h"
 
-#include <libdeflate.h>
+#ifdef JDTI_HAS_LIBDEFLATE
+#  include <libdeflate.h>
+#endif
 
 #include <cstring>
 
@@ -109,6 +111,8 @@ FaultAhead(void * data, Index bytes, unsigned threads)
   return InBackground(threads > 1 && bytes > Index{ 8 } << 20, [=] { Prefault(data, bytes); });
 }
 
+#ifdef JDTI_HAS_LIBDEFLATE
+
 std::shared_ptr<const char>
 WholeFile(const File & file, Index bytes)
 {
@@ -144,6 +148,8 @@ InflateAtOnce(const Part & part, Index skip, Index bytes, unsigned threads)
   return { memory, output + skip };
 }
 
+#endif
+
 } // namespace
 
 DataBytes::DataBytes(const std::string & path,
@@ -168,6 +174,7 @@ DataBytes::DataBytes(const std::string & path,
     return;
   }
 
+#ifdef JDTI_HAS_LIBDEFLATE
   if (parts == 1 && storage.encoding == Encoding::Gzip)
   {
     const Part part = open(0);
@@ -181,6 +188,7 @@ DataBytes::DataBytes(const std::string & path,
       return;
     }
   }
+#endif
 
   constexpr Index               blockBytes = Index{ 1 } << 20;
   const std::unique_ptr<char[]> block(new char[blockBytes]);

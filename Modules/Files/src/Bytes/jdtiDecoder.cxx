@@ -1,8 +1,7 @@
 #include "Bytes/jdtiDecoder.h"
 
+#include "Bytes/jdtiCodec.h"
 #include "Bytes/jdtiText.h"
-
-#include <isa-l/igzip_lib.h>
 
 #include <charconv>
 #include <cstring>
@@ -42,11 +41,9 @@ public:
   Inflater(const File & file, Index offset)
     : m_File(file)
     , m_Offset(offset)
-    , m_Block(new std::uint8_t[BlockBytes])
-  {
-    isal_inflate_init(&m_State);
-    BeginMember();
-  }
+    , m_Block(new char[BlockBytes])
+    , m_Member(MakeStreamInflater(IsGzip(file, offset)))
+  {}
 
   Index
   Read(char * data, Index bytes) override
@@ -70,31 +67,25 @@ public:
   }
 
 private:
+  using Status = StreamInflater::Status;
+
   bool
   MemberEnded() const
   {
-    return m_State.block_state == ISAL_BLOCK_FINISH;
-  }
-
-  void
-  BeginMember()
-  {
-    isal_inflate_reset(&m_State);
-    m_State.crc_flag = IsGzip(m_File, m_Offset) ? ISAL_GZIP : ISAL_ZLIB;
-    m_State.avail_in = 0;
+    return m_Status == Status::Finished;
   }
 
   bool
   NextMember()
   {
-    // Reading afresh keeps the member's header in one block, which ISA-L needs.
-    m_Offset -= m_State.avail_in;
-    m_State.avail_in = 0;
+    // Reading afresh keeps the member's header in one block.
+    m_Offset -= m_Input.left;
+    m_Input = {};
     if (!IsGzip(m_File, m_Offset))
     {
       return false;
     }
-    BeginMember();
+    m_Member = MakeStreamInflater(true);
     return true;
   }
 
@@ -102,35 +93,35 @@ private:
   Inflate(char * data, Index bytes)
   {
     bool starved = false;
-    if (m_State.avail_in == 0)
+    if (m_Input.left == 0)
     {
-      m_State.next_in = m_Block.get();
-      m_State.avail_in = static_cast<std::uint32_t>(m_File.ReadSome(m_Offset, m_Block.get(), BlockBytes));
-      m_Offset += m_State.avail_in;
-      starved = m_State.avail_in == 0;
+      m_Input = { m_Block.get(), static_cast<std::uint32_t>(m_File.ReadSome(m_Offset, m_Block.get(), BlockBytes)) };
+      m_Offset += m_Input.left;
+      starved = m_Input.left == 0;
     }
-    const auto room = static_cast<std::uint32_t>(std::min(bytes, Index{ 1 } << 30));
-    m_State.next_out = reinterpret_cast<std::uint8_t *>(data);
-    m_State.avail_out = room;
-    const int status = isal_inflate(&m_State);
-    if (status != ISAL_DECOMP_OK)
+    const auto  room = static_cast<std::uint32_t>(std::min(bytes, Index{ 1 } << 30));
+    CodecBuffer output{ data, room };
+    m_Status = m_Member->Inflate(m_Input, output);
+    if (m_Status == Status::WrongChecksum || m_Status == Status::Corrupt)
     {
       throw FileError(m_File.Name(),
-                      std::string(status == ISAL_INCORRECT_CHECKSUM ? "the compressed data fail their checksum"
+                      std::string(m_Status == Status::WrongChecksum ? "the compressed data fail their checksum"
                                                                     : "the compressed data are corrupt") +
                         "; copy or make the file again");
     }
-    if (starved && m_State.avail_out == room && !MemberEnded())
+    if (starved && output.left == room && !MemberEnded())
     {
       throw FileError(m_File.Name(), "is truncated: its compressed data end early; copy or make the file again");
     }
-    return room - m_State.avail_out;
+    return room - output.left;
   }
 
   const File &                    m_File;
   Index                           m_Offset;
-  std::unique_ptr<std::uint8_t[]> m_Block;
-  inflate_state                   m_State{};
+  std::unique_ptr<char[]>         m_Block;
+  CodecBuffer                     m_Input;
+  std::unique_ptr<StreamInflater> m_Member;
+  Status                          m_Status = Status::Unfinished;
 };
 
 /** Numbers in decimal, or bytes in hexadecimal. Decimals are asked for in whole numbers. */

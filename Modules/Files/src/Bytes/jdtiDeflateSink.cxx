@@ -1,7 +1,5 @@
+#include "Bytes/jdtiCodec.h"
 #include "Bytes/jdtiSink.h"
-
-#include <isa-l/crc.h>
-#include <isa-l/igzip_lib.h>
 
 #include <atomic>
 #include <cstring>
@@ -11,7 +9,7 @@ namespace jdti::core
 namespace
 {
 
-constexpr Index BlockBytes = Index{ 1 } << 18;
+constexpr Index BlockBytes = BlockDeflater::LargestBlock;
 
 /** Of two polynomials modulo that of gzip's CRC, with x^0 in the highest bit. */
 std::uint32_t
@@ -60,36 +58,6 @@ StoredBlocks(const std::string & bytes)
   return blocks;
 }
 
-/** Turns a block into deflate that ends on a whole byte and refers to nothing before it, so that such pieces can be
- * joined in any order into one ordinary stream. */
-class BlockDeflater
-{
-public:
-  std::string_view
-  Deflate(const char * data, Index bytes)
-  {
-    isal_deflate_stateless_init(&m_Stream);
-    m_Stream.level = 1;
-    m_Stream.level_buf = m_Workspace;
-    m_Stream.level_buf_size = sizeof(m_Workspace);
-    m_Stream.flush = FULL_FLUSH;
-    m_Stream.next_in = reinterpret_cast<std::uint8_t *>(const_cast<char *>(data));
-    m_Stream.avail_in = static_cast<std::uint32_t>(bytes);
-    m_Stream.next_out = m_Output;
-    m_Stream.avail_out = sizeof(m_Output);
-    if (isal_deflate_stateless(&m_Stream) != COMP_OK)
-    {
-      throw std::runtime_error("ISA-L failed to compress a block");
-    }
-    return { reinterpret_cast<const char *>(m_Output), m_Stream.total_out };
-  }
-
-private:
-  isal_zstream m_Stream;
-  alignas(64) std::uint8_t m_Workspace[ISAL_DEF_LVL1_DEFAULT];
-  std::uint8_t m_Output[BlockBytes + BlockBytes / 8];
-};
-
 /** Pieces wait in a scratch file beside the output until all that come before them are known. */
 class DeflateSink : public Sink
 {
@@ -134,7 +102,7 @@ public:
     m_File.Reserve(offset + m_ScratchBytes + static_cast<Index>(Closing(0).size()));
     m_File.Write(0, front.data(), offset);
 
-    std::uint32_t checksum = Checksum(header.data(), inside ? m_Layout.headerBytes : 0);
+    std::uint32_t checksum = Checksum(Gzip(), header.data(), inside ? m_Layout.headerBytes : 0);
     for (const auto & pieces : m_Planes)
     {
       for (const Piece & piece : pieces)
@@ -167,20 +135,13 @@ private:
   {
     if (!m_Deflaters[worker])
     {
-      m_Deflaters[worker] = std::make_unique<BlockDeflater>();
+      m_Deflaters[worker] = MakeBlockDeflater();
     }
     const std::string_view deflated = m_Deflaters[worker]->Deflate(data, bytes);
     const auto             size = static_cast<Index>(deflated.size());
     const Index            offset = m_ScratchBytes.fetch_add(size);
     m_Scratch.Write(offset, deflated.data(), size);
-    return { { offset, offset + size }, bytes, Checksum(data, bytes) };
-  }
-
-  std::uint32_t
-  Checksum(const char * data, Index bytes) const
-  {
-    const auto * start = reinterpret_cast<const unsigned char *>(data);
-    return Gzip() ? crc32_gzip_refl(0, start, bytes) : isal_adler32(1, start, bytes);
+    return { { offset, offset + size }, bytes, Checksum(Gzip(), data, bytes) };
   }
 
   std::uint32_t
@@ -209,8 +170,9 @@ private:
   Closing(std::uint32_t checksum) const
   {
     const Index length = (m_Layout.headerEncoded ? m_Layout.headerBytes : 0) + m_Layout.planes * m_Layout.planeBytes;
-    return std::string("\x03\0", 2) + (Gzip() ? LittleEndian(checksum, 4) + LittleEndian(length, 4)
-                                              : LittleEndian(__builtin_bswap32(checksum), 4));
+    const std::string check = LittleEndian(checksum, 4);
+    return std::string("\x03\0", 2) +
+           (Gzip() ? check + LittleEndian(length, 4) : std::string(check.rbegin(), check.rend()));
   }
 
   const File &                                m_File;

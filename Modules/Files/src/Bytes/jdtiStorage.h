@@ -8,7 +8,11 @@
 namespace jdti::core
 {
 
+#ifdef __BYTE_ORDER__
 constexpr bool HostIsBigEndian = __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__;
+#else
+constexpr bool HostIsBigEndian = false;
+#endif
 
 enum class StoredType
 {

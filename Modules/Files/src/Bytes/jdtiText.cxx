@@ -1,6 +1,8 @@
 #include "Bytes/jdtiText.h"
 
 #include <charconv>
+#include <cmath>
+#include <cstdlib>
 
 namespace jdti::core
 {
@@ -20,6 +22,41 @@ ToNumber(std::string_view text)
   const auto result = std::from_chars(text.data(), end, value);
   return result.ec == std::errc{} && result.ptr == end ? std::optional(value) : std::nullopt;
 }
+
+#ifndef __cpp_lib_to_chars
+/** For libc++, whose from_chars has no reals before version 20. strtod would expect the locale's decimal mark, so it
+ * is given a whole number and an exponent. */
+template <>
+std::optional<double>
+ToNumber<double>(std::string_view text)
+{
+  text = Trimmed(text);
+  text.remove_prefix(StartsWith(text, "+") ? 1 : 0);
+  const double      sign = StartsWith(text, "-") ? -1 : 1;
+  const std::string word = Lowercase(text.substr(sign < 0 ? 1 : 0));
+  if (word == "inf" || word == "infinity")
+  {
+    return sign * HUGE_VAL;
+  }
+  if (word == "nan" || (StartsWith(word, "nan(") && word.back() == ')'))
+  {
+    return std::nan("");
+  }
+  const std::size_t e = word.find('e');
+  const auto        exponent = e == std::string::npos ? 0 : ToNumber<int>(word.substr(e + 1));
+  std::string       digits = word.substr(0, e);
+  const std::size_t point = std::min(digits.find('.'), digits.size());
+  digits.erase(point, 1);
+  if (!exponent || digits.empty() || digits.find_first_not_of("0123456789") != std::string::npos)
+  {
+    return std::nullopt;
+  }
+  const Index  power = *exponent - static_cast<Index>(digits.size() - point);
+  const double value = std::strtod((digits + "e" + std::to_string(power)).c_str(), nullptr);
+  const bool   outOfRange = std::isinf(value) || (value == 0 && digits.find_first_not_of('0') != std::string::npos);
+  return outOfRange ? std::nullopt : std::optional(sign * value);
+}
+#endif
 
 } // namespace
 

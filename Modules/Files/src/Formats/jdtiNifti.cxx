@@ -16,9 +16,12 @@ constexpr Index LargestExtensions = Index{ 256 } << 20;
 std::int32_t
 Int32At(const char * bytes, bool swapped)
 {
-  std::uint32_t value = 0;
-  std::memcpy(&value, bytes, sizeof(value));
-  return static_cast<std::int32_t>(swapped ? __builtin_bswap32(value) : value);
+  char ordered[4];
+  std::memcpy(ordered, bytes, 4);
+  std::reverse(ordered, ordered + (swapped ? 4 : 0));
+  std::int32_t value = 0;
+  std::memcpy(&value, ordered, 4);
+  return value;
 }
 
 /** Grows only as bytes arrive, whatever a header claims. */

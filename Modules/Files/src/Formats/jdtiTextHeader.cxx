@@ -245,14 +245,14 @@ FieldTable::DataFiles(const Field & field, HeaderLines & rest, Index values) con
   {
     Reject(field, "one file, or up to 100000 of equal size");
   }
-  const std::string folder = m_Path.substr(0, m_Path.rfind('/') + 1);
+  const std::string folder = m_Path.substr(0, m_Path.size() - FileNameOf(m_Path).size());
   for (std::string & name : names)
   {
     if (std::any_of(name.begin(), name.end(), [](unsigned char c) { return c < ' '; }))
     {
       Reject(field, "the name of a file");
     }
-    name.insert(0, name[0] == '/' ? "" : folder);
+    name.insert(0, IsAbsolutePath(name) ? "" : folder);
   }
   return names;
 }
@@ -298,7 +298,7 @@ WrittenName(ScalarType type, const char * StoredTypeNames::*column)
 std::string
 DataFileName(const std::string & dataPath)
 {
-  const std::string name = dataPath.substr(dataPath.rfind('/') + 1);
+  const std::string name = FileNameOf(dataPath);
   if (name.find_first_of("\r\n") != std::string::npos)
   {
     throw FileError(dataPath, "a detached header cannot name a file with a line break in its name");

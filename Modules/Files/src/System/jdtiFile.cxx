@@ -128,6 +128,13 @@ File::CopyFrom(const File & source, Span bytes, Index offset) const
   }
 }
 
+std::string
+FolderOf(const std::string & path)
+{
+  const std::size_t length = path.size() - FileNameOf(path).size();
+  return length == 0 ? "./" : path.substr(0, length);
+}
+
 bool
 HasEnding(std::string_view path, std::string_view ending)
 {

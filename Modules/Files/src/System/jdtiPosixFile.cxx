@@ -1,12 +1,14 @@
-#include "System/jdtiPosix.h"
+#ifndef _WIN32
 
-#include <cstdlib>
+#  include "System/jdtiPosix.h"
 
-#include <sys/resource.h>
-#include <sys/statvfs.h>
-#ifdef __linux__
-#  include <sys/syscall.h>
-#endif
+#  include <cstdlib>
+
+#  include <sys/resource.h>
+#  include <sys/statvfs.h>
+#  ifdef __linux__
+#    include <sys/syscall.h>
+#  endif
 
 namespace jdti::core
 {
@@ -29,14 +31,14 @@ CheckSizeLimit(const std::string & name, Index bytes)
 int
 OpenNameless([[maybe_unused]] const std::string & folder, [[maybe_unused]] mode_t mode)
 {
-#ifdef O_TMPFILE
+#  ifdef O_TMPFILE
   const int descriptor = open(folder.c_str(), O_TMPFILE | O_RDWR | O_CLOEXEC, mode);
   if (descriptor < 0 || access(LinkTo(descriptor).c_str(), F_OK) == 0)
   {
     return descriptor;
   }
   close(descriptor);
-#endif
+#  endif
   return -1;
 }
 
@@ -149,11 +151,11 @@ CopyInSystem([[maybe_unused]] const File & source, Span bytes, const File & targ
 {
   CheckSizeLimit(target.Name(), offset + bytes.Size());
   std::int64_t to = offset;
-#ifdef SYS_copy_file_range
+#  ifdef SYS_copy_file_range
   // One copy in place of two, or none on a disk that can share blocks. An old C library has no function for it.
   std::int64_t from = bytes.begin;
   syscall(SYS_copy_file_range, source.Descriptor(), &from, target.Descriptor(), &to, bytes.Size(), 0);
-#endif
+#  endif
   return to - offset;
 }
 
@@ -161,7 +163,7 @@ void
 File::Reserve(Index bytes) const
 {
   CheckSizeLimit(m_Name, bytes);
-#ifdef __linux__
+#  ifdef __linux__
   // fallocate would take every free block from the disk's other users before it failed. Some disks state no size.
   struct statvfs disk = {};
   if (fstatvfs(m_Descriptor, &disk) == 0 && disk.f_blocks > 0)
@@ -175,14 +177,19 @@ File::Reserve(Index bytes) const
     const std::error_code code = ErrorOf(errno);
     ThrowSystemError(m_Name, "cannot write " + std::to_string(bytes) + " bytes", code);
   }
-#endif
+#  endif
 }
 
 std::string
-FolderOf(const std::string & path)
+FileNameOf(const std::string & path)
 {
-  const auto slash = path.rfind('/');
-  return slash == std::string::npos ? "./" : path.substr(0, slash + 1);
+  return path.substr(path.rfind('/') + 1);
+}
+
+bool
+IsAbsolutePath(const std::string & path)
+{
+  return !path.empty() && path[0] == '/';
 }
 
 std::string
@@ -213,3 +220,5 @@ SameFile(const std::string & a, const std::string & b)
 }
 
 } // namespace jdti::core
+
+#endif

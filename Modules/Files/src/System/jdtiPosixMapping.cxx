@@ -1,24 +1,26 @@
-#include "System/jdtiMapping.h"
-#include "System/jdtiPosix.h"
-#include "jdtiProcess.h"
+#ifndef _WIN32
 
-#include <atomic>
-#include <csignal>
-#include <list>
-#include <mutex>
+#  include "System/jdtiMapping.h"
+#  include "System/jdtiPosix.h"
+#  include "jdtiProcess.h"
 
-#include <sys/mman.h>
+#  include <atomic>
+#  include <csignal>
+#  include <list>
+#  include <mutex>
+
+#  include <sys/mman.h>
 
 namespace jdti::core
 {
 namespace
 {
 
-#ifdef MAP_POPULATE
+#  ifdef MAP_POPULATE
 constexpr int Populate = MAP_POPULATE;
-#else
+#  else
 constexpr int Populate = 0;
-#endif
+#  endif
 
 /** A signal handler may not take a mutex. It can take this, since no thread touches a mapping while it holds it. */
 class SpinLock
@@ -168,3 +170,5 @@ MapRuns(const File & file, const ByteRuns & runs)
 }
 
 } // namespace jdti::core
+
+#endif

@@ -1,15 +1,17 @@
-#include "System/jdtiPosix.h"
+#ifndef _WIN32
 
-#include <cstdio>
-#include <filesystem>
-#include <vector>
+#  include "System/jdtiPosix.h"
 
-#ifdef __linux__
-#  include <sys/statvfs.h>
-#  include <sys/xattr.h>
-#elif defined(__APPLE__)
-#  include <sys/acl.h>
-#endif
+#  include <cstdio>
+#  include <filesystem>
+#  include <vector>
+
+#  ifdef __linux__
+#    include <sys/statvfs.h>
+#    include <sys/xattr.h>
+#  elif defined(__APPLE__)
+#    include <sys/acl.h>
+#  endif
 
 namespace jdti::core
 {
@@ -32,7 +34,7 @@ FileToReplace(const std::string & path, const struct stat & old)
 bool
 CopyAccessList([[maybe_unused]] const std::string & from, [[maybe_unused]] int to)
 {
-#ifdef __linux__
+#  ifdef __linux__
   const char *      name = "system.posix_acl_access";
   std::vector<char> list(std::size_t{ 1 } << 16);
   const ssize_t     bytes = getxattr(from.c_str(), name, list.data(), list.size());
@@ -43,14 +45,14 @@ CopyAccessList([[maybe_unused]] const std::string & from, [[maybe_unused]] int t
   // The new file may have inherited a list from its folder.
   const auto absent = [] { return errno == ENODATA || errno == ENOTSUP; };
   return absent() && (fremovexattr(to, name) == 0 || absent());
-#elif defined(__APPLE__)
+#  elif defined(__APPLE__)
   const acl_t list = acl_get_file(from.c_str(), ACL_TYPE_EXTENDED);
   const bool  copied = list == nullptr || acl_set_fd(to, list) == 0;
   acl_free(list);
   return copied;
-#else
+#  else
   return true;
-#endif
+#  endif
 }
 
 /** Gives a new file the readers and writers of an old one, or fewer where that is not allowed. */
@@ -78,25 +80,25 @@ MayBeInput(const std::string & path)
   {
     return known;
   }
-#ifdef __linux__
+#  ifdef __linux__
   struct statvfs disk = {};
   return std::pair(old.st_atim.tv_sec, old.st_atim.tv_nsec) >= std::pair(old.st_mtim.tv_sec, old.st_mtim.tv_nsec) ||
          statvfs(path.c_str(), &disk) != 0 || (disk.f_flag & ST_NOATIME) != 0;
-#else
+#  else
   return true;
-#endif
+#  endif
 }
 
 void
 Flush(const File & file)
 {
-#ifdef F_FULLFSYNC
+#  ifdef F_FULLFSYNC
   // On macOS, fsync leaves the data in the drive's cache.
   if (fcntl(file.Descriptor(), F_FULLFSYNC) == 0)
   {
     return;
   }
-#endif
+#  endif
   if (fsync(file.Descriptor()) != 0 && errno != EINVAL && errno != ENOTSUP)
   {
     ThrowSystemError(file.Name(), "cannot write");
@@ -173,3 +175,5 @@ PendingFile::Commit()
 }
 
 } // namespace jdti::core
+
+#endif

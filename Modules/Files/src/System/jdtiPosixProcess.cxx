@@ -1,17 +1,19 @@
-#include "System/jdtiPosix.h"
-#include "System/jdtiSharedLibrary.h"
-#include "jdtiMachine.h"
-#include "jdtiProcess.h"
-#include "jdtiVolumeFile.h"
+#ifndef _WIN32
 
-#include <climits>
-#include <filesystem>
+#  include "System/jdtiPosix.h"
+#  include "System/jdtiSharedLibrary.h"
+#  include "jdtiMachine.h"
+#  include "jdtiProcess.h"
+#  include "jdtiVolumeFile.h"
 
-#include <dlfcn.h>
-#include <sys/resource.h>
-#ifdef __APPLE__
-#  include <mach-o/dyld.h>
-#endif
+#  include <climits>
+#  include <filesystem>
+
+#  include <dlfcn.h>
+#  include <sys/resource.h>
+#  ifdef __APPLE__
+#    include <mach-o/dyld.h>
+#  endif
 
 namespace jdti::core
 {
@@ -22,26 +24,26 @@ namespace
 std::filesystem::path
 ThisProgram()
 {
-#ifdef __APPLE__
+#  ifdef __APPLE__
   char          path[PATH_MAX] = {};
   std::uint32_t size = sizeof(path);
   _NSGetExecutablePath(path, &size);
   return std::filesystem::canonical(path);
-#else
+#  else
   return std::filesystem::read_symlink("/proc/self/exe");
-#endif
+#  endif
 }
 
 /** `version` is empty, or a dot and a number. */
 std::vector<std::string>
 LibraryFiles(const std::string & name, const std::string & version)
 {
-#ifdef __APPLE__
+#  ifdef __APPLE__
   const std::string file = "lib" + name + version + ".dylib";
   return { file, "/opt/homebrew/lib/" + file, "/usr/local/lib/" + file, "/opt/local/lib/" + file };
-#else
+#  else
   return { "lib" + name + ".so" + version };
-#endif
+#  endif
 }
 
 } // namespace
@@ -112,3 +114,5 @@ SharedLibrary::Symbol(const char * name) const
 }
 
 } // namespace jdti::core
+
+#endif

@@ -3,6 +3,7 @@
 
 #include "jdtiFile.h"
 
+#include <cstdint>
 #include <functional>
 #include <system_error>
 

@@ -7,6 +7,7 @@
 // We choose among those builds ourselves, and so need only Highway's headers. Its shared library calibrates a timer
 // whenever a program starts, and would have to travel with the Python wheel.
 
+#include "Simd/jdtiExtended.h"
 #include "jdtiInstructionSet.h"
 
 #include <type_traits>
@@ -14,13 +15,15 @@
 #define HWY_IS_DEBUG_BUILD 0
 #define HWY_DISABLE_PCLMUL_AES
 #define HWY_DISABLE_F16C
-#if defined(__x86_64__) && defined(__GNUC__) && !defined(__clang_analyzer__)
+#if (defined(__x86_64__) || defined(_M_X64)) && !defined(__clang_analyzer__)
 #  define HWY_DISABLED_TARGETS (~(HWY_AVX3 | HWY_AVX2 | HWY_SSE4 | HWY_EMU128 | HWY_SCALAR))
 #else
 #  define HWY_COMPILE_ONLY_STATIC
 #  if defined(__aarch64__)
 // Pack holds a vector in a struct, which vectors of unknown size do not allow.
 #    define HWY_DISABLED_TARGETS (HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128)
+// Every such processor has NEON. If Highway could choose at run time, it would compile for AES too, which some lack.
+#    define TOOLCHAIN_MISS_SYS_AUXV_H
 #  endif
 #endif
 
@@ -46,7 +49,7 @@ ChooseBuild(TFunction * baseline, decltype(baseline) sse4, decltype(baseline) av
 /** The same in a template on the precision T. Extended precision has no lanes, so its baseline build is enough. */
 #define JDTI_DISPATCH_FOR(T, function)                                                                                 \
   [] {                                                                                                                 \
-    if constexpr (std::is_same_v<T, long double>)                                                                      \
+    if constexpr (std::is_same_v<T, Extended>)                                                                         \
     {                                                                                                                  \
       return &HWY_STATIC_DISPATCH(function);                                                                           \
     }                                                                                                                  \

@@ -1,13 +1,84 @@
 #include "jdtiInstructionSet.h"
 
 #include <algorithm>
+#include <array>
 #include <cstdlib>
 #include <stdexcept>
+
+#ifdef _MSC_VER
+#  include <intrin.h>
+#elif defined(__x86_64__)
+#  include <cpuid.h>
+#endif
 
 namespace jdti::core
 {
 namespace
 {
+
+#if defined(__x86_64__) || defined(_M_X64)
+
+/** EAX, EBX, ECX and EDX. */
+std::array<unsigned, 4>
+Cpuid(int leaf)
+{
+  std::array<unsigned, 4> r{};
+#  ifdef _MSC_VER
+  __cpuidex(reinterpret_cast<int *>(r.data()), leaf, 0);
+#  else
+  __cpuid_count(leaf, 0, r[0], r[1], r[2], r[3]);
+#  endif
+  return r;
+}
+
+/** The registers that the operating system saves for each thread. */
+unsigned
+SavedRegisters()
+{
+#  ifdef __GNUC__
+  unsigned low = 0;
+  __asm__ volatile("xgetbv" : "=a"(low) : "c"(0) : "edx");
+  return low;
+#  else
+  return static_cast<unsigned>(_xgetbv(0));
+#  endif
+}
+
+bool
+HasBits(unsigned word, std::initializer_list<unsigned> bits)
+{
+  return std::all_of(bits.begin(), bits.end(), [=](unsigned bit) { return (word >> bit & 1U) != 0; });
+}
+
+InstructionSet
+AskProcessor()
+{
+  const unsigned basic = Cpuid(1)[2];
+  const unsigned newer = Cpuid(0)[0] >= 7 ? Cpuid(7)[1] : 0;
+  // SSSE3, SSE4.1 and SSE4.2
+  if (!HasBits(basic, { 9, 19, 20 }))
+  {
+    return InstructionSet::Baseline;
+  }
+  // FMA, OSXSAVE and AVX; BMI, AVX2 and BMI2; XMM and YMM
+  if (!(HasBits(basic, { 12, 27, 28 }) && HasBits(newer, { 3, 5, 8 }) && HasBits(SavedRegisters(), { 1, 2 })))
+  {
+    return InstructionSet::SSE4;
+  }
+  // F, DQ, CD, BW and VL; the masks and ZMM
+  return HasBits(newer, { 16, 17, 28, 30, 31 }) && HasBits(SavedRegisters(), { 5, 6, 7 }) ? InstructionSet::AVX512
+                                                                                          : InstructionSet::AVX2;
+}
+
+#else
+
+InstructionSet
+AskProcessor()
+{
+  return InstructionSet::Baseline;
+}
+
+#endif
 
 InstructionSet
 LimitFromEnvironment()
@@ -41,23 +112,8 @@ Active()
 InstructionSet
 BestInstructionSet()
 {
-#if defined(__x86_64__) && defined(__GNUC__)
-  __builtin_cpu_init();
-  if (!__builtin_cpu_supports("sse4.2"))
-  {
-    return InstructionSet::Baseline;
-  }
-  if (!(__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") && __builtin_cpu_supports("bmi2")))
-  {
-    return InstructionSet::SSE4;
-  }
-  const bool avx512 = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512vl") &&
-                      __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw") &&
-                      __builtin_cpu_supports("avx512cd");
-  return avx512 ? InstructionSet::AVX512 : InstructionSet::AVX2;
-#else
-  return InstructionSet::Baseline;
-#endif
+  static const InstructionSet best = AskProcessor();
+  return best;
 }
 
 InstructionSet

@@ -241,7 +241,8 @@ struct Pack<Extended>
   Extended lanes;
 
   Pack() = default;
-  Pack(Extended value)
+  template <typename TNumber, typename = std::enable_if_t<std::is_convertible_v<TNumber, Extended>>>
+  Pack(TNumber value)
     : lanes(value)
   {}
 
@@ -315,13 +316,15 @@ NegMulAdd(ExtendedPack a, ExtendedPack b, ExtendedPack c)
 inline ExtendedPack
 Sqrt(ExtendedPack a)
 {
-  return std::sqrt(a.lanes);
+  using std::sqrt;
+  return sqrt(a.lanes);
 }
 
 inline ExtendedPack
 Abs(ExtendedPack a)
 {
-  return std::abs(a.lanes);
+  using std::abs;
+  return abs(a.lanes);
 }
 
 inline ExtendedPack

@@ -148,10 +148,13 @@ template <typename TFrom, typename TTo>
 HWY_INLINE void
 CopyStrided(const TFrom * HWY_RESTRICT from, Index fromStride, TTo * HWY_RESTRICT to, Index toStride, Index count)
 {
-  if (fromStride == 1 && toStride == 1)
+  if constexpr (std::is_convertible_v<TFrom, TTo>)
   {
-    std::copy_n(from, count, to);
-    return;
+    if (fromStride == 1 && toStride == 1)
+    {
+      std::copy_n(from, count, to);
+      return;
+    }
   }
   HWY_UNROLL(4)
   for (Index i = 0; i < count; ++i)

@@ -1,15 +1,13 @@
 #ifndef jdtiRows_h
 #define jdtiRows_h
 
+#include "Simd/jdtiExtended.h"
 #include "jdtiVolumeView.h"
 
 #include <cstring>
 
 namespace jdti::core
 {
-
-/** The last resort, for matrices whose condition number double cannot serve. */
-using Extended = long double;
 
 /** Row functions work on whole packs, and so touch up to this many values past the count they are given. */
 constexpr Index MaximumLanes = 16;

@@ -70,7 +70,7 @@ HWY_INLINE Spectrum<T>
            Decompose(const Symmetric<T> & matrix)
 {
   constexpr T   roundoff = std::numeric_limits<T>::epsilon();
-  constexpr T   negligible = roundoff * roundoff * roundoff;
+  const T       negligible = roundoff * roundoff * roundoff;
   const Pack<T> zero(0);
   const Pack<T> one(1);
   const Pack<T> third(T(1) / 3);

@@ -8,6 +8,8 @@
 
 #  include "Simd/jdtiPack-inl.h"
 
+#  include <limits>
+
 HWY_BEFORE_NAMESPACE();
 namespace jdti::core::HWY_NAMESPACE
 {

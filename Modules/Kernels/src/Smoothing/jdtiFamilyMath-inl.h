@@ -35,7 +35,8 @@ HWY_INLINE Pack<double>
 HWY_INLINE Pack<Extended>
            Log1p(Pack<Extended> x)
 {
-  return std::log1p(x.lanes);
+  using std::log1p;
+  return log1p(x.lanes);
 }
 
 /** For an argument up to 706. */

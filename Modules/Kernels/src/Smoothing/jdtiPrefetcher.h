@@ -3,6 +3,8 @@
 
 #include "jdtiVolumeView.h"
 
+#include <hwy/cache_control.h>
+
 namespace jdti::core
 {
 
@@ -61,7 +63,7 @@ public:
     const std::size_t end = std::min(m_Line + m_Lines.size() / StepsPerRow + 1, m_Lines.size());
     for (std::size_t i = m_Line; i < end; ++i)
     {
-      __builtin_prefetch(row + m_Lines[i]);
+      hwy::Prefetch(row + m_Lines[i]);
     }
     m_Line = end < m_Lines.size() ? end : 0;
     m_Rows.begin += m_Line == 0 ? 1 : 0;

@@ -23,7 +23,7 @@ template <typename T>
 HWY_INLINE Flags<T>
            Serves(const Symmetric<T> & sum, const Inversion<T> & inversion)
 {
-  constexpr T   largest = std::numeric_limits<T>::max() * std::numeric_limits<T>::epsilon();
+  const T       largest = std::numeric_limits<T>::max() * std::numeric_limits<T>::epsilon();
   const Pack<T> trace = Trace(sum);
   const Pack<T> inverseTrace = Trace(inversion.inverse);
   return inversion.Positive() & (trace * inverseTrace < ConditionLimit<T>)&(trace + inverseTrace < largest);
