@@ -151,9 +151,14 @@ void
 Usage::Texts(const std::string &        name,
              const std::string &        shown,
              std::vector<std::string> & values,
-             const std::string &        help)
+             const std::string &        help,
+             int                        count)
 {
-  m_App.add_option(name, values, help)->type_name(shown)->allow_extra_args(false);
+  CLI::Option * option = m_App.add_option(name, values, help)->type_name(shown)->allow_extra_args(false);
+  if (count > 0)
+  {
+    option->type_size(count)->expected(1);
+  }
 }
 
 void

@@ -56,12 +56,13 @@ public:
   Text(const std::string & name, const std::string & shown, std::string & value, const std::string & help);
   void
   Text(const std::string & name, const std::string & shown, const Setter & set, const std::string & help);
-  /** An option that may be given several times. */
+  /** An option that may be given several times, or else once with `count` values. */
   void
   Texts(const std::string &        name,
         const std::string &        shown,
         std::vector<std::string> & values,
-        const std::string &        help);
+        const std::string &        help,
+        int                        count = 0);
   void
   Choice(const std::string &              name,
          const std::vector<std::string> & choices,

@@ -20,6 +20,8 @@ Mean();
 Command
 Convert();
 Command
+Assemble();
+Command
 Metrics();
 Command
 Compare();

@@ -64,8 +64,24 @@ DeclareReading(Usage & usage, jobs::Reading & reading)
     "--order",
     reading.order,
     "The input's component order, in place of detection:\nupper xx xy xz yy yz zz (FSL), lower xx xy yy xz "
-    "yz zz (ANTs, DIPY),\ndiagonal xx yy zz xy xz yz (MRtrix)");
-  usage.Choice<Frame>("--frame", reading.frame, "The axes of the input's components, in place of detection");
+    "yz zz (ANTs, DIPY),\ndiagonal xx yy zz xy xz yz (MRtrix), vtk xx yy zz xy yz xz");
+  DeclareFrame(usage, reading);
+}
+
+void
+DeclareFrame(Usage & usage, jobs::Reading & reading)
+{
+  std::vector<std::string> names = core::AllNames<Frame>();
+  names.emplace_back("auto");
+  const auto set = [&reading](const std::string & name) {
+    reading.automaticFrame = name == "auto";
+    reading.frame = name == "auto" ? std::nullopt : std::optional(core::FromName<Frame>(name));
+  };
+  usage.Choice("--frame",
+               names,
+               set,
+               "The axes of the input's components, in place of its format's custom. auto asks\nthe anatomy, and so "
+               "also repairs a fit made with flipped or swapped b-vectors");
 }
 
 void
@@ -84,6 +100,21 @@ DeclareMaskOutput(Usage & usage, jobs::FilterJob & job)
 }
 
 void
+DeclareConversion(Usage & usage, jobs::ConvertJob & job)
+{
+  usage.Argument("OUT", job.output, "Output: .nii, .nii.gz, .hdr, .mif, .mif.gz, .mih, .nrrd, .nhdr, .mha or .mhd");
+  usage.Choice<FileConvention>("--to",
+                               job.convention,
+                               "fsl: NIfTI of 6 volumes, xx xy xz yy yz zz, in FSL's frame\n"
+                               "mrtrix: NIfTI or .mif of 6 volumes, xx yy zz xy xz yz, in scanner RAS\n"
+                               "ants: 5D NIfTI, xx xy yy xz yz zz, or NRRD or MetaImage; along the voxel axes\n"
+                               "teem, slicer: NRRD of 7 or 9 components, along the axes of its space");
+  usage.Number("--scale", "X", Positive, job.scale, "Multiply the tensors, as by 1e6 from m^2/s to mm^2/s");
+  usage.Choice<core::ScalarType>("--type", job.type, "The output's numbers (default: as the input's)");
+  DeclareMaskOutput(usage, job);
+}
+
+void
 DeclareFiltering(Usage & usage, jobs::FilterJob & job, Console & console)
 {
   DeclareMaskOutput(usage, job);
@@ -96,7 +127,7 @@ DeclareFiltering(Usage & usage, jobs::FilterJob & job, Console & console)
 void
 DeclareNeighborhood(Usage & usage, jobs::NeighborhoodJob & job, Console & console)
 {
-  usage.Argument("IN", job.input, "Tensors, covariances or probabilities: NIfTI, NRRD or MetaImage");
+  usage.Argument("IN", job.input, "Tensors, covariances or probabilities");
   usage.Argument("OUT", job.output, "Output; it keeps the input's order, frame, unit and header");
   usage.Choice(
     "--center",

@@ -3,6 +3,7 @@
 
 #include "Command.h"
 #include "jdtiNeighborhoodJobs.h"
+#include "jdtiFileJobs.h"
 
 namespace jdti::cli
 {
@@ -39,6 +40,10 @@ DeclareMemory(Usage & usage, jobs::Job & job);
 void
 DeclareReading(Usage & usage, jobs::Reading & reading);
 
+/** --frame */
+void
+DeclareFrame(Usage & usage, jobs::Reading & reading);
+
 /** --floor */
 void
 DeclareFloor(Usage &             usage,
@@ -51,7 +56,11 @@ DeclareFloor(Usage &             usage,
 void
 DeclareMaskOutput(Usage & usage, jobs::FilterJob & job);
 
-/** All of those. */
+/** OUT, and how it is laid out. */
+void
+DeclareConversion(Usage & usage, jobs::ConvertJob & job);
+
+/** The options of every filter. */
 void
 DeclareFiltering(Usage & usage, jobs::FilterJob & job, Console & console);
 
@@ -59,7 +68,7 @@ DeclareFiltering(Usage & usage, jobs::FilterJob & job, Console & console);
 void
 DeclareNeighborhood(Usage & usage, jobs::NeighborhoodJob & job, Console & console);
 
-constexpr const char * TensorFile = "Tensor file: NIfTI, NRRD or MetaImage";
+constexpr const char * TensorFile = "Tensor file: NIfTI, MRtrix, NRRD, MetaImage or legacy VTK";
 
 /** A command whose arguments fill a job. */
 template <typename TJob>

@@ -13,6 +13,7 @@ main(int argc, char ** argv)
                       Resample(),
                       Mean(),
                       Convert(),
+                      Assemble(),
                       Metrics(),
                       Compare(),
                       Info(),

@@ -14,6 +14,9 @@ Declare(Usage & usage, jobs::MetricsJob & job, Console & console)
   {
     usage.Text(std::string("--") + core::AllMeasures[i].name, "FILE", job.maps[i], core::AllMeasures[i].description);
   }
+  usage.Choice<Frame>("--v1-frame",
+                      job.directionFrame,
+                      "The frame of the V1 map; MRtrix needs ras (default: the input's, and ras in a .mif)");
   DeclareFloor(
     usage, job.reading, "Raise eigenvalues under this first. The default, 0, measures the tensors as they are");
   DeclareReading(usage, job.reading);

@@ -9,7 +9,7 @@ namespace
 void
 Declare(Usage & usage, jobs::PhantomJob & job, Console & console)
 {
-  usage.Argument("OUT", job.output, "Noisy tensors, in mm^2/s on voxels of 2 mm: NIfTI, NRRD or MetaImage");
+  usage.Argument("OUT", job.output, "Noisy tensors, in mm^2/s on voxels of 2 mm");
   usage.IntegerPerAxis("--size", "N", { 1, 32767 }, job.size, "Voxels along each axis (default: 60,72,60)");
   usage.Number("--snr", "X", NotNegative, job.snr, "Of unweighted white matter; 0 for no noise (default: 20)");
   usage.Integer("--seed", "N", NotNegative, job.seed, "The same seed gives the same noise (default: 1)");

@@ -11,7 +11,7 @@ enum class FileConvention
 {
   /** NIfTI of 6 volumes, upper order, FSL's frame. */
   FSL,
-  /** NIfTI of 6 volumes, diagonal order, RAS. */
+  /** NIfTI or MRtrix's own format, of 6 volumes, diagonal order, RAS. */
   MRtrix,
   /** The voxel frame, in a 5D NIfTI of lower order, or in NRRD or MetaImage of 6 components. */
   ANTs,

@@ -6,6 +6,7 @@
 #include "jdtiGrid.h"
 #include "jdtiSurvey.h"
 #include "jdtiVolumeView.h"
+#include "jdtiAnatomy.h"
 
 #include <memory>
 #include <optional>
@@ -86,6 +87,8 @@ struct FileDescription
   /** Nothing for a measurement frame that has no name. */
   std::optional<Frame> frame;
   Basis                frameBasis = Basis::Assumed;
+  /** With the automatic frame: that in which the values lie in the file, if they are turned as they are read. */
+  std::string repairedFrom;
 
   std::string
   FrameName() const
@@ -98,6 +101,21 @@ struct FileDescription
 Index
 UsableMemory();
 
+/** A volume that takes the place of a file: it lies in memory, or is computed from others. */
+struct HeldVolume
+{
+  /** Tensors have 6 components here. */
+  VolumeHeader header;
+  /** What is said of the order of the components that `read` gives. */
+  OrderClaims claims;
+  /** Nothing where the header's matrix has no name. */
+  std::optional<Frame> frame;
+  Basis                frameBasis = Basis::Assumed;
+  /** Those that it is computed from. */
+  std::vector<std::string>             files;
+  std::function<ConstVolumeView(Span)> read;
+};
+
 struct ReadOptions
 {
   Content              content = Content::Tensor;
@@ -106,13 +124,18 @@ struct ReadOptions
   /** The most bytes to hold on to between reads; 0 chooses from the machine's memory. */
   Index    memoryLimit = 0;
   unsigned threads = 0;
-  /** Gives slices of a mask, under which tensors are sampled. It is called only while the file is opened. */
+  /** Gives slices of a mask, under which tensors are sampled. */
   std::function<ConstVolumeView(Span)> mask;
   /** Opens tensors even where their order is unclear, in the likeliest. */
   bool doubtful = false;
+  /** Turns tensors from the frame that their anatomy supports to the one that the file should have had. */
+  bool automaticFrame = false;
+  /** Is read in place of the file, whose path is then only a name. */
+  std::shared_ptr<const HeldVolume> held;
 };
 
-/** Reads NIfTI, NRRD and MetaImage files slab by slab. Errors are std::runtime_error, and name the file. */
+/** Reads NIfTI, MRtrix, NRRD, MetaImage and legacy VTK files slab by slab. Errors are std::runtime_error, and name the
+ * file. */
 class VolumeReader
 {
 public:
@@ -133,10 +156,18 @@ public:
   const TensorSample &
   Sample() const;
 
+  /** Of tensors: what their anatomy says of the header's frame. */
+  FrameFinding
+  CheckFrame() const;
+
+  /** The warning that follows from that, unless the user chose the frame. */
+  std::optional<Advice>
+  DoubtFrame() const;
+
   /** Any slices, in any order, from any thread. Plain files are mapped, not copied, and the pages of a large one go
    * when the view does. */
   ConstVolumeView
-  Read(Span slices);
+  Read(Span slices) const;
 
 private:
   struct Implementation;
@@ -199,6 +230,10 @@ public:
   /** One line on the layout that is written. */
   std::string
   Summary() const;
+
+  /** One line on a program that will misread a layout that was chosen here, and what to do; or nothing. */
+  std::optional<Advice>
+  Caveat() const;
 
 private:
   struct Implementation;

@@ -45,9 +45,20 @@ public:
   itkSetEnumMacro(Measure, jdti::Measure);
   itkGetEnumMacro(Measure, jdti::Measure);
 
-  /** The axes of the components, which only ColorFA needs. The default is the frame that travels with the image from
-   * TensorImageFileReader, or else LPS. */
+  /** The axes of the components, which only ColorFA and SetV1Frame() need. The default is the frame that travels with
+   * the image from TensorImageFileReader, or else LPS. */
   jdtiSetGetFrameMacro();
+
+  /** The frame of the V1 map, in place of the input's; MRtrix needs RAS. */
+  void
+  SetV1Frame(std::optional<jdti::Frame> frame)
+  {
+    if (m_V1Frame != frame)
+    {
+      m_V1Frame = frame;
+      this->Modified();
+    }
+  }
 
   /** If positive, eigenvalues under it are raised to it. The default is 0. */
   itkSetMacro(Floor, double);
@@ -119,11 +130,14 @@ protected:
   {
     using namespace jdti::core;
     TOutputImage & output = *this->GetOutput();
-    ComputeMeasures(m_Input,
-                    FrameToRAS(this->GetFrame(), GridOf(output)),
-                    { { m_Measure, ViewOf(output) } },
-                    BoxOf(region, output),
-                    { 1, {} });
+    const Matrix3  toRAS = FrameToRAS(this->GetFrame(), GridOf(output));
+    const Box      box = BoxOf(region, output);
+    ComputeMeasures(m_Input, toRAS, { { m_Measure, ViewOf(output) } }, box, { 1, {} });
+    if (m_Measure == jdti::Measure::V1 && m_V1Frame)
+    {
+      TurnComponents(
+        SlabOf(ViewOf(output), box[2]), TurnBetween(toRAS, FrameToRAS(*m_V1Frame, GridOf(output))), 1, { 1, {} });
+    }
   }
 
   void
@@ -132,6 +146,7 @@ protected:
     Superclass::PrintSelf(os, indent);
     os << indent << "Measure: " << m_Measure << '\n';
     os << indent << "Frame: " << jdti::core::NameOf(this->GetFrame()) << '\n';
+    os << indent << "V1Frame: " << (m_V1Frame ? jdti::core::NameOf(*m_V1Frame) : "as the input") << '\n';
     os << indent << "Floor: " << m_Floor << '\n';
   }
 
@@ -144,6 +159,7 @@ private:
 
   jdti::Measure              m_Measure{ jdti::Measure::FA };
   std::optional<jdti::Frame> m_Frame;
+  std::optional<jdti::Frame> m_V1Frame;
   double                     m_Floor{ 0 };
   jdti::core::TensorInput    m_Input;
 };

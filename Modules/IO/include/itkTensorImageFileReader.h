@@ -8,16 +8,20 @@
 #include "jdtiUntouchedBuffer.h"
 #include "jdtiPipelineHeader.h"
 #include "jdtiRunTiles.h"
+#include "jdtiAssembly.h"
+#include "jdtiImageMask.h"
 
 namespace itk
 {
 
 /** \class TensorImageFileReader
- * \brief Reads diffusion tensors from NIfTI, NRRD and MetaImage files, whatever their order and frame.
+ * \brief Reads diffusion tensors from NIfTI, MRtrix, NRRD, MetaImage and legacy VTK files, whatever their order and
+ * frame.
  *
  * The pixels are DiffusionTensor3D or SymmetricSecondRankTensor of float or double. Their components are along the axes
  * of ITK's physical space, LPS, as ITK's transforms expect, unless SetOutputFrame() asks for others. Voxels that the
- * file marks as background are zero; non-finite values are kept.
+ * file marks as background are zero; non-finite values are kept. It warns if the anatomy contradicts a frame that was
+ * not set.
  *
  * The reader streams. A compressed file is unpacked once, when the output information is read. The file's header
  * and the output's frame travel in the image's dictionary, where this module's filters and writer find them.
@@ -43,6 +47,17 @@ public:
   itkSetStringMacro(FileName);
   itkGetStringMacro(FileName);
 
+  /** In place of a file name: six scalar files, xx xy xz yy yz zz, along the voxel axes. */
+  void
+  SetComponentFileNames(const std::vector<std::string> & names)
+  {
+    this->Change(m_ComponentFileNames, names);
+  }
+
+  /** In place of a file name: the prefix of the eigenvalues and eigenvectors that FSL's dtifit wrote. */
+  itkSetStringMacro(DtifitPrefix);
+  itkGetStringMacro(DtifitPrefix);
+
   /** What the file holds, in place of detection; std::nullopt goes back to that. */
   void
   SetFileOrder(std::optional<jdti::Order> order)
@@ -54,6 +69,14 @@ public:
   {
     this->Change(m_Options.frame, frame);
   }
+
+  /** Takes the file's frame from its anatomy, unless it is set; reading then fails where that cannot tell. */
+  void
+  SetAutomaticFileFrame(bool automatic)
+  {
+    this->Change(m_Options.automaticFrame, automatic);
+  }
+  itkBooleanMacro(AutomaticFileFrame);
 
   void
   SetOutputFrame(jdti::Frame frame)
@@ -88,9 +111,13 @@ protected:
   VerifyPreconditions() const override
   {
     Superclass::VerifyPreconditions();
-    if (m_FileName.empty())
+    if (m_FileName.empty() && m_ComponentFileNames.empty() && m_DtifitPrefix.empty())
     {
       itkExceptionMacro(<< "FileName is not set");
+    }
+    if (!m_FileName.empty() + !m_ComponentFileNames.empty() + !m_DtifitPrefix.empty() > 1)
+    {
+      itkExceptionMacro(<< "set only one of FileName, ComponentFileNames and DtifitPrefix");
     }
   }
 
@@ -100,7 +127,19 @@ protected:
     using namespace jdti::core;
     m_File.reset();
     m_Options.threads = ThreadCountOf(*this);
-    WithFileErrors(*this, [this] { m_File = std::make_unique<VolumeReader>(m_FileName, m_Options); });
+    WithFileErrors(*this, [this] {
+      ReadOptions options = m_Options;
+      if (m_FileName.empty())
+      {
+        options.held = m_DtifitPrefix.empty() ? AssembleComponents(m_ComponentFileNames, options)
+                                              : AssembleDtifit(m_DtifitPrefix, options);
+      }
+      m_File = std::make_unique<VolumeReader>(options.held ? options.held->files[0] : m_FileName, options);
+      if (const auto doubt = m_File->DoubtFrame())
+      {
+        Warn(*this, *doubt);
+      }
+    });
     SetGrid(*this->GetOutput(), m_File->Header().grid);
     EncapsulateMetaData(
       this->GetOutput()->GetMetaDataDictionary(), HeaderKey, std::make_shared<const VolumeHeader>(m_File->Header()));
@@ -138,6 +177,9 @@ protected:
     using jdti::core::NameOf;
     Superclass::PrintSelf(os, indent);
     os << indent << "FileName: " << m_FileName << '\n';
+    os << indent << "ComponentFileNames: " << m_ComponentFileNames.size() << " files\n";
+    os << indent << "DtifitPrefix: " << m_DtifitPrefix << '\n';
+    os << indent << "AutomaticFileFrame: " << (m_Options.automaticFrame ? "On" : "Off") << '\n';
     os << indent << "FileOrder: " << (m_Options.order ? NameOf(*m_Options.order) : "from the file") << '\n';
     os << indent << "FileFrame: " << (m_Options.frame ? NameOf(*m_Options.frame) : "from the file") << '\n';
     os << indent << "OutputFrame: " << NameOf(m_OutputFrame) << '\n';
@@ -157,6 +199,8 @@ private:
   }
 
   std::string                               m_FileName;
+  std::vector<std::string>                  m_ComponentFileNames;
+  std::string                               m_DtifitPrefix;
   jdti::core::ReadOptions                   m_Options;
   jdti::Frame                               m_OutputFrame = jdti::Frame::LPS;
   std::unique_ptr<jdti::core::VolumeReader> m_File;

@@ -13,7 +13,8 @@ namespace itk
 {
 
 /** \class TensorImageFileWriter
- * \brief Writes diffusion tensors to NIfTI, NRRD and MetaImage files, in an order and frame that other tools expect.
+ * \brief Writes diffusion tensors to NIfTI, MRtrix, NRRD and MetaImage files, in an order and frame that other tools
+ * expect.
  *
  * The extension chooses the format, and the pixel type the width of the numbers. If the image comes from a
  * TensorImageFileReader, through any chain of first inputs, the file gets the order, frame and header fields of the one

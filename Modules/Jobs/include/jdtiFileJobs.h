@@ -20,6 +20,13 @@ struct ConvertJob : FilterJob
   std::optional<core::ScalarType> type;
 };
 
+/** Its input is the six files, or those of dtifit. NIfTI is in FSL's layout by default. */
+struct AssembleJob : ConvertJob
+{
+  std::vector<std::string> components;
+  std::string              dtifit;
+};
+
 struct PhantomJob : Job
 {
   std::string                 output;
@@ -31,6 +38,9 @@ struct PhantomJob : Job
 
 Report
 Run(const ConvertJob & job);
+
+Report
+Run(const AssembleJob & job);
 
 Report
 Run(const PhantomJob & job);

@@ -8,6 +8,13 @@
 
 #include <functional>
 #include <optional>
+#include <map>
+#include <memory>
+
+namespace jdti::core
+{
+struct HeldVolume;
+}
 
 namespace jdti::jobs
 {
@@ -36,6 +43,8 @@ struct Job
   /** A JSON file for the report, and the call as it should stand there. */
   std::string report;
   Record      call;
+  /** Volumes that are read in place of the files of these names. */
+  std::map<std::string, std::shared_ptr<const core::HeldVolume>> held;
 };
 
 /** How tensor files are read. */
@@ -46,6 +55,8 @@ struct Reading
   std::optional<double> floor;
   std::optional<Order>  order;
   std::optional<Frame>  frame;
+  /** Takes the frame that the anatomy supports. */
+  bool automaticFrame = false;
 };
 
 /** A job from one volume to another. */

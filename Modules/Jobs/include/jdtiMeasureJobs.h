@@ -13,6 +13,8 @@ struct MetricsJob : Job
   Reading     reading{ "", 0.0, {}, {} };
   /** A file for any of core::AllMeasures. */
   std::array<std::string, core::AllMeasures.size()> maps;
+  /** Of the V1 map, in place of the input's. */
+  std::optional<Frame> directionFrame;
 };
 
 /** The result is the report's text, and its record. */

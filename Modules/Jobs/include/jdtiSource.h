@@ -3,13 +3,10 @@
 
 #include "jdtiMask.h"
 #include "jdtiWork.h"
+#include "jdtiAssembly.h"
 
 namespace jdti::jobs
 {
-
-/** Throws unless a file lies on the grid of another; the error names both, and what differs. */
-void
-RequireGrid(const std::string & path, const core::Grid & own, const std::string & gridPath, const core::Grid & grid);
 
 /** An input file with its mask, its tissue and its floor. */
 class Source
@@ -23,9 +20,9 @@ public:
   Source(Work & work, const std::string & role, const std::string & path, const Reading & reading)
     : Source(work, role, path, reading, work.ReadOptions(reading))
   {}
-  Source(Work & work, const FilterJob & job)
-    : Source(work, "IN", job.input, job.reading)
-  {}
+  /** It checks the frame if the output is in another format. */
+  Source(Work & work, const FilterJob & job);
+
   /** A further input, which must lie on the grid of the first, and shares its mask and floor. */
   Source(const std::string & role, const std::string & path, const Source & first);
 
@@ -45,6 +42,10 @@ public:
 
   core::Tissue
   FindTissue(bool plain = false) const;
+
+  /** For work that depends on the frame: warns if the anatomy contradicts it. */
+  void
+  CheckFrame() const;
 
   core::TensorInput
   Read(core::Span slices) const;
@@ -69,6 +70,7 @@ private:
   Work &                                           m_Work;
   Reading                                          m_Reading;
   core::VolumeHeader                               m_Header;
+  mutable bool                                     m_FrameChecked = false;
   std::function<core::ConstVolumeView(core::Span)> m_Mask;
 };
 

@@ -67,6 +67,17 @@ public:
   core::WriteOptions
   WriteOptions() const;
 
+  /** Null for a file. */
+  std::shared_ptr<const core::HeldVolume>
+  Held(const std::string & path) const;
+
+  core::Grid
+  GridOf(const std::string & path) const;
+
+  /** Opens an input, and keeps outputs off its files. */
+  std::shared_ptr<core::VolumeReader>
+  Open(const std::string & role, const std::string & path, core::ReadOptions options);
+
   /** Keeps outputs off an image, its data files included. */
   void
   ReadsImage(const std::string & role, const std::string & path);
@@ -120,7 +131,7 @@ private:
   Add(const Claim & claim);
 
   Output &
-  Open(const std::string & path, const core::VolumeHeader & header, const core::WriteOptions & options);
+  Begin(const std::string & path, const core::VolumeHeader & header, const core::WriteOptions & options);
 
   const Job &                      m_Job;
   std::optional<core::PendingFile> m_ReportFile;

@@ -54,6 +54,8 @@ Run(const CompareJob & job)
   first.floor = second.floor = job.reading.floor.value_or(both.Floor());
   first.Survey();
   second.Survey();
+  first.CheckFrame();
+  second.CheckFrame();
 
   const VolumeView map = output != nullptr ? output->Buffer(whole[2]) : VolumeView{};
   const Matrix3    turn = TurnBetween(second.Header().componentsToRAS, header.componentsToRAS);

@@ -46,6 +46,8 @@ Run(const ConvertJob & job)
   header.type = job.type.value_or(header.type);
   Output & result = CreateResult(work, job, header);
 
+  source.CheckFrame();
+
   TensorCensus census;
   SlabPlan(header.grid.size, 9 * ByteCount(header.type), work)
     .ForEach(work.Execution(), [&](const Box & slab, const Execution & execution) {
@@ -68,6 +70,29 @@ Run(const ConvertJob & job)
     work.Note(std::to_string(census.nonFinite) + " non-finite voxels written as zero");
   }
   return work.Finish();
+}
+
+Report
+Run(const AssembleJob & job)
+{
+  if (job.components.empty() == job.dtifit.empty())
+  {
+    throw WrongCall("give either --components with six files, or --dtifit PREFIX");
+  }
+  Job limits;
+  limits.threads = job.threads;
+  limits.megabytes = job.megabytes;
+  const ReadOptions options = Work(limits).ReadOptions();
+
+  ConvertJob convert = job;
+  convert.input = job.dtifit.empty() ? "the components" : job.dtifit + "_L1 to V3";
+  convert.held[convert.input] =
+    job.dtifit.empty() ? AssembleComponents(job.components, options) : AssembleDtifit(job.dtifit, options);
+  if (!job.convention && FormatOfName(job.output) == "NIfTI")
+  {
+    convert.convention = FileConvention::FSL;
+  }
+  return Run(convert);
 }
 
 } // namespace jdti::jobs

@@ -24,20 +24,18 @@ struct Findings
   double          meanDiffusivity = 0;
   double          floor = 0;
   double          unsound = 0;
+  FrameFinding    anatomy;
 
   /** Where each voxel axis points most nearly, such as LAS. */
   std::string
   Orientation() const
   {
-    Matrix3     left = NearestOrthogonal(header.grid.axes);
-    std::string letters;
-    for (int axis = 0; axis < 3; ++axis)
+    const Matrix3 nearest = NearestWorldAxes(header.grid);
+    std::string   letters;
+    for (int i = 0; i < 9; ++i)
     {
-      const auto nearest = std::max_element(left.begin(), left.end(), [axis](const auto & a, const auto & b) {
-        return std::abs(a[axis]) < std::abs(b[axis]);
-      });
-      letters += ((*nearest)[axis] > 0 ? "RAS" : "LPI")[nearest - left.begin()];
-      *nearest = {};
+      const double entry = nearest[i % 3][i / 3];
+      letters.append(entry != 0 ? 1 : 0, (entry > 0 ? "RAS" : "LPI")[i % 3]);
     }
     return letters;
   }
@@ -80,6 +78,10 @@ RecordOf(const Findings & found)
   }
   json.Set("frame", file.FrameName());
   json.Set("frame_basis", NameOf(file.frameBasis));
+  json.Set("anatomy/verdict", NameOf(found.anatomy.verdict));
+  found.anatomy.verdict == Verdict::CannotTell ? json.Set("anatomy/frame", nullptr)
+                                               : json.Set("anatomy/frame", found.anatomy.supported);
+  json.Set("anatomy/lead", found.anatomy.lead);
   json.Set("components_to_ras", found.header.componentsToRAS);
   json.Set("median_mean_diffusivity", found.meanDiffusivity);
   unit.empty() ? json.Set("likely_unit", nullptr) : json.Set("likely_unit", unit);
@@ -97,11 +99,16 @@ RecordOf(const Findings & found)
 std::string
 TextOf(const Findings & found)
 {
-  constexpr const char * orders[] = { "xx xy xz yy yz zz", "xx xy yy xz yz zz", "xx yy zz xy xz yz" };
-  constexpr const char * frames[] = { "the voxel axes",
-                                      "the voxel axes, with x reflected if the affine's determinant is positive",
-                                      "scanner axes: right, anterior, superior",
-                                      "scanner axes: left, posterior, superior" };
+  constexpr const char * orders[] = {
+    "xx xy xz yy yz zz", "xx xy yy xz yz zz", "xx yy zz xy xz yz", "xx yy zz xy yz xz"
+  };
+  constexpr const char * frames[] = {
+    "the voxel axes",
+    "the voxel axes, with x reflected if the affine's determinant is positive",
+    "scanner axes: right, anterior, superior",
+    "scanner axes: left, posterior, superior",
+    "the voxel axes, in the order and with the signs nearest to left, posterior, superior"
+  };
 
   std::ostringstream text;
   const auto         line = [&text](const char * name) -> std::ostream & {
@@ -136,6 +143,13 @@ TextOf(const Findings & found)
   line("frame") << file.FrameName() << " (" << NameOf(file.frameBasis) << "): "
                 << (file.frame ? frames[static_cast<int>(*file.frame)] : "as the header's measurement frame says")
                 << '\n';
+  line("anatomy") << NameOf(found.anatomy.verdict);
+  if (found.anatomy.verdict != Verdict::CannotTell)
+  {
+    text << ": the fibres follow their tracts in the frame " << found.anatomy.supported << ", by "
+         << std::lround(found.anatomy.lead) << " standard errors";
+  }
+  text << '\n';
   line("likely unit") << (unit.empty() ? "unknown" : unit) << " (median mean diffusivity " << found.meanDiffusivity
                       << ")\n";
   line("foreground") << found.census.foreground << " voxels\n";
@@ -160,10 +174,14 @@ Run(const InfoJob & job)
   Source       source(work, "IN", job.input, job.reading, options);
   const Tissue tissue = source.Survey();
   Findings     found{ source.path,          source.Header(), source.reader->Description(), {},
-                  tissue.Diffusivity(), tissue.Floor(),  tissue.UnsoundShare() };
+                  tissue.Diffusivity(), tissue.Floor(),  tissue.UnsoundShare(),        source.reader->CheckFrame() };
   if (found.file.doubt)
   {
     work.report.warnings = { found.file.doubt->About(source.path) };
+  }
+  else if (const auto doubt = found.anatomy.Doubt(found.file.FrameName()); doubt && !job.reading.frame)
+  {
+    work.Warn(doubt->About(source.path));
   }
   const SlabPlan plan(found.header.grid.size, 9 * ByteCount(found.header.type), work);
   plan.ForEach(work.Silent(), [&](const Box & slab, const Execution & execution) {

@@ -110,6 +110,7 @@ Run(const MeanJob & job)
       if (z == 0)
       {
         subject.Survey();
+        subject.CheckFrame();
         subject.ReportLayout();
       }
     });

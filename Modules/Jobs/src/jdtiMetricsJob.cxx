@@ -14,9 +14,20 @@ Run(const MetricsJob & job)
   {
     throw WrongCall("no map is asked for; give --fa FILE, or another from 'jdti metrics --help'");
   }
-  Work                    work(job);
-  Source                  source(work, "IN", job.input, job.reading);
-  const VolumeHeader &    header = source.Header();
+  const std::string & directions = job.maps[static_cast<std::size_t>(Measure::V1)];
+  if (job.directionFrame &&
+      (directions.empty() || (FormatOfName(directions) == "MRtrix" && job.directionFrame != Frame::RAS)))
+  {
+    throw WrongCall(directions.empty()
+                      ? "--v1-frame needs --v1 FILE"
+                      : directions + ": MRtrix's format holds directions in RAS; leave out --v1-frame, or write NIfTI");
+  }
+
+  Work                 work(job);
+  Source               source(work, "IN", job.input, job.reading);
+  const VolumeHeader & header = source.Header();
+  const Matrix3        directionsToRAS =
+    job.directionFrame ? FrameToRAS(*job.directionFrame, header.grid) : header.componentsToRAS;
   std::vector<MeasureMap> maps;
   std::vector<Output *>   outputs;
   Index                   bytes = header.BytesPerVoxel();
@@ -27,8 +38,13 @@ Run(const MetricsJob & job)
       const Content content =
         info.components == 1 ? Content::Scalar : (info.measure == Measure::V1 ? Content::Vector : Content::Channels);
       maps.push_back({ info.measure, {} });
-      outputs.push_back(
-        &work.Create(std::string("--") + info.name, job.maps[i], header.Holding(content, info.components)));
+      VolumeHeader map = header.Holding(content, info.components);
+      map.componentsToRAS = directionsToRAS;
+      outputs.push_back(&work.Create(std::string("--") + info.name, job.maps[i], map));
+      if (info.measure == Measure::V1 || info.measure == Measure::ColorFA)
+      {
+        source.CheckFrame();
+      }
       bytes += info.components * ByteCount(header.type);
     }
   }
@@ -47,6 +63,10 @@ Run(const MetricsJob & job)
     counts += ComputeMeasures(source.Read(slab[2]), header.componentsToRAS, maps, slab, execution);
     for (std::size_t i = 0; i < maps.size(); ++i)
     {
+      if (maps[i].measure == Measure::V1 && job.directionFrame)
+      {
+        TurnComponents(maps[i].view, TurnBetween(header.componentsToRAS, directionsToRAS), 1, work.Silent());
+      }
       outputs[i]->Write(maps[i].view);
     }
   });

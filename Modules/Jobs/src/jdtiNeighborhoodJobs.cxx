@@ -38,6 +38,10 @@ CheckCall(const NeighborhoodJob & job)
   {
     throw WrongCall("--kind probability has no use for --mean-in, --order or --frame; leave them out");
   }
+  if (job.reading.automaticFrame && (normals || job.kind == Kind::Probability))
+  {
+    throw WrongCall("--frame auto is for diffusion tensors, whose anatomy it asks");
+  }
   try
   {
     if (normals || job.kind == Kind::Probability)
@@ -127,6 +131,10 @@ RunWith(const NeighborhoodJob & job, const std::function<Neighborhood(const Grid
   if (probabilities)
   {
     SetProbabilityFloor(source);
+  }
+  else if (FormatOfName(job.input) != FormatOfName(job.output))
+  {
+    source.CheckFrame();
   }
 
   VolumeHeader       header = source.Header();

@@ -75,6 +75,7 @@ Run(const ResampleJob & job)
   TensorInput  input;
   ScreenCounts counts;
   source.Survey();
+  source.CheckFrame();
   for (Index z = 0; z < inputSize[2]; z += affordable)
   {
     input = {};

@@ -1,6 +1,7 @@
 #include "jdtiSource.h"
 
 #include <sstream>
+#include <utility>
 
 namespace jdti::jobs
 {
@@ -13,11 +14,11 @@ using namespace core;
 std::function<ConstVolumeView(Span)>
 OpenMask(Work & work, const std::string & path, const std::string & image)
 {
-  const Grid   grid = ReadGrid(image);
-  const auto   reader = std::make_shared<VolumeReader>(path, work.ReadOptions({}, Content::Mask, 8));
+  const Grid   grid = work.GridOf(image);
+  const auto   reader = work.Open("--mask", path, work.ReadOptions({}, Content::Mask, 8));
   const Grid & own = reader->Header().grid;
   auto         match = MatchAxes(own, grid);
-  if (!match && !StatedUnit(path))
+  if (!match && !work.Held(path) && !work.Held(image) && !StatedUnit(path))
   {
     // ITK drops the unit of a NRRD, and keeps its numbers.
     const double unit = StatedUnit(image).value_or(1);
@@ -33,7 +34,6 @@ OpenMask(Work & work, const std::string & path, const std::string & image)
   {
     RequireGrid(path, own, image, grid);
   }
-  work.ReadsImage("--mask", path);
   if (const auto & doubt = reader->Description().doubt)
   {
     work.Warn(doubt->About(path));
@@ -46,17 +46,6 @@ OpenMask(Work & work, const std::string & path, const std::string & image)
 }
 
 } // namespace
-
-void
-RequireGrid(const std::string & path, const Grid & own, const std::string & gridPath, const Grid & grid)
-{
-  if (!SameGrid(grid, own))
-  {
-    const std::string difference =
-      MatchAxes(own, grid) ? "the same voxels, but its axes run another way" : DescribeDifference(own, grid);
-    throw FileError(path, "is on another grid than " + gridPath + " (" + difference + "); resample it onto that grid");
-  }
-}
 
 Source::Source(Work &              work,
                const std::string & role,
@@ -75,6 +64,15 @@ Source::Source(Work &              work,
   Open(role, options);
 }
 
+Source::Source(Work & work, const FilterJob & job)
+  : Source(work, "IN", job.input, job.reading)
+{
+  if (FormatOfName(job.input) != FormatOfName(job.output))
+  {
+    CheckFrame();
+  }
+}
+
 Source::Source(const std::string & role, const std::string & file, const Source & first)
   : path(file)
   , floor(first.floor)
@@ -82,7 +80,7 @@ Source::Source(const std::string & role, const std::string & file, const Source 
   , m_Reading(first.m_Reading)
   , m_Mask(first.m_Mask)
 {
-  RequireGrid(path, ReadGrid(path), first.path, first.Header().grid);
+  RequireGrid(path, m_Work.GridOf(path), first.path, first.Header().grid);
   Open(role, m_Work.ReadOptions(m_Reading));
 }
 
@@ -90,9 +88,17 @@ void
 Source::Open(const std::string & role, ReadOptions options)
 {
   options.mask = m_Mask;
-  reader = std::make_shared<VolumeReader>(path, options);
+  reader = m_Work.Open(role, path, options);
   m_Header = reader->Header();
-  m_Work.ReadsImage(role, path);
+}
+
+void
+Source::CheckFrame() const
+{
+  if (const auto doubt = std::exchange(m_FrameChecked, true) ? std::nullopt : reader->DoubtFrame())
+  {
+    m_Work.Warn(*doubt);
+  }
 }
 
 void
@@ -136,6 +142,10 @@ Source::ReportLayout() const
   layout.Set("order_basis", NameOf(found.orderBasis));
   layout.Set("frame", found.FrameName());
   layout.Set("frame_basis", NameOf(found.frameBasis));
+  if (!found.repairedFrom.empty())
+  {
+    layout.Set("turned_from", found.repairedFrom);
+  }
   if (m_Work.inputs.empty())
   {
     m_Work.details.Set("", layout);

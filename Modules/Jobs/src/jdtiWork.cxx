@@ -98,6 +98,7 @@ Work::ReadOptions(const Reading & reading, core::Content content, int readers) c
   options.content = content;
   options.order = reading.order;
   options.frame = reading.frame;
+  options.automaticFrame = reading.automaticFrame;
   options.memoryLimit = (m_Job.megabytes.value_or(0) << 20) / 4 / readers;
   options.threads = Silent().threads;
   return options;
@@ -140,6 +141,35 @@ Work::Add(const Claim & claim)
   m_Claims.push_back(claim);
 }
 
+std::shared_ptr<const core::HeldVolume>
+Work::Held(const std::string & path) const
+{
+  const auto found = m_Job.held.find(path);
+  return found == m_Job.held.end() ? nullptr : found->second;
+}
+
+core::Grid
+Work::GridOf(const std::string & path) const
+{
+  return Held(path) ? Held(path)->header.grid : core::ReadGrid(path);
+}
+
+std::shared_ptr<core::VolumeReader>
+Work::Open(const std::string & role, const std::string & path, core::ReadOptions options)
+{
+  options.held = Held(path);
+  auto reader = std::make_shared<core::VolumeReader>(path, options);
+  if (!options.held)
+  {
+    ReadsImage(role, path);
+  }
+  else if (!options.held->files.empty())
+  {
+    Add({ "a part of " + role, options.held->files, false, "" });
+  }
+  return reader;
+}
+
 void
 Work::ReadsImage(const std::string & role, const std::string & path)
 {
@@ -166,7 +196,7 @@ Work::Writes(const std::string & role, const std::vector<std::string> & files, c
 }
 
 Output &
-Work::Open(const std::string & path, const core::VolumeHeader & header, const core::WriteOptions & options)
+Work::Begin(const std::string & path, const core::VolumeHeader & header, const core::WriteOptions & options)
 {
   // A slip in a size or a spacing should show before the disk is full.
   const core::Index3 & size = header.grid.size;
@@ -188,7 +218,7 @@ Work::Create(const std::string &        role,
              const std::string &        inPlaceOf)
 {
   Writes(role, core::FilesToWrite(path, header, WriteOptions()), inPlaceOf);
-  return Open(path, header, WriteOptions());
+  return Begin(path, header, WriteOptions());
 }
 
 Output &
@@ -203,7 +233,7 @@ Work::CreateResult(const FilterJob & job, const core::VolumeHeader & header, std
   options = options.value_or(WriteOptions());
   options->convention = job.convention;
   Writes("OUT", core::FilesToWrite(job.output, header, *options), "IN");
-  Output & result = Open(job.output, header, *options);
+  Output & result = Begin(job.output, header, *options);
   result.empty = core::EmptyResult(!job.reading.mask.empty(), false).About(job.output);
   if (!job.maskOutput.empty())
   {
@@ -220,6 +250,10 @@ Work::Finish()
     if (output.empty)
     {
       Warn(*output.empty);
+    }
+    if (const auto caveat = output.writer.Caveat())
+    {
+      Note(caveat->Worded(core::FrontEnd::CommandLine));
     }
   }
   if (m_ReportFile)

@@ -14,7 +14,9 @@ enum class Order
   /** xx xy yy xz yz zz: the NIfTI standard, ANTs and DIPY. */
   Lower,
   /** xx yy zz xy xz yz: MRtrix. */
-  Diagonal
+  Diagonal,
+  /** xx yy zz xy yz xz. */
+  VTK
 };
 
 /** The axes along which components are given. */
@@ -24,7 +26,9 @@ enum class Frame
   /** The voxel axes, with x reflected where the affine's determinant is positive. */
   FSL,
   RAS,
-  LPS
+  LPS,
+  /** The voxel axes, each in the place and with the sign of the axis of LPS that it is nearest to. */
+  AFNI
 };
 
 /** What a voxel holds. */
@@ -40,7 +44,8 @@ struct core::Names<Order>
 {
   static constexpr std::pair<Order, const char *> table[] = { { Order::Upper, "upper" },
                                                               { Order::Lower, "lower" },
-                                                              { Order::Diagonal, "diagonal" } };
+                                                              { Order::Diagonal, "diagonal" },
+                                                              { Order::VTK, "vtk" } };
 };
 
 template <>
@@ -49,7 +54,8 @@ struct core::Names<Frame>
   static constexpr std::pair<Frame, const char *> table[] = { { Frame::Voxel, "voxel" },
                                                               { Frame::FSL, "fsl" },
                                                               { Frame::RAS, "ras" },
-                                                              { Frame::LPS, "lps" } };
+                                                              { Frame::LPS, "lps" },
+                                                              { Frame::AFNI, "afni" } };
 };
 
 template <>

@@ -38,11 +38,15 @@ SameFrame(const Matrix3 & a, const Matrix3 & b);
 Matrix3
 NearestOrthogonal(const Matrix3 & axes);
 
+/** For each voxel axis, a column with 1 or -1 at the axis of RAS that it is nearest to. */
+Matrix3
+NearestWorldAxes(const Grid & grid);
+
 /** The orthogonal R that takes components in a frame to RAS: D becomes R D R^T, and v becomes R v. */
 Matrix3
 FrameToRAS(Frame frame, const Grid & grid);
 
-/** The first of RAS, LPS, voxel and FSL that the matrix is on this grid. */
+/** The first of RAS, LPS, voxel, FSL and AFNI that the matrix is on this grid. */
 std::optional<Frame>
 NamedFrame(const Matrix3 & toRAS, const Grid & grid);
 

@@ -29,11 +29,24 @@ struct Layout
   int                       components = 6;
   std::optional<LayoutMark> mark;
 
+  /** Or MRtrix's own format, whose files mean what their NIfTI twins do. */
   bool nifti = false;
   // Of NIfTI.
   bool        onFifthAxis = false;
   int         intent = 0;
   std::string description;
+  /** An extension of the header labels the components as 3dDWItoDT does. */
+  bool labelledByAFNI = false;
+  /** The file's name ends as those of TORTOISE do. */
+  bool namedByTORTOISE = false;
+  /** Set by SettleDiagonalOrder(). */
+  bool fromTORTOISE = false;
+
+  /** Notes the signs in a file's name, and in an extension of its header. */
+  void
+  SeeName(std::string_view path);
+  void
+  SeeExtension(int code, std::string_view contents);
 
   bool
   FromMRtrix() const;

@@ -11,6 +11,7 @@
 namespace jdti::core
 {
 
+/** Those that single voxels can tell apart. Only anatomy tells VTK's from the diagonal one. */
 constexpr std::array<Order, 3> AllOrders{ Order::Upper, Order::Lower, Order::Diagonal };
 
 /** Where xx xy xz yy yz zz lie among six stored components; for SelectComponents. */

@@ -71,6 +71,7 @@ Load(Work & work, const GlyphJob & job, const std::string & path, const Subject 
     std::filesystem::path(path).filename(), { source.Read(whole[2]), grid, source.Header().componentsToRAS }, whole, {}
   };
   source.ReportLayout();
+  source.CheckFrame();
 
   subject.survey = Survey(subject.field, whole, work.Silent());
   if (!job.region.empty())
@@ -212,6 +213,10 @@ Run(const GlyphFileJob & job)
   const GlyphFile file(subject, Parts(work, job, subject, settings), settings.style, job.space == "ras", job.points);
   Commit(output, file.bytes);
   work.Note(std::to_string(file.glyphs) + " glyphs, in " + (job.space == "ras" ? "RAS" : "LPS") + " millimetres");
+  if (job.points && job.space != "ras")
+  {
+    work.Note("3D Slicer turns the points of such a file to RAS, but not its tensors; for Slicer, give --space ras");
+  }
   return work.Finish();
 }
 

@@ -104,6 +104,19 @@ private:
   Index           m_Bytes;
 };
 
+/** Only unpacking a stream shows where its last bytes begin. */
+Storage
+WithKnownSkip(const std::string & path, Storage storage, Index share)
+{
+  if (storage.byteSkip < 0 && IsCompressed(storage.encoding))
+  {
+    const Part  part(path, storage.files[0], storage, share);
+    const Index unpacked = MakeDecoder(part.file, part.start, storage.encoding)->Skip(PTRDIFF_MAX);
+    storage.byteSkip = std::max<Index>(unpacked - share, 0);
+  }
+  return storage;
+}
+
 /** Has another thread take the page faults of new memory, ahead of the one that fills it. */
 std::future<void>
 FaultAhead(void * data, Index bytes, unsigned threads)
@@ -152,15 +165,12 @@ InflateAtOnce(const Part & part, Index skip, Index bytes, unsigned threads)
 
 } // namespace
 
-DataBytes::DataBytes(const std::string & path,
-                     const Storage &     storage,
-                     Index               bytes,
-                     Index               memoryLimit,
-                     unsigned            threads)
+DataBytes::DataBytes(const std::string & path, const Storage & stated, Index bytes, Index memoryLimit, unsigned threads)
 {
-  const auto  parts = static_cast<Index>(storage.files.size());
-  const Index share = bytes / parts;
-  const auto  open = [&](Index i) { return Part(path, storage.files[i], storage, share); };
+  const auto    parts = static_cast<Index>(stated.files.size());
+  const Index   share = bytes / parts;
+  const Storage storage = WithKnownSkip(path, stated, share);
+  const auto    open = [&](Index i) { return Part(path, storage.files[i], storage, share); };
   if (parts == 1 && storage.encoding == Encoding::Raw)
   {
     Part part = open(0);

@@ -149,6 +149,17 @@ public:
     return done;
   }
 
+  void
+  Verify() override
+  {
+    if (!m_Hex && NextWord() && ToReal(m_Word))
+    {
+      throw FileError(
+        m_File.Name(),
+        "holds more numbers than its header says; if they have decimal commas, write it again with points");
+    }
+  }
+
 private:
   bool
   NextWord()

@@ -17,7 +17,7 @@ public:
   virtual Index
   Read(char * data, Index bytes) = 0;
 
-  /** Throws unless the stream's checksum, if it has one, is there and right. */
+  /** At the end of the numbers: throws unless a checksum is there and right, or if text holds further numbers. */
   virtual void
   Verify()
   {}

@@ -94,17 +94,20 @@ struct Storage
   /** In each file come `offset` bytes, then `lineSkip` lines, then the encoded stream. */
   Index offset = 0;
   Index lineSkip = 0;
-  /** Bytes before the numbers, counted after decompression; -1 puts the numbers at the end of a raw file. */
+  /** Bytes before the numbers, counted after decompression; -1 puts the numbers at the end. */
   Index    byteSkip = 0;
   Encoding encoding = Encoding::Raw;
 
   StoredType type = StoredType::Float32;
   bool       swapped = false;
-  double     slope = 1;
-  double     intercept = 0;
-  int        components = 1;
+  /** Eight numbers to a byte, the first in its highest bit. The type is then UInt8. */
+  bool   bits = false;
+  double slope = 1;
+  double intercept = 0;
+  int    components = 1;
   /** How many axes of space vary faster than the component: 0 is interleaved, and 3 planar. */
-  int componentAxis = 0;
+  int  componentAxis = 0;
+  bool lastComponentFirst = false;
 };
 
 } // namespace jdti::core

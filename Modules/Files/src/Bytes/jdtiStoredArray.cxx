@@ -48,6 +48,18 @@ Convert(char * bytes, Index count, const Storage & storage, void * out)
   converters[static_cast<int>(storage.type)](bytes, count, storage, static_cast<T *>(out));
 }
 
+void
+CopyBits(const DataBytes & bytes, Index first, std::vector<char> & numbers)
+{
+  const auto                count = static_cast<Index>(numbers.size());
+  std::vector<std::uint8_t> packed((first % 8 + count + 7) / 8);
+  bytes.Copy(first / 8, packed.data(), static_cast<Index>(packed.size()));
+  for (Index i = 0, bit = first % 8; i < count; ++i, ++bit)
+  {
+    numbers[i] = static_cast<char>(packed[bit / 8] >> (7 - bit % 8) & 1);
+  }
+}
+
 } // namespace
 
 StoredArray::StoredArray(const std::string & path,
@@ -61,7 +73,8 @@ StoredArray::StoredArray(const std::string & path,
   , m_Execution{ threads, {} }
   , m_Bytes(path,
             storage,
-            VoxelCount(WholeBox(size)) * storage.components * m_Width,
+            storage.bits ? (VoxelCount(WholeBox(size)) * storage.components + 7) / 8
+                         : VoxelCount(WholeBox(size)) * storage.components * m_Width,
             memoryLimit,
             m_Execution.ThreadCount())
 {}
@@ -70,7 +83,7 @@ bool
 StoredArray::StoredAs(ScalarType type) const
 {
   return m_Storage.type == StoredTypeOf(type) && (!m_Storage.swapped || m_Width == 1) && m_Storage.slope == 1 &&
-         m_Storage.intercept == 0;
+         m_Storage.intercept == 0 && !m_Storage.bits;
 }
 
 DataBytes::Runs
@@ -100,7 +113,7 @@ StoredArray::ViewOf(const std::shared_ptr<TVoid> & data, ScalarType type, Span s
   }
   for (int c = 0; c < m_Storage.components; ++c)
   {
-    view.componentOffset.push_back(c * componentStride);
+    view.componentOffset.push_back((m_Storage.lastComponentFirst ? m_Storage.components - 1 - c : c) * componentStride);
   }
   return view;
 }
@@ -170,7 +183,8 @@ StoredArray::Copy(Span slices, ScalarType type, const std::function<void(const V
     else
     {
       scratch[worker].resize(count * m_Width);
-      m_Bytes.Copy(from, scratch[worker].data(), count * m_Width);
+      m_Storage.bits ? CopyBits(m_Bytes, from, scratch[worker])
+                     : m_Bytes.Copy(from, scratch[worker].data(), count * m_Width);
       convert(scratch[worker].data(), count, m_Storage, to);
     }
     if (amend && interleaved)

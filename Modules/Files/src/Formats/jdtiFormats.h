@@ -18,6 +18,12 @@ ParseNrrd(const File & file);
 NativeHeader
 ParseMetaImage(const File & file);
 
+NativeHeader
+ParseMRtrix(const File & file, Encoding encoding);
+
+NativeHeader
+ParseVTK(const File & file);
+
 /** What is known only when the data have been written. It never changes the length of a header. */
 struct WrittenData
 {
@@ -33,6 +39,9 @@ RenderNrrd(const OutputPlan & plan, const WrittenData & written);
 
 std::string
 RenderMetaImage(const OutputPlan & plan, const WrittenData & written);
+
+std::string
+RenderMRtrix(const OutputPlan & plan, const WrittenData & written);
 
 } // namespace jdti::core
 

@@ -2,6 +2,7 @@
 #include "jdtiFrame.h"
 #include "Bytes/jdtiText.h"
 #include "Formats/jdtiTextHeader.h"
+#include <utility>
 
 namespace jdti::core
 {
@@ -11,7 +12,7 @@ namespace
 /** The fields that are written anew, or would no longer be true. */
 constexpr std::string_view ManagedFields =
   ",objecttype,ndims,binarydata,binarydatabyteordermsb,elementbyteordermsb,compresseddata,compresseddatasize,"
-  "transformmatrix,rotation,orientation,offset,position,origin,elementspacing,dimsize,headersize,"
+  "transformmatrix,rotation,orientation,offset,position,origin,imageposition,elementspacing,dimsize,headersize,"
   "elementnumberofchannels,elementtype,elementdatafile,elementmin,elementmax,jdti_layout,";
 constexpr std::string_view FieldsOfTheGrid = ",anatomicalorientation,centerofrotation,elementsize,sequenceid,";
 
@@ -48,6 +49,31 @@ ReadFields(const std::string & path, HeaderLines & lines)
   return fields;
 }
 
+/** MetaIO tells its own fields from users' by their case. Another case is taken only where its spelling is absent. */
+void
+SetUserFieldsApart(NativeHeader & native)
+{
+  const std::vector<Field> all = std::exchange(native.fields, {});
+  for (const Field & field : all)
+  {
+    bool apart = false;
+    for (const std::string synonyms : { ",Offset,Position,Origin,ImagePosition,",
+                                        ",TransformMatrix,Rotation,Orientation,",
+                                        ",ElementSpacing,ElementSize,",
+                                        ",NDims,",
+                                        ",DimSize,",
+                                        ",ElementType,",
+                                        ",ObjectType,",
+                                        ",DistanceUnits," })
+    {
+      const auto exact = [&](const Field & each) { return synonyms.find("," + each.name + ",") != std::string::npos; };
+      apart =
+        apart || (!exact(field) && Among(Lowercase(synonyms), field) && std::any_of(all.begin(), all.end(), exact));
+    }
+    apart ? native.notes.push_back(field.name + " = " + field.value) : native.fields.push_back(field);
+  }
+}
+
 bool
 Flag(const FieldTable & table, std::initializer_list<std::string_view> names, bool otherwise)
 {
@@ -69,19 +95,24 @@ ReadGeometry(const std::string & path, const FieldTable & table, NativeHeader & 
   const std::size_t count = table.Integers(table.Require("NDims"), 1, { 1, 5 })[0];
   const auto        sizes = table.Integers(table.Require("DimSize"), count, { 1, Index{ INT32_MAX } + 1 });
   const auto        spacing = table.Reals(table.Find({ "elementspacing", "elementsize" }), count);
-  const auto        origin = table.Reals(table.Find({ "origin", "offset", "position" }), count);
+  const auto        origin = table.Reals(table.Find({ "origin", "offset", "position", "imageposition" }), count);
   const auto directions = table.Reals(table.Find({ "transformmatrix", "rotation", "orientation" }), count * count);
+
+  if (const Field * unit = table.Find({ "distanceunits" }))
+  {
+    native.statedUnit = native.millimetresPerUnit = MillimetresIn(unit->value);
+  }
 
   Grid              grid;
   const std::size_t spatial = std::min<std::size_t>(count, 3);
   for (std::size_t axis = 0; axis < spatial; ++axis)
   {
     grid.size[axis] = sizes[axis];
-    grid.origin[axis] = origin.empty() ? 0 : origin[axis];
+    grid.origin[axis] = origin.empty() ? 0 : origin[axis] * native.millimetresPerUnit;
     for (std::size_t row = 0; row < spatial; ++row)
     {
       const double direction = directions.empty() ? Identity3[row][axis] : directions[axis * count + row];
-      grid.axes[row][axis] = direction * (spacing.empty() ? 1 : spacing[axis]);
+      grid.axes[row][axis] = direction * (spacing.empty() ? 1 : spacing[axis]) * native.millimetresPerUnit;
     }
   }
   native.grid = { grid.size, MatrixProduct(LPSToRAS, grid.axes), MatrixProduct(LPSToRAS, grid.origin) };
@@ -125,9 +156,9 @@ ReadEncoding(const FieldTable & table, Storage & storage)
 }
 
 std::string
-Joined(const Vector3 & v)
+Joined(const Vector3 & v, double unit = 1)
 {
-  return ToText(v[0]) + " " + ToText(v[1]) + " " + ToText(v[2]);
+  return ToText(v[0] / unit) + " " + ToText(v[1] / unit) + " " + ToText(v[2] / unit);
 }
 
 } // namespace
@@ -140,6 +171,7 @@ ParseMetaImage(const File & file)
   HeaderLines         lines(file);
   native.format = Format::MetaImage;
   native.fields = ReadFields(path, lines);
+  SetUserFieldsApart(native);
 
   const FieldTable table(path, native.fields);
   Storage &        storage = native.storage;
@@ -191,8 +223,9 @@ RenderMetaImage(const OutputPlan & plan, const WrittenData & written)
     directions[i / 3][i % 3] /= spacing[i / 3];
   }
   add("TransformMatrix", Joined(directions[0]) + " " + Joined(directions[1]) + " " + Joined(directions[2]));
-  add("Offset", Joined(MatrixProduct(LPSToRAS, plan.grid.origin)));
-  add("ElementSpacing", Joined(spacing));
+  const double unit = plan.kept ? plan.kept->millimetresPerUnit : 1;
+  add("Offset", Joined(MatrixProduct(LPSToRAS, plan.grid.origin), unit));
+  add("ElementSpacing", Joined(spacing, unit));
   if (plan.kept)
   {
     const bool sameAxes = plan.keepsGrid && FieldTable("", plan.kept->fields).Require("NDims").value == "3";
@@ -202,6 +235,10 @@ RenderMetaImage(const OutputPlan & plan, const WrittenData & written)
       {
         add(field.name, field.value);
       }
+    }
+    for (const std::string & note : plan.kept->notes)
+    {
+      text += note + "\n";
     }
   }
   if (plan.frame)

@@ -34,35 +34,6 @@ FindPaired(const std::string & path, const std::string & lower, const std::strin
   return expected;
 }
 
-/** As a POSIX shell needs it, for a command that the user will paste. */
-std::string
-ShellWord(const std::string & text)
-{
-  const auto plain = [](char c) {
-    return (c >= '+' && c <= '9') || (c >= 'A' && c <= 'Z') || (c >= 'a' && c <= 'z') || c == '_';
-  };
-  if (std::all_of(text.begin(), text.end(), plain))
-  {
-    return text;
-  }
-  std::string word = "'";
-  for (const char c : text)
-  {
-    word += c == '\'' ? "'\\''" : std::string(1, c);
-  }
-  return word + "'";
-}
-
-[[noreturn]] void
-RefuseMRtrix(const std::string & path)
-{
-  std::string stem = path.substr(0, path.size() - (HasEnding(path, ".gz") ? 3 : 0));
-  stem.resize(stem.size() - (HasEnding(stem, ".mif") || HasEnding(stem, ".mih") ? 4 : 0));
-  throw FileError(path,
-                  "is in MRtrix's own format; convert it first: mrconvert " + ShellWord(path) + " " +
-                    ShellWord(stem + ".nii.gz"));
-}
-
 NativeHeader
 ReadNifti(const std::string & path, const File & file, Encoding encoding)
 {
@@ -79,19 +50,33 @@ ReadNifti(const std::string & path, const File & file, Encoding encoding)
     encoding = HasEnding(data, ".gz") ? Encoding::Gzip : Encoding::Raw;
   }
   native.storage.encoding = encoding;
+  native.layout.SeeName(path);
   return native;
 }
 
 } // namespace
 
+Format
+FormatNamed(const std::string & path)
+{
+  if (HasEnding(path, ".nrrd") || HasEnding(path, ".nhdr"))
+  {
+    return Format::Nrrd;
+  }
+  if (HasEnding(path, ".mha") || HasEnding(path, ".mhd"))
+  {
+    return Format::MetaImage;
+  }
+  if (InPair(path, ".mif") || HasEnding(path, ".mih"))
+  {
+    return Format::MRtrix;
+  }
+  return HasEnding(path, ".vtk") ? Format::VTK : Format::Nifti;
+}
+
 NativeHeader
 ReadNativeHeader(const std::string & givenPath)
 {
-  if (InPair(givenPath, ".mif") || HasEnding(givenPath, ".mih"))
-  {
-    File::Open(givenPath, givenPath);
-    RefuseMRtrix(givenPath);
-  }
   const std::string path = InPair(givenPath, ".img") ? FindPaired(givenPath, ".hdr", ".HDR") : givenPath;
   const File        file = File::Open(path, path == givenPath ? path : givenPath + ": its header file " + path);
   if (file.Size() == 0)
@@ -104,10 +89,8 @@ ReadNativeHeader(const std::string & givenPath)
 
   const bool nrrd = start.find("NRRD") <= 3; // A text editor may have put a byte-order mark first.
   const bool metaImage = InPair(path, ".mha") || InPair(path, ".mhd") || StartsWith(start, "ObjectType");
-  if (StartsWith(start, "mrtrix image"))
-  {
-    RefuseMRtrix(path);
-  }
+  const bool mrtrix = start.find("mrtrix image") <= 3;
+  const bool vtk = Lowercase(start).find("# vtk") <= 3;
   if (StartsWith(start, "version https://"))
   {
     throw FileError(path, "is a Git LFS pointer, not the image; run 'git lfs pull'");
@@ -116,11 +99,15 @@ ReadNativeHeader(const std::string & givenPath)
   {
     throw FileError(path, "is UTF-16 text; save the header as ASCII or UTF-8");
   }
-  if ((nrrd || metaImage) && encoding == Encoding::Gzip)
+  if ((nrrd || metaImage || vtk) && encoding == Encoding::Gzip)
   {
     throw FileError(path, "has its text header compressed too; unpack it with gunzip");
   }
-  NativeHeader native = nrrd ? ParseNrrd(file) : (metaImage ? ParseMetaImage(file) : ReadNifti(path, file, encoding));
+  NativeHeader native = nrrd        ? ParseNrrd(file)
+                        : mrtrix    ? ParseMRtrix(file, encoding)
+                        : vtk       ? ParseVTK(file)
+                        : metaImage ? ParseMetaImage(file)
+                                    : ReadNifti(path, file, encoding);
   native.path = path;
   native.layout.components = native.storage.components;
   return native;

@@ -5,6 +5,7 @@
 #include "Bytes/jdtiStorage.h"
 #include "jdtiLayout.h"
 #include "jdtiVolumeFile.h"
+#include "jdtiMask.h"
 
 #include <string_view>
 
@@ -17,7 +18,19 @@ enum class Format
 {
   Nifti,
   Nrrd,
-  MetaImage
+  MetaImage,
+  MRtrix,
+  VTK
+};
+
+template <>
+struct Names<Format>
+{
+  static constexpr std::pair<Format, const char *> table[] = { { Format::Nifti, "NIfTI" },
+                                                               { Format::Nrrd, "NRRD" },
+                                                               { Format::MetaImage, "MetaImage" },
+                                                               { Format::MRtrix, "MRtrix" },
+                                                               { Format::VTK, "VTK" } };
 };
 
 /** A line of a text header. */
@@ -44,11 +57,14 @@ struct NativeHeader
   // What only one format has.
   NiftiHeader        nifti;
   std::vector<Field> fields;
-  /** NRRD's comments and key-value pairs, as whole lines. */
+  /** Comments and users' keys, as whole lines. */
   std::vector<std::string> notes;
   Matrix3                  spaceToRAS = Identity3;
   double                   millimetresPerUnit = 1;
   std::optional<double>    statedUnit;
+  int                      spatialAxes = 3;
+  /** MRtrix's header has axes of its own. The grid follows the order in which the voxels are stored. */
+  AxisMatch headerAxes;
 
   // What the reader took the file for.
   Content              content = Content::Tensor;
@@ -58,6 +74,10 @@ struct NativeHeader
   /** The numbers of a Camino file, whose ln S0 goes on to the output. */
   std::shared_ptr<StoredArray> camino;
 };
+
+/** By its ending; NIfTI for one that is not known. */
+Format
+FormatNamed(const std::string & path);
 
 /** Tells the format from the contents. Throws FileError. */
 NativeHeader

@@ -73,7 +73,7 @@ ReadFields(const std::string & path, Decoder & source, bool & swapped)
   };
   if (!hasSize(false) && !hasSize(true))
   {
-    throw FileError(path, "is not a NIfTI, NRRD or MetaImage file");
+    throw FileError(path, "is not a NIfTI, MRtrix, NRRD, MetaImage or legacy VTK file");
   }
   const Index size = NiftiHeader::SizeOf(header.version);
   bytes += ReadUpTo(source, size - static_cast<Index>(bytes.size()));
@@ -192,6 +192,7 @@ RenderNifti(const OutputPlan & plan, const WrittenData & written)
   if (!plan.keepsLayout)
   {
     SetLayout(header, plan);
+    header.DropLabelsOfAFNI();
   }
   if (*std::max_element(header.dim.begin() + 1, header.dim.begin() + 1 + header.dim[0]) > INT16_MAX)
   {
@@ -213,7 +214,9 @@ RenderNifti(const OutputPlan & plan, const WrittenData & written)
   }
   if (plan.frame)
   {
-    const auto mark = header.LayoutOf(plan.storedComponents).MarkFor(plan.order, *plan.frame, written.evidence);
+    Layout layout = header.LayoutOf(plan.storedComponents);
+    layout.SeeName(plan.headerPath);
+    const auto mark = layout.MarkFor(plan.order, *plan.frame, written.evidence);
     header.unused = mark ? mark->Text() : header.unused;
   }
   return header.Encode();

@@ -147,6 +147,17 @@ NiftiHeader::Decode(const char * bytes, bool swapped)
   TransferFields(*this, Loader{ bytes, swapped });
 }
 
+void
+NiftiHeader::DropLabelsOfAFNI()
+{
+  const auto labels = [](const Extension & extension) {
+    Layout layout;
+    layout.SeeExtension(extension.code, extension.contents);
+    return layout.labelledByAFNI;
+  };
+  extensions.erase(std::remove_if(extensions.begin(), extensions.end(), labels), extensions.end());
+}
+
 std::string
 NiftiHeader::Encode() const
 {

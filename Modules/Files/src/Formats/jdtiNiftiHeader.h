@@ -95,8 +95,18 @@ struct NiftiHeader
   Layout
   LayoutOf(int components) const
   {
-    return { components, LayoutMark::FromText(unused), true, OnFifthAxis(), static_cast<int>(intentCode), description };
+    Layout layout{ components,    LayoutMark::FromText(unused), true,
+                   OnFifthAxis(), static_cast<int>(intentCode), description };
+    for (const Extension & extension : extensions)
+    {
+      layout.SeeExtension(extension.code, extension.contents);
+    }
+    return layout;
   }
+
+  /** Where they would no longer describe the components. */
+  void
+  DropLabelsOfAFNI();
 
   /** In millimetres. */
   std::optional<double>

@@ -54,6 +54,18 @@ ReadLines(const std::string & path, HeaderLines & lines, NativeHeader & native)
   }
 }
 
+/** Of a vector; nothing where the header names no space. */
+std::optional<std::size_t>
+EntryCount(const FieldTable & table)
+{
+  if (const Field * space = table.Find({ "space" }))
+  {
+    return HasTime(space->value) ? 4 : 3;
+  }
+  const Field * dimension = table.Find({ "spacedimension" });
+  return dimension != nullptr ? std::optional<std::size_t>(table.Integers(*dimension, 1, { 1, 5 })[0]) : std::nullopt;
+}
+
 /** The first three entries of "(x,y,z)"; nothing for "none", or NaN. */
 std::optional<Vector3>
 ToVector(const FieldTable & table, const Field & field, const std::string & word)
@@ -76,9 +88,9 @@ ToVector(const FieldTable & table, const Field & field, const std::string & word
     }
     start = end + 1;
   }
-  if (!valid)
+  if (!valid || count != EntryCount(table).value_or(std::min<std::size_t>(count, 3)))
   {
-    table.Reject(field, "vectors such as (1.5,0,0)");
+    table.Reject(field, "vectors such as (1.5,0,0), with an entry for each axis of the space and no decimal commas");
   }
   return std::isnan(vector[0]) && std::isnan(vector[1]) ? std::nullopt : std::optional(vector);
 }
@@ -113,15 +125,8 @@ double
 MillimetresPerUnit(const FieldTable & table)
 {
   const Field *     field = table.Find({ "spaceunits" });
-  const std::string units = field != nullptr ? Lowercase(field->value) : "";
-  for (const char * micron : { "\"um\"", "\"micro", "\"\xC2\xB5m\"", "\"\xCE\xBCm\"" })
-  {
-    if (StartsWith(units, micron))
-    {
-      return 1e-3;
-    }
-  }
-  return StartsWith(units, "\"m\"") ? 1e3 : (StartsWith(units, "\"cm\"") ? 10 : 1);
+  const std::string units = field != nullptr ? field->value + '"' : "\"\"";
+  return MillimetresIn(units.substr(1, units.find('"', 1) - 1));
 }
 
 std::optional<Matrix3>
@@ -251,6 +256,7 @@ ReadGeometry(const std::string & path, const FieldTable & table, NativeHeader & 
     toMillimetres[i][i] *= native.millimetresPerUnit;
   }
   native.grid = { grid.size, MatrixProduct(toMillimetres, grid.axes), MatrixProduct(toMillimetres, grid.origin) };
+  native.spatialAxes = spatial;
   CompleteAxes(native.grid, spatial);
   CheckGeometry(path, native.grid, components);
   storage.components = static_cast<int>(components);
@@ -290,7 +296,10 @@ ReadEncoding(const FieldTable & table, Storage & storage)
   }
   if (const Field * skip = table.Find({ "byteskip" }))
   {
-    storage.byteSkip = table.Integers(*skip, 1, { storage.encoding == Encoding::Raw ? -1 : 0, Index{ 1 } << 56 })[0];
+    storage.byteSkip = table.Integers(
+      *skip,
+      1,
+      { storage.encoding == Encoding::Raw || storage.encoding == Encoding::Gzip ? -1 : 0, Index{ 1 } << 56 })[0];
   }
 }
 
@@ -325,9 +334,9 @@ ParseNrrd(const File & file)
   for (const std::string & note : native.notes)
   {
     native.statesDiffusionWeighted = native.statesDiffusionWeighted || Trimmed(note) == "modality:=DWMRI";
-    for (const Order order : AllOrders)
+    for (const auto & [order, name] : Names<Order>::table)
     {
-      if (Trimmed(note) == std::string(OrderKey) + NameOf(order))
+      if (Trimmed(note) == std::string(OrderKey) + name)
       {
         native.statedOrder = order;
       }

@@ -27,7 +27,7 @@ public:
   {
     const Field * dimension = m_Table.Find({ "dimension" });
     const int     axis = m_Kept.storage.componentAxis;
-    m_KeepsAxes = plan.keepsLayout && ToInteger(dimension->value) == Dimension() &&
+    m_KeepsAxes = plan.keepsLayout && m_Kept.spatialAxes == 3 && ToInteger(dimension->value) == Dimension() &&
                   (Dimension() == 3 || axis == (plan.packing == Packing::Planar ? 3 : 0));
   }
 
@@ -104,7 +104,7 @@ private:
   AddGeometry()
   {
     const Field * space = m_Table.Find({ "space" });
-    const bool    hasTime = space != nullptr && (HasEnding(space->value, "t") || HasEnding(space->value, "time"));
+    const bool    hasTime = space != nullptr && HasTime(space->value);
     if (!Keep({ "space" }, !hasTime))
     {
       Add("space",

@@ -3,6 +3,7 @@
 
 #include <string>
 #include <string_view>
+#include "jdtiFile.h"
 
 namespace jdti::core
 {
@@ -14,6 +15,13 @@ inline std::string
 TensorKind(int components)
 {
   return components == 9 ? "3D-matrix" : (components == 7 ? "3D-masked-symmetric-matrix" : "3D-symmetric-matrix");
+}
+
+/** Of the name of a space, such as RAST. */
+inline bool
+HasTime(std::string_view space)
+{
+  return HasEnding(space, "t") || HasEnding(space, "time");
 }
 
 } // namespace jdti::core

@@ -50,11 +50,7 @@ OnGrid(const VolumeHeader & header, const Grid & grid)
 std::string
 FormatOfName(const std::string & path)
 {
-  if (HasEnding(path, ".nrrd") || HasEnding(path, ".nhdr"))
-  {
-    return "NRRD";
-  }
-  return HasEnding(path, ".mha") || HasEnding(path, ".mhd") ? "MetaImage" : "NIfTI";
+  return NameOf(FormatNamed(path));
 }
 
 std::vector<std::string>
@@ -84,7 +80,8 @@ OutputPlan::OutputPlan(const std::string & path, const VolumeHeader & header, co
   keepsLayout =
     kept && kept->content == content && (tensor ? !options.convention : kept->storage.components == storedComponents);
   const bool planar =
-    format == Format::Nifti || (format == Format::Nrrd && keepsLayout && kept->storage.componentAxis == 3);
+    format == Format::Nifti ||
+    (format != Format::MetaImage && keepsLayout ? kept->storage.componentAxis == 3 : format == Format::MRtrix);
   packing = planar ? Packing::Planar : Packing::Interleaved;
 
   if (keepsLayout)
@@ -98,7 +95,7 @@ OutputPlan::OutputPlan(const std::string & path, const VolumeHeader & header, co
   }
   else if (tensor && !keepsLayout && format != Format::Nrrd)
   {
-    FollowConvention(FileConvention::ANTs);
+    FollowConvention(format == Format::MRtrix ? FileConvention::MRtrix : FileConvention::ANTs);
   }
   else if (tensor || content == Content::Vector)
   {
@@ -113,6 +110,7 @@ void
 OutputPlan::ChooseFiles(const std::string & path, const NativeHeader * native)
 {
   headerPath = dataPath = path;
+  format = FormatNamed(path);
   const auto either = [&](const std::string & ending) {
     return HasEnding(path, ending) || HasEnding(path, ending + ".gz");
   };
@@ -127,26 +125,38 @@ OutputPlan::ChooseFiles(const std::string & path, const NativeHeader * native)
       dataPath = PairedName(path, ".img");
     }
   }
-  else if (HasEnding(path, ".nrrd") || HasEnding(path, ".nhdr"))
+  else if (format == Format::Nrrd)
   {
-    format = Format::Nrrd;
     encoding = compress ? Encoding::Gzip : Encoding::Raw;
     dataPath = HasEnding(path, ".nrrd") ? path : DataFileFor(path, compress ? ".raw.gz" : ".raw", native);
   }
-  else if (HasEnding(path, ".mha") || HasEnding(path, ".mhd"))
+  else if (format == Format::MetaImage)
   {
-    format = Format::MetaImage;
     encoding = compress ? Encoding::Zlib : Encoding::Raw;
     dataPath = HasEnding(path, ".mha") ? path : DataFileFor(path, compress ? ".zraw" : ".raw", native);
   }
-  else if (either(".mif") || HasEnding(path, ".mih"))
+  else if (format == Format::MRtrix)
   {
-    throw FileError(path,
-                    "MRtrix's own format is not written; write .nii.gz, which MRtrix reads and mrconvert converts");
+    encoding = HasEnding(path, ".gz") ? Encoding::Gzip : Encoding::Raw;
+    dataPath = HasEnding(path, ".mih") ? DataFileFor(path, ".dat", native) : path;
   }
   else
   {
-    throw FileError(path, "the name must end in .nii, .nii.gz, .hdr, .img, .nrrd, .nhdr, .mha or .mhd");
+    throw FileError(path,
+                    "the name must end in .nii, .nii.gz, .hdr, .img, .mif, .mif.gz, .mih, .nrrd, .nhdr, .mha or .mhd");
+  }
+
+  // ITK takes a percent sign for a pattern, and MRtrix ends a name at a blank or a comment.
+  const std::string      name = FileNameOf(dataPath);
+  const std::string_view special = format == Format::MRtrix ? " #" : "%";
+  if (Detached() && format != Format::Nifti && std::any_of(name.begin(), name.end(), [&](char c) {
+        return (c >= 0 && c < ' ') || special.find(c) != std::string_view::npos;
+      }))
+  {
+    throw FileError(path,
+                    std::string("a detached header cannot name a file that has ") +
+                      (format == Format::MRtrix ? "a blank, a #" : "a %, a tab") +
+                      " or a line break in its name; choose another name, or a format of one file");
   }
 }
 
@@ -167,11 +177,12 @@ OutputPlan::FollowConvention(FileConvention convention)
       frame = Frame::FSL;
       break;
     case FileConvention::MRtrix:
-      require(Format::Nifti, "MRtrix");
+      require(format == Format::MRtrix ? format : Format::Nifti, "MRtrix");
       order = Order::Diagonal;
       frame = Frame::RAS;
       break;
     case FileConvention::ANTs:
+      require(format == Format::MRtrix ? Format::Nifti : format, "ANTs");
       order = format == Format::Nifti ? Order::Lower : Order::Upper;
       frame = Frame::Voxel;
       break;
@@ -190,6 +201,11 @@ OutputPlan::ChooseFrame(const VolumeHeader & header)
 {
   if (format == Format::Nrrd && !keepsLayout)
   {
+    return;
+  }
+  if (format == Format::MRtrix && !keepsLayout)
+  {
+    frame = Frame::RAS;
     return;
   }
   // Other programs will take the output to be in the frame of the input.

@@ -57,8 +57,10 @@ NumberedNames(const std::vector<std::string> & words)
 
 } // namespace
 
-HeaderLines::HeaderLines(const File & file)
+HeaderLines::HeaderLines(const File & file, Index offset, Encoding encoding)
   : m_File(file)
+  , m_Start(offset)
+  , m_Bytes(MakeDecoder(file, offset, encoding))
 {}
 
 std::optional<std::string>
@@ -74,7 +76,7 @@ HeaderLines::Next()
       throw FileError(m_File.Name(), "its header does not end within 16 MB");
     }
     m_Text.resize(had + block);
-    count = m_File.ReadSome(static_cast<Index>(had), &m_Text[had], block);
+    count = m_Bytes->Read(&m_Text[had], block);
     m_Text.resize(had + count);
     end = m_Text.find('\n', had);
   }
@@ -87,6 +89,11 @@ HeaderLines::Next()
   m_Next = std::min(end + 1, m_Text.size());
   std::string line = m_Text.substr(start, end - start);
   line.resize(line.find_last_not_of("\r\x1a") + 1);
+  if (start <= 3 && m_Start == 0 && line.find('\r') != std::string::npos)
+  {
+    throw FileError(m_File.Name(),
+                    "its header's lines end in a carriage return alone; save it with Unix or Windows line ends");
+  }
   return line;
 }
 
@@ -245,14 +252,13 @@ FieldTable::DataFiles(const Field & field, HeaderLines & rest, Index values) con
   {
     Reject(field, "one file, or up to 100000 of equal size");
   }
-  const std::string folder = m_Path.substr(0, m_Path.size() - FileNameOf(m_Path).size());
   for (std::string & name : names)
   {
     if (std::any_of(name.begin(), name.end(), [](unsigned char c) { return c < ' '; }))
     {
       Reject(field, "the name of a file");
     }
-    name.insert(0, IsAbsolutePath(name) ? "" : folder);
+    name = PathBeside(m_Path, name);
   }
   return names;
 }
@@ -296,13 +302,29 @@ WrittenName(ScalarType type, const char * StoredTypeNames::*column)
 }
 
 std::string
+PathBeside(const std::string & header, const std::string & name)
+{
+  return IsAbsolutePath(name) ? name : header.substr(0, header.size() - FileNameOf(header).size()) + name;
+}
+
+double
+MillimetresIn(std::string_view unit)
+{
+  const std::string name = Lowercase(unit);
+  const auto        is = [&](std::string_view symbol, std::string_view word) {
+    return name == symbol || StartsWith(name, word);
+  };
+  if (is("um", "micro") || name == "\xC2\xB5m" || name == "\xCE\xBCm")
+  {
+    return 1e-3;
+  }
+  return is("m", "meter") || is("m", "metre") ? 1e3 : (is("cm", "centi") ? 10 : 1);
+}
+
+std::string
 DataFileName(const std::string & dataPath)
 {
   const std::string name = FileNameOf(dataPath);
-  if (name.find_first_of("\r\n") != std::string::npos)
-  {
-    throw FileError(dataPath, "a detached header cannot name a file with a line break in its name");
-  }
   return StartsWith(name, "LIST") || StartsWith(name, " ") ? "./" + name : name;
 }
 

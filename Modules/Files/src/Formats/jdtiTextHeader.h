@@ -1,10 +1,10 @@
 #ifndef jdtiTextHeader_h
 #define jdtiTextHeader_h
 
-#include "jdtiFile.h"
+#include "Bytes/jdtiDecoder.h"
 #include "Formats/jdtiNativeHeader.h"
 
-// What NRRD and MetaImage share. Errors are FileError.
+// What the formats with a header of text share. Errors are FileError.
 namespace jdti::core
 {
 
@@ -12,7 +12,7 @@ namespace jdti::core
 class HeaderLines
 {
 public:
-  explicit HeaderLines(const File & file);
+  explicit HeaderLines(const File & file, Index offset = 0, Encoding encoding = Encoding::Raw);
 
   /** Without its ending, which may be that of Windows; nothing at the end of the file. */
   std::optional<std::string>
@@ -22,13 +22,15 @@ public:
   Index
   Offset() const
   {
-    return static_cast<Index>(m_Next);
+    return m_Start + static_cast<Index>(m_Next);
   }
 
 private:
-  const File & m_File;
-  std::string  m_Text;
-  std::size_t  m_Next = 0;
+  const File &             m_File;
+  Index                    m_Start;
+  std::unique_ptr<Decoder> m_Bytes;
+  std::string              m_Text;
+  std::size_t              m_Next = 0;
 };
 
 /** A header's fields, found by names that ignore case and spaces, and are given in that form. */
@@ -89,6 +91,14 @@ CompleteAxes(Grid & grid, int known);
 /** The first of the names that a column of StoredTypes has for a type. */
 std::string
 WrittenName(ScalarType type, const char * StoredTypeNames::*column);
+
+/** A name in a header, which is relative to the header's folder. */
+std::string
+PathBeside(const std::string & header, const std::string & name);
+
+/** The millimetres in a unit such as "um" or "meters"; 1 for one that is not known. */
+double
+MillimetresIn(std::string_view unit);
 
 /** The data file of a detached header, as the header names it. */
 std::string

@@ -2,6 +2,7 @@
 #include "jdtiMask.h"
 #include "Formats/jdtiNativeHeader.h"
 #include "Volumes/jdtiTensorLayout.h"
+#include "jdtiCopyVolume.h"
 
 namespace jdti::core
 {
@@ -17,15 +18,20 @@ CheckContent(const std::string & path, const NativeHeader & native, const ReadOp
   if (content == Content::Tensor)
   {
     const bool nifti = native.format == Format::Nifti;
-    if (count > 9 || (native.statesDiffusionWeighted && !native.statedOrder && !options.order) || (count == 7 && nifti))
+    if (count > (native.format == Format::MRtrix ? 6 : 9) ||
+        (native.statesDiffusionWeighted && !native.statedOrder && !options.order) || (count == 7 && nifti))
     {
       throw FileError(path,
-                      has + ", and tensors have 6, 8 or 9, or 7 in NRRD; if it is a diffusion-weighted scan, fit "
-                            "tensors to it first, with dtifit or dwi2tensor");
+                      has +
+                        (native.format == Format::MRtrix ? ", and MRtrix's tensors have 6"
+                                                         : ", and tensors have 6, 8 or 9, or 7 in NRRD") +
+                        "; if it is a diffusion-weighted scan, fit tensors to it first, with dtifit or dwi2tensor");
     }
     if (count < 6)
     {
-      throw FileError(path, has + ", not tensors of 6 components; give a tensor file, as dtifit --save_tensor writes");
+      throw FileError(path,
+                      has + ", not tensors of 6 components; give a tensor file, as dtifit --save_tensor writes, or "
+                            "make one with 'jdti assemble' from dtifit's L1 to V3, or from six files of components");
     }
     if (nifti && native.nifti.OnFifthAxis() && native.nifti.dim[4] > 1 && count != 9)
     {
@@ -42,14 +48,15 @@ CheckContent(const std::string & path, const NativeHeader & native, const ReadOp
   }
 }
 
-std::string
-FormatName(const NativeHeader & native)
+/** With -eigs, AFNI puts 15 maps after the tensor. They would not be true of any output. */
+void
+DropMapsOfAFNI(NativeHeader & native)
 {
-  if (native.format == Format::Nifti)
+  if (native.layout.labelledByAFNI && native.storage.components > 6)
   {
-    return "NIfTI-" + std::to_string(native.nifti.version);
+    native.nifti.dim[native.nifti.OnFifthAxis() ? 5 : 4] = native.layout.components = native.storage.components = 6;
+    native.nifti.DropLabelsOfAFNI();
   }
-  return native.format == Format::Nrrd ? "NRRD" : "MetaImage";
 }
 
 } // namespace
@@ -57,45 +64,60 @@ FormatName(const NativeHeader & native)
 struct VolumeReader::Implementation
 {
   std::string                  path;
+  ReadOptions                  options;
   VolumeHeader                 header;
   FileDescription              description;
   std::shared_ptr<StoredArray> array;
   TensorSample                 sample;
   double                       maskThreshold = 0;
+  Matrix3                      repair = Identity3;
 
   ConstVolumeView
   Tensors(Span slices, Order order) const
   {
-    return SelectComponents(ReadTensors(*array, slices, header.type),
+    return SelectComponents(array ? ReadTensors(*array, slices, header.type) : options.held->read(slices),
                             TensorPlaces(description.storedComponents, order));
   }
 
+  SliceSource
+  Masked(std::function<ConstVolumeView(Span)> read) const
+  {
+    return [this, read = std::move(read)](Span slices) {
+      return TensorInput{ read(slices), options.mask ? options.mask(slices) : ConstVolumeView{} };
+    };
+  }
+
+  std::shared_ptr<NativeHeader>
+  OpenFile();
+  std::shared_ptr<NativeHeader>
+  OpenHeld();
   void
-  FindOrder(const NativeHeader & native, const ReadOptions & options);
+  FindOrder(OrderClaims claims, Layout * layout);
   void
-  FindFrame(const NativeHeader & native, std::optional<Frame> given);
+  FindFrame(const NativeHeader & native);
+  void
+  JudgeMask();
 };
 
+/** Only files have a layout. */
 void
-VolumeReader::Implementation::FindOrder(const NativeHeader & native, const ReadOptions & options)
+VolumeReader::Implementation::FindOrder(OrderClaims claims, Layout * layout)
 {
-  OrderClaims claims = native.layout.Claims();
-  claims.given = options.order;
-  if (native.format == Format::Nrrd)
-  {
-    // Its kind tells tensors from a mere list.
-    claims.stated = native.statedOrder;
-    claims.usual = native.storage.components == 6 ? std::nullopt : claims.usual;
-  }
-  sample = TensorSample(header.grid.size, WholeBox(header.grid.size), [&](Span slices) {
-    return TensorInput{ claims.wholeMatrices ? array->Read(slices, header.type) : Tensors(slices, Order::Upper),
-                        options.mask ? options.mask(slices) : ConstVolumeView{} };
+  claims.given = options.order ? options.order : claims.given;
+  const SliceSource stored = Masked([&](Span slices) {
+    return claims.wholeMatrices ? array->Read(slices, header.type) : Tensors(slices, Order::Upper);
   });
+  sample = TensorSample(header.grid.size, WholeBox(header.grid.size), stored);
   description.evidence = sample.Evidence();
-  const OrderVerdict verdict = DecideOrder(claims, description.evidence);
+
+  OrderVerdict verdict = DecideOrder(claims, description.evidence);
   if (verdict.objection && !options.doubtful)
   {
     throw Refusal(verdict.objection->About(path));
+  }
+  if (layout != nullptr)
+  {
+    SettleDiagonalOrder(verdict, *layout, sample, header.grid, stored, { options.threads, {} });
   }
   description.doubt = verdict.objection;
   description.order = verdict.order;
@@ -103,67 +125,130 @@ VolumeReader::Implementation::FindOrder(const NativeHeader & native, const ReadO
 }
 
 void
-VolumeReader::Implementation::FindFrame(const NativeHeader & native, std::optional<Frame> given)
+VolumeReader::Implementation::FindFrame(const NativeHeader & native)
 {
   FileDescription & found = description;
-  if (!given && native.format == Format::Nrrd)
+  if (native.format == Format::Nrrd)
   {
     header.componentsToRAS = native.measurementFrameToRAS.value_or(native.spaceToRAS);
     found.frame = NamedFrame(header.componentsToRAS, header.grid);
     found.frameBasis = native.measurementFrameToRAS ? Basis::Stated : Basis::Assumed;
     return;
   }
-  std::tie(found.frame, found.frameBasis) =
-    given ? std::pair(*given, Basis::Given) : native.layout.FrameFor(found.order);
+  std::tie(found.frame, found.frameBasis) = native.layout.FrameFor(found.order);
   header.componentsToRAS = FrameToRAS(*found.frame, header.grid);
+}
+
+void
+VolumeReader::Implementation::JudgeMask()
+{
+  MaskValues values;
+  for (Index z = 0; z < header.grid.size[2]; ++z)
+  {
+    values.Add(array->Read({ z, z + 1 }, ScalarType::Float32));
+  }
+  maskThreshold = values.Threshold();
+  description.doubt = values.Doubt();
+}
+
+std::shared_ptr<NativeHeader>
+VolumeReader::Implementation::OpenFile()
+{
+  auto            native = std::make_shared<NativeHeader>(ReadNativeHeader(path));
+  const Storage & storage = native->storage;
+  const bool      tensors = options.content == Content::Tensor;
+  if (tensors)
+  {
+    DropMapsOfAFNI(*native);
+  }
+  CheckContent(path, *native, options);
+
+  header.grid = native->grid;
+  header.content = options.content;
+  header.components = tensors ? 6 : storage.components;
+  header.type = options.content == Content::Mask      ? ScalarType::UInt8
+                : storage.type == StoredType::Float64 ? ScalarType::Float64
+                                                      : ScalarType::Float32;
+  description.format =
+    NameOf(native->format) + (native->format == Format::Nifti ? "-" + std::to_string(native->nifti.version) : "");
+  description.storedType = storage.bits ? "bit" : NamesOf(storage.type).name;
+  description.storedComponents = storage.components;
+  description.compressed = IsCompressed(storage.encoding);
+
+  const Index limit = options.memoryLimit > 0 ? options.memoryLimit : UsableMemory() / 4;
+  array = std::make_shared<StoredArray>(native->path, storage, native->grid.size, limit, options.threads);
+
+  if (tensors)
+  {
+    OrderClaims claims = native->layout.Claims();
+    if (native->format == Format::Nrrd || native->format == Format::VTK)
+    {
+      // Their headers tell tensors from a mere list.
+      claims.stated = native->statedOrder;
+      claims.usual = storage.components == 6 ? std::nullopt : claims.usual;
+    }
+    FindOrder(claims, &native->layout);
+    native->camino = storage.components == 8 ? array : nullptr;
+  }
+  if (tensors || options.content == Content::Vector)
+  {
+    FindFrame(*native);
+  }
+  if (options.content == Content::Mask && (storage.type >= StoredType::Float32 || storage.slope != 1))
+  {
+    JudgeMask();
+  }
+  native->content = options.content;
+  return native;
+}
+
+std::shared_ptr<NativeHeader>
+VolumeReader::Implementation::OpenHeld()
+{
+  const HeldVolume & held = *options.held;
+  header = held.header;
+  description.format = held.files.empty() ? "array" : "assembled";
+  description.storedType = NamesOf(StoredTypeOf(header.type)).name;
+  description.storedComponents = header.components;
+  description.frame = held.frame;
+  description.frameBasis = held.frameBasis;
+  if (header.content == Content::Tensor)
+  {
+    FindOrder(held.claims, nullptr);
+  }
+  return header.native ? std::make_shared<NativeHeader>(*header.native) : nullptr;
 }
 
 VolumeReader::VolumeReader(const std::string & path, const ReadOptions & options)
   : m_Implementation(std::make_unique<Implementation>())
 {
   Implementation & self = *m_Implementation;
-  const auto       native = std::make_shared<NativeHeader>(ReadNativeHeader(path));
-  const Storage &  storage = native->storage;
-  CheckContent(path, *native, options);
-
   self.path = path;
-  self.header.grid = native->grid;
-  self.header.content = options.content;
-  self.header.components = options.content == Content::Tensor ? 6 : storage.components;
-  self.header.type = options.content == Content::Mask      ? ScalarType::UInt8
-                     : storage.type == StoredType::Float64 ? ScalarType::Float64
-                                                           : ScalarType::Float32;
-  self.description.format = FormatName(*native);
-  self.description.storedType = NamesOf(storage.type).name;
-  self.description.storedComponents = storage.components;
-  self.description.compressed = IsCompressed(storage.encoding);
+  self.options = options;
+  const std::shared_ptr<NativeHeader> native = options.held ? self.OpenHeld() : self.OpenFile();
 
-  const Index limit = options.memoryLimit > 0 ? options.memoryLimit : UsableMemory() / 4;
-  self.array = std::make_shared<StoredArray>(native->path, storage, native->grid.size, limit, options.threads);
-  if (options.content == Content::Tensor)
+  FileDescription & found = self.description;
+  if (options.frame && (options.content == Content::Tensor || options.content == Content::Vector))
   {
-    self.FindOrder(*native, options);
-    native->camino = storage.components == 8 ? self.array : nullptr;
+    found.frame = options.frame;
+    found.frameBasis = Basis::Given;
+    self.header.componentsToRAS = FrameToRAS(*options.frame, self.header.grid);
   }
-  if (options.content == Content::Tensor || options.content == Content::Vector)
+  else if (options.automaticFrame && options.content == Content::Tensor)
   {
-    self.FindFrame(*native, options.frame);
+    const FrameFinding finding = CheckFrame();
+    self.repair = finding.Repair(path);
+    found.frameBasis = Basis::Detected;
+    found.repairedFrom = finding.verdict == Verdict::Contradicted ? finding.supported : "";
   }
-  if (options.content == Content::Mask && (storage.type >= StoredType::Float32 || storage.slope != 1))
+
+  if (native)
   {
-    MaskValues values;
-    for (Index z = 0; z < native->grid.size[2]; ++z)
-    {
-      values.Add(self.array->Read({ z, z + 1 }, ScalarType::Float32));
-    }
-    self.maskThreshold = values.Threshold();
-    self.description.doubt = values.Doubt();
+    native->order = found.order;
+    native->frame = found.frame;
+    native->componentsToRAS = self.header.componentsToRAS;
+    self.header.native = native;
   }
-  native->content = options.content;
-  native->order = self.description.order;
-  native->frame = self.description.frame;
-  native->componentsToRAS = self.header.componentsToRAS;
-  self.header.native = native;
 }
 
 VolumeReader::~VolumeReader() = default;
@@ -186,6 +271,24 @@ VolumeReader::Sample() const
   return m_Implementation->sample;
 }
 
+FrameFinding
+VolumeReader::CheckFrame() const
+{
+  const Implementation & self = *m_Implementation;
+  const Anatomy          anatomy(
+    self.header.grid, self.Masked([this](Span slices) { return Read(slices); }), { self.options.threads, {} });
+  return anatomy.Check(self.header.componentsToRAS, self.description.FrameName());
+}
+
+std::optional<Advice>
+VolumeReader::DoubtFrame() const
+{
+  const Basis basis = Description().frameBasis;
+  const auto  doubt =
+    basis == Basis::Given || basis == Basis::Detected ? std::nullopt : CheckFrame().Doubt(Description().FrameName());
+  return doubt ? std::optional(doubt->About(m_Implementation->path)) : std::nullopt;
+}
+
 std::string
 VolumeReader::Summary() const
 {
@@ -202,11 +305,11 @@ VolumeReader::Summary() const
   {
     line += ", " + found.FrameName() + " frame (" + NameOf(found.frameBasis) + ")";
   }
-  return line;
+  return line + (found.repairedFrom.empty() ? "" : ", to which the tensors are turned from " + found.repairedFrom);
 }
 
 ConstVolumeView
-VolumeReader::Read(Span slices)
+VolumeReader::Read(Span slices) const
 {
   const Implementation & self = *m_Implementation;
   if (slices.Empty())
@@ -221,8 +324,19 @@ VolumeReader::Read(Span slices)
   {
     return Thresholded(self.array->Read(slices, ScalarType::Float32), self.maskThreshold);
   }
-  return self.header.content == Content::Tensor ? self.Tensors(slices, self.description.order)
-                                                : self.array->Read(slices, self.header.type);
+  if (self.header.content != Content::Tensor)
+  {
+    return self.array ? self.array->Read(slices, self.header.type) : self.options.held->read(slices);
+  }
+  ConstVolumeView tensors = self.Tensors(slices, self.description.order);
+  if (self.repair == Identity3)
+  {
+    return tensors;
+  }
+  const VolumeView turned = AllocateVolume(tensors.type, tensors.box, 6, Packing::Planar);
+  CopyVolume(tensors, turned, { 1, {} });
+  TurnComponents(turned, self.repair, 1, { 1, {} });
+  return turned;
 }
 
 } // namespace jdti::core

@@ -17,9 +17,9 @@ struct VolumeWriter::Implementation
   std::string
   RenderHeader(const WrittenData & written) const
   {
-    const auto render =
-      plan.format == Format::Nifti ? RenderNifti : (plan.format == Format::Nrrd ? RenderNrrd : RenderMetaImage);
-    return render(plan, written);
+    // In the order of Format.
+    constexpr std::array renderers{ RenderNifti, RenderNrrd, RenderMetaImage, RenderMRtrix };
+    return renderers.at(static_cast<std::size_t>(plan.format))(plan, written);
   }
 
   void
@@ -81,7 +81,7 @@ VolumeWriter::Implementation::Implementation(const std::string &  path,
   else
   {
     layout.headerBytes = static_cast<Index>(RenderHeader({}).size());
-    layout.headerEncoded = plan.format == Format::Nifti;
+    layout.headerEncoded = plan.format == Format::Nifti || plan.format == Format::MRtrix;
   }
   sink = MakeSink(dataFile.Contents(), layout, execution);
 }
@@ -208,6 +208,37 @@ VolumeWriter::Summary() const
     line += ", " + (plan.frame ? NameOf(*plan.frame) : "measurement") + " frame";
   }
   return line;
+}
+
+std::optional<Advice>
+VolumeWriter::Caveat() const
+{
+  const OutputPlan & plan = m_Implementation->plan;
+  const auto         about = [&](const std::string & cause, const std::string & remedy) {
+    return Advice{ "peer", cause, remedy }.About(plan.headerPath);
+  };
+  if (plan.content == Content::Vector && plan.fromTensors && plan.format == Format::Nifti &&
+      !SameFrame(plan.storedToRAS, Identity3))
+  {
+    return about("MRtrix takes directions as RAS, and these are not", "for MRtrix, give {v1-frame ras}");
+  }
+  if (plan.content != Content::Tensor || plan.keepsLayout)
+  {
+    return std::nullopt;
+  }
+  if (plan.format == Format::Nrrd && !SameFrame(plan.storedToRAS, plan.kept ? plan.kept->spaceToRAS : LPSToRAS))
+  {
+    return about("3D Slicer reads its measurement frame, but drops it on saving",
+                 "for Slicer, convert with {to slicer}");
+  }
+  const bool takenAsLPS =
+    plan.format == Format::MetaImage || (plan.format == Format::Nifti && plan.order == Order::Lower);
+  if (takenAsLPS && !SameFrame(plan.storedToRAS, LPSToRAS))
+  {
+    return about("3D Slicer takes such a file as LPS, and this one is not",
+                 "for Slicer, convert to NRRD with {to slicer}");
+  }
+  return std::nullopt;
 }
 
 } // namespace jdti::core

@@ -20,6 +20,10 @@ Spelt(std::string setting, const std::string & value, FrontEnd frontEnd)
     const bool plain = value.empty() || (value[0] >= '0' && value[0] <= '9');
     return setting == "force" ? "overwrite=True" : setting + "=" + (plain ? value : "'" + value + "'");
   }
+  if (setting == "frame" && value == "auto")
+  {
+    return "the reader's AutomaticFileFrameOn()";
+  }
   if (setting == "order" || setting == "frame")
   {
     return (setting == "order" ? "the reader's SetFileOrder(" : "the reader's SetFileFrame(") + value + ")";

@@ -165,6 +165,28 @@ NearestOrthogonal(const Matrix3 & axes)
 }
 
 Matrix3
+NearestWorldAxes(const Grid & grid)
+{
+  const Matrix3      axes = NearestOrthogonal(grid.axes);
+  std::array<int, 3> rows{ 0, 1, 2 };
+  Matrix3            nearest{};
+  double             best = 0;
+  do
+  {
+    Matrix3 signs{};
+    double  sum = 0;
+    for (int axis = 0; axis < 3; ++axis)
+    {
+      signs[rows[axis]][axis] = axes[rows[axis]][axis] < 0 ? -1 : 1;
+      sum += std::abs(axes[rows[axis]][axis]);
+    }
+    nearest = sum > best ? signs : nearest;
+    best = std::max(best, sum);
+  } while (std::next_permutation(rows.begin(), rows.end()));
+  return nearest;
+}
+
+Matrix3
 FrameToRAS(Frame frame, const Grid & grid)
 {
   if (frame == Frame::RAS || frame == Frame::LPS)
@@ -172,6 +194,10 @@ FrameToRAS(Frame frame, const Grid & grid)
     return frame == Frame::RAS ? Identity3 : LPSToRAS;
   }
   Matrix3 toRAS = NearestOrthogonal(grid.axes);
+  if (frame == Frame::AFNI)
+  {
+    return MatrixProduct(MatrixProduct(toRAS, MatrixTranspose(NearestWorldAxes(grid))), LPSToRAS);
+  }
   if (frame == Frame::FSL && MatrixDeterminant(toRAS) > 0)
   {
     for (Vector3 & row : toRAS)
@@ -185,7 +211,7 @@ FrameToRAS(Frame frame, const Grid & grid)
 std::optional<Frame>
 NamedFrame(const Matrix3 & toRAS, const Grid & grid)
 {
-  for (const Frame frame : { Frame::RAS, Frame::LPS, Frame::Voxel, Frame::FSL })
+  for (const Frame frame : { Frame::RAS, Frame::LPS, Frame::Voxel, Frame::FSL, Frame::AFNI })
   {
     if (SameFrame(toRAS, FrameToRAS(frame, grid)))
     {

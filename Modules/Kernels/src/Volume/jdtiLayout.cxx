@@ -35,7 +35,11 @@ CustomaryFrame(const Layout & layout, Order order)
   }
   if (order == Order::Diagonal)
   {
-    return Frame::RAS;
+    return layout.fromTORTOISE ? Frame::Voxel : Frame::RAS;
+  }
+  if (order == Order::Lower && layout.labelledByAFNI && layout.intent != SymmetricMatrix)
+  {
+    return Frame::AFNI;
   }
   return order == Order::Upper && !layout.onFifthAxis ? Frame::FSL : Frame::Voxel;
 }
@@ -64,6 +68,22 @@ LayoutMark::FromText(std::string_view text)
   return std::nullopt;
 }
 
+void
+Layout::SeeName(std::string_view path)
+{
+  for (const std::string_view ending : { "_DT.nii", "_DT.nii.gz" })
+  {
+    namedByTORTOISE |= path.size() >= ending.size() && path.substr(path.size() - ending.size()) == ending;
+  }
+}
+
+void
+Layout::SeeExtension(int code, std::string_view contents)
+{
+  constexpr int afni = 4;
+  labelledByAFNI |= code == afni && contents.find("Dxx~Dxy~Dyy~Dxz~Dyz~Dzz") != std::string_view::npos;
+}
+
 bool
 Layout::FromMRtrix() const
 {
@@ -83,6 +103,10 @@ Layout::Claims() const
   else if (FromMRtrix())
   {
     claims.usual = Order::Diagonal;
+  }
+  else if (labelledByAFNI)
+  {
+    claims.usual = Order::Lower;
   }
   return claims;
 }
@@ -104,7 +128,8 @@ Layout::MarkFor(Order order, Frame frame, const OrderEvidence & values) const
   const bool detectable = values.Winner(1.1) == order && (components == 6 || order == Order::Upper);
   const bool orderClear =
     components == 3 || components == 9 || (StandardOrder(*this) ? order == Order::Lower : detectable);
-  return orderClear && frame == CustomaryFrame(*this, order) ? std::nullopt : std::optional(LayoutMark{ order, frame });
+  const bool frameClear = frame == CustomaryFrame(*this, order) && !(order == Order::Diagonal && namedByTORTOISE);
+  return orderClear && frameClear ? std::nullopt : std::optional(LayoutMark{ order, frame });
 }
 
 } // namespace jdti::core

@@ -11,7 +11,7 @@ namespace
 
 using Six = std::array<double, 6>;
 
-constexpr int Places[3][6] = { { 0, 1, 2, 3, 4, 5 }, { 0, 1, 3, 2, 4, 5 }, { 0, 3, 4, 1, 5, 2 } };
+constexpr int Places[4][6] = { { 0, 1, 2, 3, 4, 5 }, { 0, 1, 3, 2, 4, 5 }, { 0, 3, 4, 1, 5, 2 }, { 0, 3, 5, 1, 4, 2 } };
 
 } // namespace
 
@@ -147,7 +147,7 @@ DecideOrder(const OrderClaims & claims, const OrderEvidence & evidence)
   {
     OrderVerdict verdict{ *claims.stated, Basis::Stated };
     // Headers get copied on to data in another order. A few voxels, though, can suit a wrong order by chance.
-    if (winner && winner != claims.stated && evidence.voxels >= 100)
+    if (winner && winner != (claims.stated == Order::VTK ? Order::Diagonal : *claims.stated) && evidence.voxels >= 100)
     {
       verdict.objection = { "order",
                             "its header says " + NameOf(verdict.order) + " order, but its values say " +
