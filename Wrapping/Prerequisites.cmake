@@ -2,7 +2,9 @@
 
 find_package(Eigen3 3.3 QUIET CONFIG)
 find_package(hwy 1.0 QUIET CONFIG)
-find_path(JDTI_BOOST_INCLUDE_DIR boost/math/special_functions/lambert_w.hpp)
+find_package(CLI11 2.1 QUIET CONFIG)
+find_package(nlohmann_json 3 QUIET CONFIG)
+find_path(ZLIB_INCLUDE_DIR zlib.h)
 find_package(Python 3.10 QUIET COMPONENTS Interpreter Development.Module)
 
 set(missing "")
@@ -13,7 +15,9 @@ macro(jdti_need found name debian)
 endmacro()
 jdti_need(Eigen3_FOUND "Eigen 3.3 or later" libeigen3-dev)
 jdti_need(hwy_FOUND "Highway 1.0 or later" libhwy-dev)
-jdti_need(JDTI_BOOST_INCLUDE_DIR "Boost 1.69 or later" libboost-dev)
+jdti_need(CLI11_FOUND "CLI11 2.1 or later" libcli11-dev)
+jdti_need(nlohmann_json_FOUND "nlohmann-json 3" nlohmann-json3-dev)
+jdti_need(ZLIB_INCLUDE_DIR "zlib" zlib1g-dev)
 jdti_need(Python_FOUND "Python" python3-dev)
 
 if(missing)

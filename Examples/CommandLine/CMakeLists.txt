@@ -13,3 +13,12 @@ file(GLOB command_sources CONFIGURE_DEPENDS Commands/*.cxx)
 jdti_add_program(jdti main.cxx ${command_sources})
 target_link_libraries(jdti PRIVATE jdtiCommandLine)
 install(TARGETS jdti)
+
+# Only a program that runs here can write its own manual.
+if(NOT CMAKE_CROSSCOMPILING OR SKBUILD)
+  add_custom_command(TARGET jdti POST_BUILD VERBATIM
+    COMMAND "$<TARGET_FILE:jdti>" manual > jdti.1
+    COMMAND "$<TARGET_FILE:jdti>" completion bash > jdti.bash)
+  install(FILES "${CMAKE_CURRENT_BINARY_DIR}/jdti.1" DESTINATION "${CMAKE_INSTALL_MANDIR}/man1")
+  install(FILES "${CMAKE_CURRENT_BINARY_DIR}/jdti.bash" DESTINATION "${CMAKE_INSTALL_DATADIR}/bash-completion/completions" RENAME jdti)
+endif()

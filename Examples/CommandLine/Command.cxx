@@ -1,5 +1,7 @@
 #include "Command.h"
 
+#include "Manual.h"
+#include "jdtiLayout.h"
 #include "jdtiProcess.h"
 
 #include <CLI/CLI.hpp>
@@ -90,6 +92,107 @@ AddParsed(CLI::App &          app,
     .add_option_function<std::string>(
       name, [=, &value](const std::string & text) { value = parse(name, text, range); }, help)
     ->type_name(shown);
+}
+
+constexpr const char * Summary = "Filters diffusion tensor volumes with Jeffreys centroids.";
+
+Page
+PageOf(const CLI::App & command)
+{
+  Page page{ command.get_name(), command.get_description(), {}, command.get_footer() };
+  for (const CLI::Option * option : command.get_options())
+  {
+    if (option == command.get_help_ptr())
+    {
+      continue;
+    }
+    Entry & entry = page.entries.emplace_back();
+    entry.names = CLI::detail::split(option->get_name(option->get_positional(), !option->get_positional()), ',');
+    // As "NAME:{first,second}".
+    const std::string type = option->get_expected_max() == 0 ? "" : option->get_type_name();
+    const std::size_t brace = type.find('{');
+    entry.value = type.substr(0, type.find(':'));
+    if (brace != std::string::npos)
+    {
+      entry.choices = CLI::detail::split(type.substr(brace + 1, type.find('}') - brace - 1), ',');
+    }
+    entry.help = option->get_description();
+    entry.required = option->get_required();
+    entry.repeats = option->get_expected_max() > 1;
+  }
+  return page;
+}
+
+std::vector<Page>
+PagesOf(const CLI::App & app)
+{
+  std::vector<Page> pages;
+  for (const CLI::App * command : app.get_subcommands({}))
+  {
+    pages.push_back(PageOf(*command));
+  }
+  return pages;
+}
+
+/** The commands that describe the others. */
+std::vector<Command>
+Describers(const CLI::App & app)
+{
+  const auto manual = [&app](Usage & usage) -> Command::Action {
+    const auto markdown = std::make_shared<bool>();
+    usage.Flag("--markdown", *markdown, "Print Markdown, in place of a man page");
+    usage.Footer("Example: jdti manual | man -l -");
+    return [&app, markdown](const auto &) {
+      std::cout << (*markdown ? MarkdownReference(PagesOf(app)) : ManPage(PagesOf(app), Summary, JDTI_VERSION));
+    };
+  };
+  const auto completion = [&app](Usage & usage) -> Command::Action {
+    const auto shell = std::make_shared<std::string>();
+    usage.Choice("SHELL", { "bash", "zsh" }, *shell, "The shell");
+    usage.Require("SHELL");
+    usage.Footer("Example: eval \"$(jdti completion bash)\"");
+    return [&app, shell](const auto &) { std::cout << Completion(PagesOf(app), *shell); };
+  };
+  return { { "manual", "Print the manual of all commands", manual },
+           { "completion", "Print a script that completes commands and options in a shell", completion } };
+}
+
+/** CLI11's words, unless a misspelt option or value explains them better. */
+std::string
+Explain(const CLI::ParseError & error, const CLI::App & command, const std::vector<std::string> & arguments)
+{
+  const std::vector<Entry> entries = PageOf(command).entries;
+  std::vector<std::string> options{ "--help", "--version" };
+  for (const Entry & entry : entries)
+  {
+    options.push_back(entry.names.back());
+  }
+  for (auto argument = arguments.begin(); argument != arguments.end() && *argument != "--"; ++argument)
+  {
+    const std::size_t equals = argument->find('=');
+    const std::string name = argument->substr(0, equals);
+    const std::string value =
+      equals != std::string::npos ? argument->substr(equals + 1) : (argument + 1 != arguments.end() ? argument[1] : "");
+    const auto entry =
+      std::find_if(entries.begin(), entries.end(), [&](const Entry & each) { return each.names.back() == name; });
+    const bool longOption = name.rfind("--", 0) == 0;
+    if (longOption && std::count(options.begin(), options.end(), name) == 0)
+    {
+      return "there is no option " + name + Suggestion(name, options);
+    }
+    // FSL and MRtrix spell their options with one dash.
+    if (!longOption && name.size() > 2 && std::count(options.begin(), options.end(), "-" + name) > 0)
+    {
+      return "there is no option " + name + Suggestion("-" + name, options);
+    }
+    if (entry != entries.end() && !entry->choices.empty() && !value.empty() &&
+        std::count(entry->choices.begin(), entry->choices.end(), CLI::detail::to_lower(value)) == 0)
+    {
+      const std::string program = name == "--order" ? core::OrderOfProgram(value) : "";
+      return error.what() + (program.empty() ? Suggestion(value, entry->choices) : "; " + program);
+    }
+  }
+  return error.what();
 }
 
 int
@@ -274,23 +377,25 @@ RunProgram(int argc, char ** argv, const std::vector<Command> & commands)
 {
   core::ClaimProcess("jdti: error: ");
   const std::vector<std::string> arguments = core::ProgramArguments(argc, argv);
-  CLI::App                       app("Filters diffusion tensor volumes with Jeffreys centroids.", "jdti");
+  CLI::App                       app(Summary, "jdti");
   app.set_version_flag("--version", "jdti " JDTI_VERSION);
   app.require_subcommand(0, 1);
   try
   {
-    std::string                            names;
+    std::vector<Command> all = Describers(app);
+    all.insert(all.begin(), commands.begin(), commands.end());
+    std::vector<std::string>               names;
     std::map<std::string, Command::Action> actions;
-    for (const Command & command : commands)
+    for (const Command & command : all)
     {
-      names += " " + command.name + ",";
+      names.push_back(command.name);
       Usage usage(*app.add_subcommand(command.name, command.summary));
       actions[command.name] = command.declare(usage);
     }
     if (argc > 1 && arguments[1][0] != '-' && actions.count(arguments[1]) == 0)
     {
-      throw jobs::WrongCall(std::string("there is no command '") + arguments[1] + "'; choose among" + names +
-                            " or see 'jdti --help'");
+      throw jobs::WrongCall("there is no command '" + arguments[1] + "' among " + CLI::detail::join(names, ", ") +
+                            Suggestion(arguments[1], names));
     }
     app.parse(std::vector(arguments.rbegin(), arguments.rend() - 1));
     if (app.get_subcommands().empty())
@@ -307,9 +412,10 @@ RunProgram(int argc, char ** argv, const std::vector<Command> & commands)
   }
   catch (const CLI::ParseError & error)
   {
-    const auto given = app.get_subcommands();
-    return Fail(2,
-                error.what() + ("; see 'jdti " + (given.empty() ? "" : given.front()->get_name() + " ") + "--help'"));
+    const auto  given = app.get_subcommands();
+    std::string message = Explain(error, given.empty() ? app : *given.front(), arguments);
+    message += message.back() == '?' ? " See" : "; see";
+    return Fail(2, message + " 'jdti " + (given.empty() ? "" : given.front()->get_name() + " ") + "--help'");
   }
   catch (const jobs::WrongCall & error)
   {

@@ -78,10 +78,11 @@ InViewer(Command command)
 {
   command.declare = [declare = command.declare](Usage & usage) -> Command::Action {
     return [parsedInto = declare(usage)](const std::vector<std::string> & arguments) {
-      core::BecomeProgramBeside(
-        "jdti-viewer",
-        arguments,
-        "is missing; it is built only where VTK 9 is found, so install VTK (libvtk9-dev) and build again");
+      core::BecomeProgramBeside("jdti-viewer",
+                                arguments,
+                                "is missing; pip's package has no viewer, and a build has one only where it finds VTK "
+                                "9. Install VTK (libvtk9-dev) and build JeffreysDTI from source; or, for a picture, "
+                                "install matplotlib and call jdti.plot in Python");
     };
   };
   return command;

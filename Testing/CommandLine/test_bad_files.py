@@ -65,7 +65,7 @@ BAD = {
     "short.mha": (META + bytes(100), "truncated"),
     "mark.mha": (b"JDTI_Layout = jdti upper rass\n" + META + NIFTI[352:], "an order and a frame"),
     "lonely.mhd": (META.replace(b"LOCAL", b"gone.raw"), "gone.raw"),
-    "it's.mif": (b"mrtrix image\ndim: 1,1,1,6\nEND\n", "mrconvert 'it'\\''s.mif' 'it'\\''s.nii.gz'"),
+    "short.mif": (b"mrtrix image\ndim: 1,1,1,6\nEND\n", "lacks the field 'layout'"),
 }
 
 

@@ -56,7 +56,7 @@ def test_scale_changes_the_unit(run_jdti, tmp_path, scale, unit):
         ("out.nii", ["--scale", "0"], 2, "--scale"),
         ("out.nii", ["--scale", "1e60"], 1, "--scale"),
         ("out.png", [], 1, ".nii.gz"),
-        ("out.mif", [], 1, "mrconvert"),
+        ("out.mif", ["--to", "fsl"], 2, ".nii"),
     ],
 )
 def test_impossible_requests(run_jdti, tmp_path, name, options, status, words):

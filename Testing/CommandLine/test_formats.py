@@ -290,7 +290,7 @@ def test_values_outweigh_a_copied_header(run_jdti, info, tmp_path):
     nifti("fsl", fields={"descrip": b"MRtrix version: 3.0.3"})(tmp_path / "mrconvert.nii", world, affine)
     assert info(tmp_path / "mrconvert.nii")["order"] == "upper"
     nifti("ants", reshape=vector_image, fields={"intent_code": 1005})(tmp_path / "wrong.nii", world, affine)
-    assert "--order" in run_jdti("info", tmp_path / "wrong.nii", status=1).stderr
+    assert "--order" in run_jdti("smooth", tmp_path / "wrong.nii", tmp_path / "no.nii", status=1).stderr
 
 
 def test_gzip_of_many_members_and_with_padding(in_world, tmp_path):

@@ -134,9 +134,13 @@ def test_tissue_too_scarce_to_set_the_floor_gets_a_warning_with_a_floor_that_wor
 def test_what_lies_far_from_tissue_does_not_change_it_or_else_warns(run, seed):
     random = np.random.default_rng(seed)
     unit, axes = 10.0 ** random.integers(-9, 4), Rotation.random(random_state=seed).as_matrix()
-    fibre = ((axes * [1.6, 0.5, 0.4]) @ axes.T)[np.triu_indices(3)] * random.uniform(0.1, 1)
+    # Fibres of one direction alone can suit two orders.
+    axes = np.repeat([axes, *Rotation.random(3, seed).as_matrix()], 4, axis=0)
+    fibre = ((axes * [1.6, 0.5, 0.4]) @ axes.swapaxes(1, 2)).reshape(16, 1, 1, 9)[
+        ..., [0, 1, 2, 4, 5, 8]
+    ] * random.uniform(0.1, 1)
     alone = np.zeros((16, 16, random.integers(30, 300), 6))
-    alone[:, :, :12] = fibre + random.normal(0, 0.1 * fibre[[0, 3, 5]].mean(), (16, 16, 12, 6))
+    alone[:, :, :12] = fibre + random.normal(0, 0.1 * fibre[..., [0, 3, 5]].mean(), (16, 16, 12, 6))
     beside, far = alone.copy(), alone[:, :, 20:].shape
     if seed % 3 == 0:
         beside[:, :, 12:] = SPHERE * 10 ** random.uniform(-12, -4)

@@ -80,7 +80,8 @@ extern "C" int
 LLVMFuzzerTestOneInput(const std::uint8_t * data, std::size_t size)
 {
   const char *      inputs[] = { "in.nii", "in.hdr", "in.mha" };
-  const char *      outputs[] = { "out.nii", "out.nii.gz", "out.nrrd", "out.nhdr", "out.mha" };
+  const char *      outputs[] = { "out.nii", "out.nii.gz", "out.nrrd",   "out.nhdr",
+                                  "out.mha", "out.mif",    "out.mif.gz", "out.mih" };
   const std::string bytes(reinterpret_cast<const char *>(data), size);
   const std::size_t choice = std::hash<std::string>{}(bytes);
   const std::string path = bytes.find("NDims") != std::string::npos ? inputs[2] : inputs[choice % 2];
@@ -106,6 +107,10 @@ LLVMFuzzerTestOneInput(const std::uint8_t * data, std::size_t size)
                         : (count == 3 ? Content::Vector : (count == 1 ? Content::Mask : Content::Channels));
     reader.emplace(path, options);
     reader->Read({ reader->Header().grid.size[2] / 2, reader->Header().grid.size[2] });
+    if (options.content == Content::Tensor)
+    {
+      reader->CheckFrame();
+    }
   }
   catch (const std::runtime_error &)
   {
@@ -113,7 +118,7 @@ LLVMFuzzerTestOneInput(const std::uint8_t * data, std::size_t size)
   }
   if (Moderate(reader->Header().grid))
   {
-    WriteAndReadBack(*reader, options, outputs[choice / 96 % 5], choice / 480 % 2 == 0);
+    WriteAndReadBack(*reader, options, outputs[choice / 96 % 8], choice / 768 % 2 == 0);
   }
   return 0;
 }

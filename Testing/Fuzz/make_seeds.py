@@ -30,6 +30,9 @@ def nifti_seeds() -> list[bytes]:
             image.header["intent_code"] = 1005 if array.ndim == 5 else 0
             image.header.extensions.append(nib.nifti1.Nifti1Extension(6, b"a comment"))
             seeds += [image.to_bytes(), gzip.compress(image.to_bytes())]
+        afni = kind(np.tile(TENSORS, 4)[:, :, :, None, :21], AFFINE)
+        afni.header.extensions.append(nib.nifti1.Nifti1Extension(4, b"Dxx~Dxy~Dyy~Dxz~Dyz~Dzz"))
+        seeds.insert(0, afni.to_bytes())
         seeds.append(seeds[-2].replace(b"n+", b"ni"))
     return seeds
 
@@ -70,10 +73,37 @@ def metaimage_seeds() -> list[bytes]:
     ]
 
 
+def mrtrix_seeds() -> list[bytes]:
+    start = b"mrtrix image\ndim: 2,2,2,6\nvox: 1,2,3,nan\ncomments: a # b\n"
+    start += b"transform: 0,1,0,1\ntransform: 1,0,0,2\ntransform: 0,0,1,3\n"
+    attached = [
+        (start + middle + b"file: . 256\nEND\n").ljust(256, b"\0") + TENSORS.tobytes()
+        for middle in (
+            b"layout: -1,+2,+3,+0\ndatatype: Float32LE\n",
+            b"layout: +2,-0,+3,-1\ndatatype: Int16BE\nscaling: 1,0.5\njdti_layout: jdti upper fsl\n",
+        )
+    ]
+    mask = b"mrtrix image\ndim: 3,3,2\nvox: 1,1,1\nlayout: +0,+1,+2\ndatatype: Bit\nfile: in.img 3\n"
+    parts = start + b"layout: +0,+1,+2,+3\ndatatype: Float32LE\nfile: part00\nfile: part01\n"
+    return [*attached, *map(gzip.compress, attached), mask, parts]
+
+
+def vtk_seeds() -> list[bytes]:
+    start = b"# vtk DataFile Version 3.0\ntitle\n%s\nDATASET STRUCTURED_POINTS\nDIMENSIONS 2 2 2\nSPACING 1 2 3\n"
+    start += (
+        b"ORIGIN 0 0 1\nDIRECTION 0 1 0 1 0 0 0 0 1\nPOINT_DATA 8\nSCALARS s unsigned_char 1\nLOOKUP_TABLE default\n"
+    )
+    return [
+        start % b"ASCII" + b"1 1 1 1\n0 1 1 1\nTENSORS t double\n" + b"3 0 0 0 2 0 0 0 1\n" * 8,
+        start % b"BINARY" + bytes(8) + b"\nTENSORS6 t float\n" + TENSORS.astype(">f4").tobytes(),
+        start % b"BINARY" + bytes(range(8)),
+    ]
+
+
 if __name__ == "__main__":
     folder = Path(sys.argv[1])
     (folder / "corpus").mkdir(exist_ok=True)
     for name in "in.img", "part00", "part01":
         (folder / name).write_bytes(TENSORS.tobytes() * 8)
-    for number, seed in enumerate(nifti_seeds() + nrrd_seeds() + metaimage_seeds()):
+    for number, seed in enumerate(nifti_seeds() + nrrd_seeds() + metaimage_seeds() + mrtrix_seeds() + vtk_seeds()):
         (folder / "corpus" / f"seed-{number}").write_bytes(seed)

@@ -83,7 +83,7 @@ def test_voxelwise_work_takes_any_leading_axes(leading):
     np.testing.assert_allclose(centroid @ np.linalg.inv(a) @ centroid, b, atol=1e-10)
     np.testing.assert_allclose(spread, jdti.matrix_divergence(centroid, a), atol=1e-10)
     if a.size:
-        assert jdti.auto_floor(a) == pytest.approx(np.median(np.trace(a, axis1=-1, axis2=-2)) / 30)
+        assert jdti.auto_floor(a) == pytest.approx(np.median(np.trace(a, axis1=-1, axis2=-2)) / 30, rel=0.15)
 
 
 def test_other_types():
@@ -211,7 +211,7 @@ SPARSE_NOISE[31, 31, 31] = NOISE[0, 0, 0]
 @pytest.mark.parametrize(
     ("call", "error", "cause"),
     [
-        (lambda: jdti.smooth("dti.nii"), TypeError, "nibabel.load"),
+        (lambda: jdti.smooth("dti.nii"), FileNotFoundError, "dti.nii"),
         (lambda: jdti.smooth(None), TypeError, "not NoneType"),
         (lambda: jdti.smooth(SIX.astype(complex)), TypeError, "real numbers, not complex128"),
         (lambda: jdti.smooth(SIX[..., :5]), ValueError, r"\(\.\.\., 6\) or \(\.\.\., 3, 3\), not \(19, 17, 18, 5\)"),

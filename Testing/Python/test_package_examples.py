@@ -114,8 +114,8 @@ def test_zarr_to_zarr(root, tmp_path):
 
 
 def test_missing_headers_are_named(root, tmp_path):
-    hidden = [f"-DCMAKE_DISABLE_FIND_PACKAGE_{name}=ON" for name in ("Eigen3", "hwy")]
+    hidden = [f"-DCMAKE_DISABLE_FIND_PACKAGE_{name}=ON" for name in ("Eigen3", "hwy", "CLI11")]
     hidden += [f"-DCMAKE_FIND_ROOT_PATH={tmp_path}", "-DCMAKE_FIND_ROOT_PATH_MODE_INCLUDE=ONLY"]
     done = subprocess.run(["cmake", "-S", root, "-B", tmp_path, "-DSKBUILD=2", *hidden], capture_output=True, text=True)
     assert done.returncode != 0
-    assert all(package in done.stderr for package in ("libeigen3-dev", "libhwy-dev", "libboost-dev"))
+    assert all(package in done.stderr for package in ("libeigen3-dev", "libhwy-dev", "libcli11-dev"))

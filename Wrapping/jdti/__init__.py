@@ -1,14 +1,19 @@
-"""Smooth, downsample, denoise and average diffusion tensors by their Jeffreys centroids.
+"""Smooth, denoise, resample and average diffusion tensors by their Jeffreys centroids.
 
-The functions on volumes take a NumPy or Dask array of shape (..., 6) or (..., 3, 3), or a nibabel, ITK or SimpleITK
-image, and return the same kind. Those on sets take matrices, normals or categoricals of any dimension.
+The functions on volumes take a path; a jdti, nibabel, ITK, SimpleITK or ANTsPy image; or a NumPy or Dask array of shape
+(..., 6) or (..., 3, 3). They return the same kind, and an Image for a path. Those on sets take matrices, normals or
+categoricals of any dimension.
 """
 
 from . import _core
 from ._core import ConvergenceError
 from ._denoise import denoise
+from ._files import assemble, compare, convert, info, phantom, save
 from ._filters import downsample, smooth
+from ._image import Image, load
 from ._messages import DataWarning
+from ._plot import plot
+from ._resample import resample
 from ._sets import (
     Normal,
     categorical_center,
@@ -24,17 +29,27 @@ __version__: str = _core.VERSION
 __all__ = [
     "ConvergenceError",
     "DataWarning",
+    "Image",
     "Normal",
+    "assemble",
     "auto_floor",
     "categorical_center",
     "categorical_divergence",
+    "compare",
+    "convert",
     "denoise",
     "downsample",
+    "info",
+    "load",
     "matrix_center",
     "matrix_divergence",
     "mean",
     "metrics",
     "normal_center",
     "normal_divergence",
+    "phantom",
+    "plot",
+    "resample",
+    "save",
     "smooth",
 ]

@@ -14,8 +14,10 @@ class ArrayVolume(Volume):
     `backwards` is for an array beside an ITK image, whose axes run z, y, x.
     """
 
-    def __init__(self, array: Any, name: str, content: Content, lazy: bool, backwards: bool = False) -> None:
-        super().__init__(name, content, None)
+    def __init__(
+        self, array: Any, name: str, content: Content, frame: str | None, lazy: bool = False, backwards: bool = False
+    ) -> None:
+        super().__init__(name, content, frame)
         self.lazy = lazy
         if any(math.isnan(length) for length in array.shape):
             raise ValueError(f"{name} has chunks of unknown size; call its compute_chunk_sizes() first")
@@ -25,6 +27,8 @@ class ArrayVolume(Volume):
         self._backwards = backwards
         self.dimensions = min(len(self._leading), 3)
 
+        if lazy and not hasattr(array, "__dask_layers__"):
+            raise TypeError(f"{name} is an array of Dask's query planning; set array.query-planning to False")
         if lazy:
             array = array.rechunk(dict.fromkeys(range(len(self._leading), array.ndim), -1), method="tasks")
             meta = np.empty((0,) * array.ndim, dtype)
@@ -59,7 +63,7 @@ class ArrayVolume(Volume):
         return array.transpose(*reversed(range(axes)), *range(axes, array.ndim)) if self._backwards else array
 
     def _voxel_shape(self, shape: tuple[int, ...]) -> tuple[int, ...]:
-        if self.content == "mask":
+        if self.content in ("mask", "scalar"):
             return ()
         if self.content == "tensor" and shape[-2:] == (3, 3):
             return (3, 3)

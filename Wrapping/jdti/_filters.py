@@ -5,7 +5,8 @@ from typing import Any, TypeVar, overload
 
 from . import _core, _jobs, _options
 from ._open import is_image, is_lazy, open_beside, open_grid, open_mask, spacing_of
-from ._options import Center, Floor, Frame, IntegerPerAxis, Kind, Order, PerAxis, Settings
+from ._options import Center, Floor, Frame, IntegerPerAxis, Kind, Order, Path, PerAxis, Settings
+from ._progress import with_progress
 from ._run import find_reading, run
 from ._survey import Reading
 from ._volume import Product, Volume
@@ -15,6 +16,12 @@ Means = TypeVar("Means")
 
 
 # fmt: off
+@overload
+def smooth(
+    image: Path, sigma: PerAxis | None = ..., *, fwhm: PerAxis | None = ..., radius: IntegerPerAxis | None = ...,
+    spacing: PerAxis | None = ..., means: None = ..., kind: Kind = ..., center: Center = ..., mask: Any = ...,
+    floor: Floor = ..., order: Order | None = ..., frame: Frame | None = ..., threads: int | None = ...,
+) -> Any: ...
 @overload
 def smooth(
     image: Image, sigma: PerAxis | None = ..., *, fwhm: PerAxis | None = ..., radius: IntegerPerAxis | None = ...,
@@ -28,6 +35,7 @@ def smooth(
     floor: Floor = ..., order: Order | None = ..., frame: Frame | None = ..., threads: int | None = ...,
 ) -> tuple[Image, Means]: ...
 # fmt: on
+@with_progress
 def smooth(
     image: Any,
     sigma: PerAxis | None = None,
@@ -49,7 +57,8 @@ def smooth(
     Voxels that are zero, negligible, not finite or outside the mask have no weight, and come out as zero.
 
     Args:
-        image: A NumPy or Dask array of shape (..., 6) or (..., 3, 3), or a nibabel, ITK or SimpleITK image.
+        image: A path; a jdti, nibabel, ITK, SimpleITK or ANTsPy image; or a NumPy or Dask array of shape (..., 6) or
+            (..., 3, 3).
         sigma: Gaussian weights, cut at 3 sigma: one width in mm, or one for each axis. 0 leaves an axis alone.
             The default is the smallest spacing.
         fwhm: The same, by full width at half maximum.
@@ -59,16 +68,18 @@ def smooth(
         kind: "probability" takes the last axis for the classes of a categorical distribution.
         center: "jeffreys", "jfr" or "gauss-bregman"; for normals and tensors also "calvo-oller"; and for tensors
             also "log-euclidean" or "euclidean".
-        mask: An array or image with the same voxels. Foreground is neither zero, NaN nor the ringing of splines.
+        mask: A path, image or array with the same voxels. Foreground is neither zero, NaN nor the ringing of splines.
         floor: Eigenvalues under it are raised to it. "auto" is about a tenth of the tissue's mean diffusivity, or
             1e-6 for probabilities. With 0, tensors that are not positive definite have no weight.
-        order: "upper" (xx xy xz yy yz zz), "lower" (xx xy yy xz yz zz) or "diagonal" (xx yy zz xy xz yz).
-            The default is to find it from the header and the values.
-        frame: "voxel", "fsl", "ras" or "lps": the axes of an image's components, in place of its format's custom.
+        order: "upper" (xx xy xz yy yz zz), "lower" (xx xy yy xz yz zz), "diagonal" (xx yy zz xy xz yz) or "vtk"
+            (xx yy zz xy yz xz). The default is to find it from the header and the values.
+        frame: "voxel", "fsl", "ras", "lps" or "afni": the axes of an image's components, in place of its format's
+            custom. "auto" asks the anatomy, and turns the tensors to the frame that the image should have had.
         threads: The default is every core, or one for each task of a Dask array.
 
     Returns:
-        The kind of image that was given, in its order, frame and unit. With `means`, the covariances and the means.
+        The kind of image that was given, or an `Image` for a path, in its order, frame and unit. With `means`, the
+        covariances and the means.
 
     Raises:
         TypeError, ValueError: For an input or a keyword that cannot be used, or an order that cannot be told.
@@ -76,7 +87,7 @@ def smooth(
     if sum(width is not None for width in (sigma, fwhm, radius)) > 1:
         raise ValueError("give only one of sigma, fwhm and radius")
     settings = _options.settings(order, floor, threads)
-    volume = open_grid(image, kind, frame)
+    volume = open_grid(image, kind, frame, settings.order)
     steps, axes = spacing_of(volume, spacing), volume.dimensions
     if radius is not None:
         weights = _core.Neighborhood.box(volume.size, _options.integers_per_axis("radius", radius, axes, 0))
@@ -94,6 +105,12 @@ def smooth(
 # fmt: off
 @overload
 def downsample(
+    image: Path, factor: IntegerPerAxis, *, antialias: bool = ..., min_coverage: float = ..., means: None = ...,
+    kind: Kind = ..., center: Center = ..., mask: Any = ..., floor: Floor = ..., order: Order | None = ...,
+    frame: Frame | None = ..., threads: int | None = ...,
+) -> Any: ...
+@overload
+def downsample(
     image: Image, factor: IntegerPerAxis, *, antialias: bool = ..., min_coverage: float = ..., means: None = ...,
     kind: Kind = ..., center: Center = ..., mask: Any = ..., floor: Floor = ..., order: Order | None = ...,
     frame: Frame | None = ..., threads: int | None = ...,
@@ -105,6 +122,7 @@ def downsample(
     frame: Frame | None = ..., threads: int | None = ...,
 ) -> tuple[Image, Means]: ...
 # fmt: on
+@with_progress
 def downsample(
     image: Any,
     factor: IntegerPerAxis,
@@ -135,7 +153,7 @@ def downsample(
     """
     settings = _options.settings(order, floor, threads)
     coverage = _options.number("min_coverage", min_coverage, 1)
-    volume = open_grid(image, kind, frame)
+    volume = open_grid(image, kind, frame, settings.order)
     factors = _options.integers_per_axis("factor", factor, volume.dimensions, 1)
     weights = _core.Neighborhood.blocks(volume.size, factors, bool(antialias), coverage)
     return _centers(volume, weights, means, center, mask, settings)

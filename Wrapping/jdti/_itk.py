@@ -9,7 +9,7 @@ import numpy as np
 
 from . import _core
 from ._options import Array
-from ._volume import Content, Output, Product, Volume, downsampled_affine, readable
+from ._volume import Content, Output, Product, Volume, readable
 
 #: Turns LPS to RAS, and back.
 OTHER_WORLD = np.diag([-1.0, -1, 1, 1])
@@ -23,11 +23,13 @@ WITH_CONFIDENCE = "3D-masked-symmetric-matrix"
 class ToolkitVolume(Volume):
     """An image of 2 or 3 axes, or a scalar one whose fourth axis holds the components."""
 
+    backwards = True
+
     def __init__(self, image: Any, name: str, content: Content, frame: str | None) -> None:
         super().__init__(name, content, frame)
         self._image = image
-        array, direction = self._read()
-        self._spacing, self._origin = np.array(tuple(image.GetSpacing())), self._first_point()
+        array, spacing, direction = self._read()
+        self._spacing, self._origin = np.array(tuple(spacing)), self._first_point()
         self._direction = np.reshape(direction, (len(self._spacing),) * 2)
         axes = len(self._spacing)
         self._stacked = axes == 4 and array.size == np.prod(array.shape[:4])
@@ -45,19 +47,22 @@ class ToolkitVolume(Volume):
 
         self._from_nifti = self._note("nifti_type") is not None
         mark, description = (str(self._note(key) or "") for key in ("JDTI_Layout", "descrip"))
-        self._layout = _core.Layout(self.components, mark, self._from_nifti, not self._stacked, 0, description)
+        self.layout = self._layout = _core.Layout(
+            self.components, mark, self._from_nifti, not self._stacked, 0, description
+        )
         slope, intercept = (float(self._note(key) or 0) for key in ("scl_slope", "scl_inter"))
         if self._note("dim[0]") == "5" and (slope not in (0, 1) or intercept != 0) and np.isfinite(slope):
             raise ValueError(
                 f"{name} is from a 5D NIfTI file with a scale factor, which ITK's reader applies to only some of the "
                 "values; load the file with nibabel"
             )
+        self.shows_frame = frame is not None or not isinstance(self._note(MEASUREMENT_FRAME), str)
         if content == "tensor":
             self._read_conventions()
 
     @abstractmethod
-    def _read(self) -> tuple[Array, Any]:
-        """A view of the pixels, and the direction."""
+    def _read(self) -> tuple[Array, Any, Any]:
+        """A view of the pixels, the spacing and the direction."""
 
     @abstractmethod
     def _note(self, key: str) -> Any:
@@ -107,12 +112,15 @@ class ToolkitVolume(Volume):
 
     def _geometry(self, product: Product) -> tuple[list[float], list[float], Array]:
         """The spacing, origin and direction of an output whose first index is zero."""
-        assert self.affine is not None
         n, axes = self.dimensions, 4 if self._is_stacked(product) else self.dimensions
         spacing, origin = self._spacing[:axes].copy(), self._origin[:axes].copy()
+        direction, affine = self._direction[:axes, :axes].copy(), OTHER_WORLD @ self.output_affine(product)
         spacing[:n] *= product.factor[:n]
-        origin[:n] = (OTHER_WORLD @ downsampled_affine(self.affine, product.factor))[:n, 3]
-        return spacing.tolist(), origin.tolist(), self._direction[:axes, :axes].copy()
+        origin[:n] = affine[:n, 3]
+        if product.grid:
+            spacing[:n] = np.linalg.norm(affine[:n, :n], axis=0)
+            direction[:n, :n] = affine[:n, :n] / spacing[:n]
+        return spacing.tolist(), origin.tolist(), direction
 
     def _kept_keys(self, keys: Sequence[str], product: Product) -> list[str]:
         if product.map_components:
@@ -122,14 +130,15 @@ class ToolkitVolume(Volume):
 
 
 class ItkVolume(ToolkitVolume):
-    def _read(self) -> tuple[Array, Any]:
+    def _read(self) -> tuple[Array, Any, Any]:
         import itk
 
         if source := self._image.GetSource():
             source.UpdateLargestPossibleRegion()
         if self._image.GetBufferPointer() is None:
             raise ValueError(f"{self.name} has no pixels; allocate it first")
-        return np.asarray(itk.array_view_from_image(self._image)), itk.array_from_matrix(self._image.GetDirection())
+        direction = itk.array_from_matrix(self._image.GetDirection())
+        return np.asarray(itk.array_view_from_image(self._image)), self._image.GetSpacing(), direction
 
     def _note(self, key: str) -> Any:
         notes = self._image.GetMetaDataDictionary()
@@ -176,10 +185,10 @@ class ItkVolume(ToolkitVolume):
 
 
 class SimpleItkVolume(ToolkitVolume):
-    def _read(self) -> tuple[Array, Any]:
+    def _read(self) -> tuple[Array, Any, Any]:
         import SimpleITK as sitk
 
-        return sitk.GetArrayViewFromImage(self._image), self._image.GetDirection()
+        return sitk.GetArrayViewFromImage(self._image), self._image.GetSpacing(), self._image.GetDirection()
 
     def _note(self, key: str) -> Any:
         return self._image.GetMetaData(key) if self._image.HasMetaDataKey(key) else None

@@ -52,6 +52,8 @@ class Centers:
 class Measures:
     names: Sequence[str]
     to_ras: Matrix
+    #: Takes V1 to the frame that is wanted for it.
+    turn: Matrix | None
 
     def __call__(
         self, inputs: Iterable[Array], mask: Array | None, outputs: Sequence[Array], reading: Reading, at: Placement
@@ -61,6 +63,8 @@ class Measures:
             maps = [(name, part.target(output)) for name, output in zip(self.names, outputs, strict=True)]
             source = part.input(values, mask, reading.orders[0], reading.floor)
             counts.append(_core.measures(source, self.to_ras, maps, at.threads))
+            if self.turn:
+                _core.turn(dict(maps)["v1"], self.turn, at.threads)
         report(reading, counts)
 
 

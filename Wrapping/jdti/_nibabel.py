@@ -14,6 +14,8 @@ from ._volume import Content, Output, Product, Volume, downsampled_affine, kerne
 MILLIMETRES_BY_UNIT_CODE = {1: 1e3, 3: 1e-3}
 #: Camino puts an exit code, which is negative for background, and ln S0 before the tensor.
 CAMINO_COMPONENTS = 8
+#: The code of its extension.
+AFNI = 4
 
 
 class NibabelVolume(Volume):
@@ -25,17 +27,22 @@ class NibabelVolume(Volume):
             raise TypeError(f"{name} is a {type(image).__name__}; convert it with nibabel.Nifti1Image.from_image")
         self._own_affine = np.array(image.header.get_best_affine() if image.affine is None else image.affine, float)
         unit = MILLIMETRES_BY_UNIT_CODE.get(int(image.header["xyzt_units"]) & 7, 1) if self._nifti else 1
-        self.set_affine(np.diag([unit, unit, unit, 1]) @ self._own_affine)
+        self._to_millimetres = np.diag([unit, unit, unit, 1])
+        self.set_affine(self._to_millimetres @ self._own_affine)
+        self.path = image.get_filename()
 
         shape = tuple(map(int, image.shape))
         self._stored = math.prod(shape[3:])
+        if content == "tensor" and self._stored > 6 and self._layout_of(image.header, 6).labelled_by_afni:
+            self._image, self._stored = _without_maps_of_afni(image), 6
+            shape = self._image.shape
         self.check_components(self._stored, (6, CAMINO_COMPONENTS, 9))
         if content == "tensor" and self._stored != 9 and max(shape[3:]) != self._stored:
             raise ValueError(f"{name} has shape {shape}, which is no layout of tensors")
         voxel = (3, 3) if content == "tensor" and shape[3:] == (3, 3) else (self._stored,)
         self.values = self._load().reshape((shape + (1, 1))[:3] + voxel, order="F")
 
-        self._layout = self._layout_of(image.header, self._stored, len(shape) > 4 and shape[4] > 1)
+        self.layout = self._layout = self._layout_of(image.header, self._stored)
         self._camino: Array | None = None
         if content == "tensor":
             self.stated_order, self.usual_order = self._layout.stated_order, self._layout.usual_order
@@ -43,11 +50,17 @@ class NibabelVolume(Volume):
                 self._camino = self.values[..., :2]
                 self.values = np.where(self._camino[..., :1] >= 0, self.values[..., 2:], 0)
 
-    def _layout_of(self, header: Any, components: int, on_fifth_axis: bool) -> _core.Layout:
+    def _layout_of(self, header: Any, components: int) -> _core.Layout:
         intent = int(header["intent_code"]) if self._nifti else 0
-        return _core.Layout(
+        on_fifth_axis = math.prod(self._image.shape[4:]) > 1 and (components != 3 or self.content != "tensor")
+        layout = _core.Layout(
             components, self._text(self._mark_field), True, on_fifth_axis, intent, self._text("descrip")
         )
+        layout.see_name(self.path or "")
+        for extension in header.extensions if self._nifti else ():
+            if isinstance(contents := extension.get_content() if extension.get_code() == AFNI else None, bytes):
+                layout.see_extension(AFNI, contents)
+        return layout
 
     @property
     def _mark_field(self) -> str:
@@ -91,14 +104,19 @@ class NibabelVolume(Volume):
         else:
             data = values[..., 0] if product.map_components == 1 else values
         affine = self._own_affine if product.keeps_grid else downsampled_affine(self._own_affine, product.factor)
+        if product.grid:
+            affine = np.linalg.solve(self._to_millimetres, product.grid.affine)
         header = self._image.header.copy()
         if self._nifti:
             if header.get_data_dtype().kind != "f":
                 header.set_data_dtype(data.dtype)
-            if not product.keeps_grid:
+            if product.grid:
+                _set_grid(header, affine)
+            elif not product.keeps_grid:
                 _move_grid(header, affine, product.factor)
             if product.map_components:
                 header.set_intent("none")
+                _drop_extensions_of_afni(header)
                 header["cal_min"] = header["cal_max"] = 0
             mark = self._mark_for(header, values, product, order)
             if mark or self._layout.marked:
@@ -112,14 +130,25 @@ class NibabelVolume(Volume):
             return self._text(self._mark_field) if self._layout.marked else ""
         frame = self.given_frame or self.own_frame(order)
         if product.is_direction:
-            return self._layout_of(header, 3, False).mark_for("upper", frame, _core.Source())
+            return self._layout_of(header, 3).mark_for("upper", product.frame or frame, _core.Source())
         if product.map_components:
             return ""
-        return self._layout.mark_for(
+        return self._layout_of(header, self._stored).mark_for(
             order,
             frame,
             _core.Source(values[..., -6:] if values.shape[3] == CAMINO_COMPONENTS else values, (0, 0, 0), "upper"),
         )
+
+
+def _drop_extensions_of_afni(header: Any) -> None:
+    header.extensions[:] = [each for each in header.extensions if each.get_code() != AFNI]
+
+
+def _without_maps_of_afni(image: Any) -> Any:
+    """With -eigs, AFNI puts 15 maps after the tensor."""
+    tensors = type(image)(image.dataobj[..., :6], image.affine, image.header)
+    _drop_extensions_of_afni(tensors.header)
+    return tensors
 
 
 def _move_grid(header: Any, affine: Array, factor: Sequence[int]) -> None:
@@ -130,6 +159,16 @@ def _move_grid(header: Any, affine: Array, factor: Sequence[int]) -> None:
     header["pixdim"][1:4] *= np.array(factor)
     if header["sform_code"] > 0 or header["qform_code"] <= 0:
         header.set_sform(affine, code=int(header["sform_code"]) or "aligned")
+    _forget_slices(header)
+
+
+def _set_grid(header: Any, affine: Array) -> None:
+    header.set_qform(affine, code=int(header["qform_code"]))
+    header.set_sform(affine, code=int(header["sform_code"]) or "aligned")
+    _forget_slices(header)
+
+
+def _forget_slices(header: Any) -> None:
     for field in "slice_start", "slice_end", "slice_code", "slice_duration":
         header[field] = 0
 

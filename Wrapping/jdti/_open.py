@@ -1,6 +1,5 @@
 """Tells the kinds of image apart, importing no package that the caller has not."""
 
-import os
 import sys
 from typing import Any
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from . import _core, _options
 from ._arrays import ArrayVolume
+from ._image import Image, OwnVolume, read
 from ._itk import ItkVolume, SimpleItkVolume, ToolkitVolume
 from ._survey import mask_threshold
 from ._volume import Content, Volume
@@ -25,33 +25,49 @@ def _is_itk(value: object) -> bool:
     return any(base.__name__.startswith("itkImageBase") for base in type(value).__mro__)
 
 
+def is_nibabel(value: object) -> bool:
+    return _is_a(value, "nibabel.spatialimages", "SpatialImage")
+
+
 def is_image(value: object) -> bool:
-    return _is_itk(value) or _is_a(value, "SimpleITK", "Image") or _is_a(value, "nibabel.spatialimages", "SpatialImage")
+    """Whatever has a place in the world, a path included."""
+    toolkit = _is_itk(value) or _is_a(value, "SimpleITK", "Image") or _is_a(value, "ants", "ANTsImage")
+    return toolkit or is_nibabel(value) or isinstance(value, Image) or _options.is_path(value)
 
 
-def open_volume(value: Any, name: str, content: Content, frame: object = None, backwards: bool = False) -> Volume:
-    given_frame = _options.optional_choice("frame", frame, _core.FRAMES)
+def open_volume(
+    value: Any, name: str, content: Content, frame: object = None, order: str | None = None, backwards: bool = False
+) -> Volume:
+    """`order` is for a path, whose file is read here."""
+    given_frame = _options.frame(frame)
+    if _options.is_path(value):
+        image = read(value, content, order, given_frame)
+        return OwnVolume(image, _options.path(name, value), content, None)
+    if isinstance(value, Image):
+        return OwnVolume(value, name, content, given_frame)
     if isinstance(value, list | tuple):
         value = _options.real_array(name, value)
     if isinstance(value, np.ndarray) or is_lazy(value):
-        return ArrayVolume(value, name, content, is_lazy(value), backwards)
+        return ArrayVolume(value, name, content, given_frame, is_lazy(value), backwards)
     if _is_itk(value):
         return ItkVolume(value, name, content, given_frame)
     if _is_a(value, "SimpleITK", "Image"):
         return SimpleItkVolume(value, name, content, given_frame)
-    if is_image(value):
+    if _is_a(value, "ants", "ANTsImage"):
+        from ._ants import AntsVolume
+
+        return AntsVolume(value, name, content, given_frame)
+    if is_nibabel(value):
         from ._nibabel import NibabelVolume
 
         return NibabelVolume(value, name, content, given_frame)
 
     advice = ""
-    if isinstance(value, str | os.PathLike):
-        advice = "; open the file first, with nibabel.load"
-    elif hasattr(type(value), "quadratic_form"):
+    if hasattr(type(value), "quadratic_form"):
         advice = "; give its quadratic_form"
     elif hasattr(value, "__array__"):
         advice = "; use numpy.asarray to load it, or dask.array.from_array to leave it where it is"
-    kinds = "a NumPy or Dask array, or a nibabel, ITK or SimpleITK image"
+    kinds = "a path, a NumPy or Dask array, or a jdti, nibabel, ITK, SimpleITK or ANTsPy image"
     raise TypeError(f"{name} must be {kinds}, not {type(value).__name__}{advice}")
 
 
@@ -59,8 +75,8 @@ def open_beside(main: Volume, value: Any, name: str, content: Content) -> Volume
     """Opens what must lie on the grid of another volume."""
     if is_lazy(value) and not main.lazy:
         value = value.compute()
-    volume = open_volume(value, name, content, main.given_frame, backwards=isinstance(main, ToolkitVolume))
-    if isinstance(volume, ToolkitVolume) and main.affine is None:
+    volume = open_volume(value, name, content, main.given_frame, backwards=main.backwards)
+    if volume.backwards and main.affine is None:
         raise TypeError(
             f"{name} is an ITK image, and {main.name} an array whose axes may run either way; give two alike"
         )
@@ -97,7 +113,7 @@ def check_confidence(volume: Volume, mask: Any) -> None:
 def check_grid(main: Volume, other: Volume) -> None:
     if other.extent != main.extent:
         sizes = ["x".join(map(str, volume.extent)) for volume in (other, main)]
-        backwards = isinstance(main, ToolkitVolume) and other.affine is None
+        backwards = main.backwards and other.affine is None
         advice = "; an array beside an ITK image has the axes z, y, x" if backwards else ""
         raise ValueError(f"{other.name} has {sizes[0]} voxels, and {main.name} has {sizes[1]}{advice}")
     if main.affine is None or other.affine is None:
@@ -109,9 +125,9 @@ def check_grid(main: Volume, other: Volume) -> None:
         raise ValueError(f"{other.name} is on another grid than {main.name} ({difference}); resample it onto that grid")
 
 
-def open_grid(image: Any, kind: object, frame: object) -> Volume:
+def open_grid(image: Any, kind: object, frame: object, order: str | None = None) -> Volume:
     probabilities = _options.choice("kind", kind, _core.KINDS) == "probability"
-    volume = open_volume(image, "image", "probability" if probabilities else "tensor", frame)
+    volume = open_volume(image, "image", "probability" if probabilities else "tensor", frame, order)
     if len(volume.extent) > 3:
         raise ValueError(f"image has {len(volume.extent)} axes of voxels, {volume.extent}, and may have at most 3")
     return volume

@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import os
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -12,8 +13,10 @@ from numpy.typing import NDArray
 from . import _core
 
 Array = NDArray[Any]
-Order = Literal["upper", "lower", "diagonal"]
-Frame = Literal["voxel", "fsl", "ras", "lps"]
+Path = str | os.PathLike[str]
+Order = Literal["upper", "lower", "diagonal", "vtk"]
+Frame = Literal["voxel", "fsl", "ras", "lps", "afni", "auto"]
+Convention = Literal["fsl", "mrtrix", "ants", "teem", "slicer"]
 Kind = Literal["tensor", "probability"]
 Center = Literal["jeffreys", "jfr", "gauss-bregman", "calvo-oller", "log-euclidean", "euclidean"]
 Floor = float | Literal["auto"]
@@ -27,12 +30,31 @@ LARGEST_INTEGER = 10**9
 def choice(name: str, value: object, known: Collection[str]) -> str:
     if not isinstance(value, str) or value not in known:
         error = ValueError if isinstance(value, str) else TypeError
-        raise error(f"{name} must be one of {', '.join(map(repr, known))}, not {value!r}")
+        hint = _core.order_of_program(value) if name == "order" and isinstance(value, str) else ""
+        raise error(f"{name} must be one of {', '.join(map(repr, known))}, not {value!r}{hint and '; '}{hint}")
     return value
 
 
 def optional_choice(name: str, value: object, known: Collection[str]) -> str | None:
     return None if value is None else choice(name, value, known)
+
+
+def order(value: object) -> str | None:
+    return optional_choice("order", value, _core.ORDERS)
+
+
+def frame(value: object) -> str | None:
+    return optional_choice("frame", value, [*_core.FRAMES, "auto"])
+
+
+def is_path(value: object) -> bool:
+    return isinstance(value, str | os.PathLike)
+
+
+def path(name: str, value: Any) -> str:
+    if not is_path(value):
+        raise TypeError(f"{name} must be a path, not {type(value).__name__}")
+    return os.fsdecode(value)
 
 
 def _scalar(name: str, value: Any, kind: type, noun: str) -> Any:
@@ -122,4 +144,4 @@ class Settings:
 
 
 def settings(given_order: object, given_floor: object, given_threads: object) -> Settings:
-    return Settings(optional_choice("order", given_order, _core.ORDERS), floor(given_floor), threads(given_threads))
+    return Settings(order(given_order), floor(given_floor), threads(given_threads))

@@ -4,21 +4,24 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from . import _core
+from ._anatomy import examine
 from ._jobs import Job
 from ._messages import warn
 from ._options import Settings
 from ._placement import Placement
-from ._survey import Reading, sample, settle
+from ._survey import Reading, settle
 from ._volume import Product, Volume
 
 
 def find_reading(volume: Volume, mask: Any, settings: Settings, counts: bool = True) -> Any:
     """A Reading; for a Dask array, perhaps a lazy one. `counts` is false where no floor is applied."""
+    if volume.automatic_frame and (volume.lazy or volume.affine is None):
+        raise ValueError("frame='auto' needs an image in memory; give jdti.Image(array, affine)")
     if volume.lazy:
         from . import _dask
 
         return _dask.find_reading([volume], mask, settings, [counts])
-    sampled = sample(volume.values, mask, volume.size)
+    sampled = examine(volume, mask, settings)
     return settle([(volume.claims(settings.order), sampled, counts)], settings, mask is not None)
 
 

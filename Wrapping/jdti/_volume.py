@@ -11,7 +11,7 @@ import numpy as np
 from . import _core
 from ._options import Array
 
-Content = Literal["tensor", "vector", "probability", "mask"]
+Content = Literal["tensor", "vector", "probability", "scalar", "mask"]
 
 
 @dataclass(frozen=True)
@@ -25,18 +25,28 @@ class Claims:
     matrices: bool = False
 
 
+class Grid(NamedTuple):
+    size: Sequence[int]
+    affine: Array
+    #: The file that it came from, if any.
+    path: str | None = None
+
+
 @dataclass(frozen=True)
 class Product:
-    """An output: voxels like the input's, in blocks of `factor`, or else a map of so many components."""
+    """An output: voxels like the input's, in blocks of `factor` or on a grid, or else a map of so many components."""
 
     factor: Sequence[int] = (1, 1, 1)
     map_components: int | None = None
     is_direction: bool = False
     keeps_extras: bool = True
+    grid: Grid | None = None
+    #: Of a map of directions, in place of the input's.
+    frame: str | None = None
 
     @property
     def keeps_grid(self) -> bool:
-        return max(self.factor) == 1
+        return max(self.factor) == 1 and self.grid is None
 
 
 class Output(NamedTuple):
@@ -57,11 +67,21 @@ class Volume(ABC):
     lazy = False
     stated_order: str | None = None
     usual_order: str | None = None
+    #: Where more than the values has settled it.
+    settled_order: str | None = None
+    #: The signs in its header.
+    layout: _core.Layout | None = None
+    path: str | None = None
+    #: Whether arrays beside it have the axes z, y, x.
+    backwards = False
+    #: False where its library hides the frame that its header stated.
+    shows_frame = True
 
     def __init__(self, name: str, content: Content, frame: str | None) -> None:
         self.name = name
         self.content = content
-        self.given_frame = frame
+        self.automatic_frame = frame == "auto"
+        self.given_frame = None if self.automatic_frame else frame
 
     @property
     def size(self) -> tuple[int, ...]:
@@ -77,14 +97,25 @@ class Volume(ABC):
         return math.prod(self.values.shape[3:])
 
     def claims(self, order: str | None) -> Claims:
-        return Claims(self.name, order, self.stated_order, self.usual_order, self.components == 9)
+        return Claims(self.name, order or self.settled_order, self.stated_order, self.usual_order, self.components == 9)
 
-    def frame_to_ras(self, order: str) -> Array:
-        """The R for which R D R^T is in RAS."""
+    def frame_to_ras(self, order: str, affine: Array | None = None) -> Array:
+        """The R for which R D R^T is in RAS; with an affine, for an output on that grid."""
         if self.affine is None:
             return np.eye(3)
         frame = self.given_frame or self.own_frame(order)
-        return np.array(_core.frame_to_ras(frame, self.affine.tolist())) if isinstance(frame, str) else frame
+        grid = self.affine if affine is None else affine
+        return np.array(_core.frame_to_ras(frame, grid.tolist())) if isinstance(frame, str) else frame
+
+    def frame_name(self, order: str) -> str:
+        frame = self.given_frame or self.own_frame(order)
+        return frame if isinstance(frame, str) else "measurement"
+
+    @property
+    def frame_basis(self) -> str:
+        if self.given_frame or self.automatic_frame:
+            return "given" if self.given_frame else "detected"
+        return "stated" if self.states_frame() else "assumed"
 
     def own_frame(self, order: str) -> str | Array:
         """A name, or a matrix to RAS: what the header states, or else the custom of its format."""
@@ -98,7 +129,12 @@ class Volume(ABC):
 
     def output_shape(self, product: Product) -> tuple[int, ...]:
         size = tuple(-(-length // step) for length, step in zip(self.size, product.factor, strict=True))
+        size = tuple(product.grid.size) if product.grid else size
         return size + (self.values.shape[3:] if product.map_components is None else (product.map_components,))
+
+    def output_affine(self, product: Product) -> Array:
+        assert self.affine is not None
+        return product.grid.affine if product.grid else downsampled_affine(self.affine, product.factor)
 
     def allocate(self, shape: tuple[int, ...]) -> Array:
         """With its axes in the input's order in memory, so that what is quick to read is quick to write."""
@@ -114,7 +150,7 @@ class Volume(ABC):
         if self.content == "tensor" and count not in allowed_for_tensors:
             advice = "; if it is a diffusion-weighted scan, fit tensors to it first" if count > 6 else ""
             raise ValueError(f"{self.name} has {count} values a voxel, and tensors have 6 or 9{advice}")
-        expected = {"vector": 3, "mask": 1}.get(self.content, count)
+        expected = {"vector": 3, "mask": 1, "scalar": 1}.get(self.content, count)
         if count != expected:
             raise ValueError(f"{self.name} has {count} values a voxel, and must have {expected}")
 
@@ -141,6 +177,4 @@ def readable(name: str, values: Any, content: Content) -> Array:
 
 
 def downsampled_affine(affine: Array, factor: Sequence[int]) -> Array:
-    coarse = np.eye(4)
-    coarse[:3, :3], coarse[:3, 3] = _core.downsampled_grid(affine.tolist(), factor)
-    return coarse
+    return np.array(_core.downsampled_grid(affine.tolist(), factor))

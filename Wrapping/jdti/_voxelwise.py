@@ -6,10 +6,12 @@ from typing import Any, Literal, TypeVar, overload
 import numpy as np
 
 from . import _core, _jobs, _options
+from ._anatomy import doubt_frame, examine
 from ._open import check_confidence, check_grid, is_image, is_lazy, open_mask, open_volume
-from ._options import Floor, Frame, Order, Weights
+from ._options import Floor, Frame, Order, Path, Weights
+from ._progress import begin_step, with_progress
 from ._run import find_reading, run
-from ._survey import decide_order, sample, settle
+from ._survey import decide_order, settle
 from ._volume import Claims, Product, Volume
 
 Image = TypeVar("Image")
@@ -17,6 +19,12 @@ IDENTITY = np.eye(3).tolist()
 
 
 # fmt: off
+@overload
+def mean(
+    images: Iterable[Path], weights: Weights = ..., *, dispersion: bool = ..., min_coverage: float = ...,
+    mask: Any = ..., floor: Floor = ..., order: Order | None = ..., frame: Frame | None = ...,
+    threads: int | None = ...,
+) -> Any: ...
 @overload
 def mean(
     images: Iterable[Image], weights: Weights = ..., *, dispersion: Literal[False] = ..., min_coverage: float = ...,
@@ -30,6 +38,7 @@ def mean(
     threads: int | None = ...,
 ) -> tuple[Image, Image]: ...
 # fmt: on
+@with_progress
 def mean(
     images: Iterable[Any],
     weights: Weights = None,
@@ -60,7 +69,7 @@ def mean(
     coverage = _options.number("min_coverage", min_coverage, 1)
     subjects = _subjects(images)
     shares = _core.normalize_weights(_options.weights(weights, len(subjects)), len(subjects))
-    first = open_volume(subjects[0], "images[0]", "tensor", frame)
+    first = open_volume(subjects[0], "images[0]", "tensor", frame, settings.order)
     foreground = open_mask(first, mask)
     counted = [index for index, share in enumerate(shares) if share > 0 or index == 0]
 
@@ -68,7 +77,7 @@ def mean(
         """Files are read one at a time, so that memory does not grow with their number."""
         yield first
         for index in counted[1:]:
-            volume = open_volume(subjects[index], f"images[{index}]", "tensor", frame)
+            volume = open_volume(subjects[index], f"images[{index}]", "tensor", frame, settings.order)
             check_grid(first, volume)
             check_confidence(volume, mask)
             yield volume
@@ -76,6 +85,8 @@ def mean(
     # A first subject of no weight gives the result its layout, but has no say in the floor.
     counts = [shares[index] > 0 for index in counted]
     turns = [IDENTITY] * len(counted)
+    if first.automatic_frame and (first.lazy or first.affine is None):
+        raise ValueError("frame='auto' needs images in memory; give jdti.Image(array, affine)")
     if first.lazy:
         from . import _dask
 
@@ -84,23 +95,32 @@ def mean(
         frames = []
 
         def surveyed() -> Iterator[tuple[Claims, _core.Sample, bool]]:
-            for volume, wanted in zip(volumes(), counts, strict=True):
-                claims = volume.claims(settings.order)
-                sampled = sample(volume.values, foreground, volume.size)
-                frames.append(volume.frame_to_ras(decide_order(claims, sampled)[0]))
+            for step, (volume, wanted) in enumerate(zip(volumes(), counts, strict=True)):
+                begin_step(step, 2 * len(counted))
+                sampled, claims = examine(volume, foreground, settings), volume.claims(settings.order)
+                found = decide_order(claims, sampled)[0]
+                doubt_frame(volume, foreground, found, settings.threads)
+                frames.append(volume.frame_to_ras(found))
                 yield claims, sampled, wanted
 
         reading = settle(surveyed(), settings, foreground is not None)
         turns = [_core.turn_between(own.tolist(), frames[0].tolist()) for own in frames]
 
+    def values() -> Iterator[Any]:
+        for step, volume in enumerate(volumes()):
+            begin_step(len(counted) + step, 2 * len(counted))
+            if volume.automatic_frame and volume is not first:
+                examine(volume, foreground, settings)
+            yield volume.values
+
     job = _jobs.Mean([shares[index] for index in counted], turns, coverage)
     products = [(first, Product(keeps_extras=False))] + [(first, Product(map_components=1))] * bool(dispersion)
-    results = run(job, (volume.values for volume in volumes()), foreground, products, reading, settings.threads)
+    results = run(job, values(), foreground, products, reading, settings.threads)
     return tuple(results) if dispersion else results[0]
 
 
 def _subjects(images: Any) -> list[Any]:
-    if is_image(images) or isinstance(images, str) or not isinstance(images, Iterable):
+    if is_image(images) or not isinstance(images, Iterable):
         raise TypeError(f"images must be a list of volumes, not {type(images).__name__}")
     subjects = list(images)
     if not subjects:
@@ -118,14 +138,20 @@ def _subjects(images: Any) -> list[Any]:
 @overload
 def metrics(
     image: Any, measures: str, *, mask: Any = ..., floor: Floor = ..., order: Order | None = ...,
-    frame: Frame | None = ..., threads: int | None = ...,
+    frame: Frame | None = ..., v1_frame: Frame | None = ..., threads: int | None = ...,
 ) -> Any: ...
 @overload
 def metrics(
+    image: Path, measures: list[str] | tuple[str, ...] = ..., *, mask: Any = ..., floor: Floor = ...,
+    order: Order | None = ..., frame: Frame | None = ..., v1_frame: Frame | None = ..., threads: int | None = ...,
+) -> dict[str, Any]: ...
+@overload
+def metrics(
     image: Image, measures: list[str] | tuple[str, ...] = ..., *, mask: Any = ..., floor: Floor = ...,
-    order: Order | None = ..., frame: Frame | None = ..., threads: int | None = ...,
+    order: Order | None = ..., frame: Frame | None = ..., v1_frame: Frame | None = ..., threads: int | None = ...,
 ) -> dict[str, Image]: ...
 # fmt: on
+@with_progress
 def metrics(
     image: Any,
     measures: str | Sequence[str] = ("fa", "md", "ad", "rd"),
@@ -134,6 +160,7 @@ def metrics(
     floor: Floor = 0,
     order: Order | None = None,
     frame: Frame | None = None,
+    v1_frame: Frame | None = None,
     threads: int | None = None,
 ) -> Any:
     """Maps of anisotropy, diffusivity, shape and direction. Background is 0 in each.
@@ -144,6 +171,7 @@ def metrics(
             (the mask); and, with three components, "eigenvalues" (largest first), "v1" (in the input's frame) and
             "rgb" (colour FA by anatomical direction, or by an array's own x, y and z).
         floor: The default, 0, measures the tensors as they are.
+        v1_frame: The frame of an image's "v1". MRtrix needs "ras".
 
     Returns:
         A map of the kind that was given for one name, and for several a dictionary of them.
@@ -155,12 +183,27 @@ def metrics(
     names = list(dict.fromkeys(_options.choice("a measure", name, _core.MEASURES) for name in asked))
     if not names:
         raise ValueError("measures is empty; ask for 'fa' or another")
-    volume = open_volume(image, "image", "tensor", frame)
+    volume = open_volume(image, "image", "tensor", frame, settings.order)
+    wanted = _options.optional_choice("v1_frame", v1_frame, _core.FRAMES)
+    if wanted and (volume.affine is None or "v1" not in names):
+        raise ValueError("v1_frame needs the measure 'v1' and an image; for an array, give jdti.Image(array, affine)")
     foreground = open_mask(volume, mask)
     reading = find_reading(volume, foreground, settings, counts=settings.floor != 0)
-    to_ras = volume.frame_to_ras(reading.orders[0]).tolist() if "rgb" in names and not volume.lazy else IDENTITY
-    products = [(volume, Product(map_components=_core.MEASURES[name], is_direction=name == "v1")) for name in names]
-    maps = run(_jobs.Measures(names, to_ras), [volume.values], foreground, products, reading, settings.threads)
+    to_ras, turn = IDENTITY, None
+    if volume.affine is not None and ("rgb" in names or wanted or ("v1" in names and volume.shows_frame)):
+        to_ras = volume.frame_to_ras(reading.orders[0]).tolist()
+        doubt_frame(volume, foreground, reading.orders[0], settings.threads)
+        turn = _core.turn_between(to_ras, _core.frame_to_ras(wanted, volume.affine.tolist())) if wanted else None
+    products = [
+        (
+            volume,
+            Product(
+                map_components=_core.MEASURES[name], is_direction=name == "v1", frame=wanted if name == "v1" else None
+            ),
+        )
+        for name in names
+    ]
+    maps = run(_jobs.Measures(names, to_ras, turn), [volume.values], foreground, products, reading, settings.threads)
     return maps[0] if isinstance(measures, str) else dict(zip(names, maps, strict=True))
 
 
@@ -169,6 +212,7 @@ def auto_floor(image: Any, *, mask: Any = None, order: Order | None = None, thre
 
     A Dask array is read at once. Give the result as `floor` to spare later calls that pass, or to share one floor.
     """
-    volume = open_volume(image, "image", "tensor")
-    reading = find_reading(volume, open_mask(volume, mask), _options.settings(order, "auto", threads))
+    settings = _options.settings(order, "auto", threads)
+    volume = open_volume(image, "image", "tensor", order=settings.order)
+    reading = find_reading(volume, open_mask(volume, mask), settings)
     return float((reading.compute().item() if volume.lazy else reading).floor)

@@ -1,6 +1,7 @@
 #include "Bindings.h"
 #include "jdtiAdvice.h"
 #include "jdtiStopping.h"
+#include "jdtiFile.h"
 
 #include <chrono>
 #include <memory>
@@ -17,7 +18,7 @@ Interruptible(unsigned threads)
     return { threads, {} };
   }
   using Clock = std::chrono::steady_clock;
-  return { threads, [last = std::make_shared<Clock::time_point>(Clock::now())](double) {
+  return { threads, [last = std::make_shared<Clock::time_point>(Clock::now())](double fraction) {
             // Taking the GIL from a busy thread costs 5 ms, so it is done seldom.
             if (Clock::now() - *last > std::chrono::milliseconds(50))
             {
@@ -26,6 +27,7 @@ Interruptible(unsigned threads)
               {
                 throw nb::python_error();
               }
+              nb::module_::import_("jdti._progress").attr("show")(fraction);
               *last = Clock::now();
             }
           } };
@@ -49,9 +51,16 @@ NB_MODULE(_core, module)
     {
       PyErr_SetString(PyExc_ValueError, error.advice.Worded(jdti::core::FrontEnd::Python).c_str());
     }
+    catch (const jdti::core::FileError & error)
+    {
+      PyErr_SetObject(PyExc_OSError, nanobind::steal(PyUnicode_DecodeFSDefault(error.what())).ptr());
+    }
   });
   jdti::python::BindSets(module);
   jdti::python::BindVolumes(module);
   jdti::python::BindSurveys(module);
   jdti::python::BindDenoise(module);
+  jdti::python::BindFiles(module);
+  jdti::python::BindJobs(module);
+  jdti::python::BindResampling(module);
 }

@@ -3,6 +3,7 @@
 #include "jdtiLayout.h"
 #include "jdtiMask.h"
 #include "jdtiSubjectMean.h"
+#include "jdtiAnatomy.h"
 
 namespace jdti::python
 {
@@ -11,19 +12,6 @@ namespace
 
 using namespace core;
 using Source = ConstVolumeView;
-using Name = std::optional<std::string>;
-
-std::optional<Order>
-OrderOf(const Name & name)
-{
-  return name ? std::optional(FromName<Order>(*name)) : std::nullopt;
-}
-
-Name
-NameIfAny(std::optional<Order> order)
-{
-  return order ? Name(NameOf(*order)) : std::nullopt;
-}
 
 void
 BindLayout(nb::module_ & module)
@@ -39,6 +27,12 @@ BindLayout(nb::module_ & module)
             const std::string & description) {
            new (self) Layout{ components, LayoutMark::FromText(mark), nifti, onFifthAxis, intent, description };
          })
+    .def("see_name", [](Layout & self, const std::string & path) { self.SeeName(path); })
+    .def("see_extension",
+         [](Layout & self, int code, const nb::bytes & contents) {
+           self.SeeExtension(code, { contents.c_str(), contents.size() });
+         })
+    .def_ro("labelled_by_afni", &Layout::labelledByAFNI)
     .def_prop_ro("marked", [](const Layout & self) { return self.mark.has_value(); })
     .def_prop_ro("stated_order", [](const Layout & self) { return NameIfAny(self.Claims().stated); })
     .def_prop_ro("usual_order", [](const Layout & self) { return NameIfAny(self.Claims().usual); })
@@ -85,15 +79,36 @@ BindSample(nb::module_ & module)
          })
     .def_prop_ro("empty", [](const TensorSample & self) { return self.entries.empty(); })
     .def("decide_order",
-         [](const TensorSample & self, const std::string & name, const std::array<Name, 3> & claims, bool matrices) {
+         [](const TensorSample &                self,
+            const std::string &                 name,
+            const std::array<OptionalName, 3> & claims,
+            bool                                matrices) {
            const OrderVerdict verdict =
-             DecideOrder({ OrderOf(claims[0]), OrderOf(claims[1]), OrderOf(claims[2]), matrices },
+             DecideOrder({ IfNamed<Order>(claims[0]), IfNamed<Order>(claims[1]), IfNamed<Order>(claims[2]), matrices },
                          claims[0] ? OrderEvidence{} : self.Evidence());
            if (verdict.objection)
            {
              throw Refusal(verdict.objection->About(name));
            }
            return std::pair(NameOf(verdict.order), NameOf(verdict.basis));
+         })
+    .def("settle_diagonal_order",
+         [](const TensorSample &               self,
+            const std::array<std::string, 2> & found,
+            Layout &                           layout,
+            const TensorInput &                stored,
+            const Affine &                     affine,
+            unsigned                           threads) {
+           OrderVerdict verdict{ FromName<Order>(found[0]), FromName<Basis>(found[1]) };
+           Released(threads, [&](const Execution & run) {
+             SettleDiagonalOrder(verdict,
+                                 layout,
+                                 self,
+                                 GridOf(affine, SizeOf(stored.tensors.box)),
+                                 [&](Span) { return stored; },
+                                 { run.threads, {} });
+           });
+           return NameOf(verdict.order);
          })
     .def("__getstate__",
          [](const TensorSample & self) {
@@ -111,16 +126,36 @@ BindSample(nb::module_ & module)
 }
 
 void
+BindAnatomy(nb::module_ & module)
+{
+  nb::class_<FrameFinding>(module, "FrameFinding")
+    .def("__init__",
+         [](FrameFinding *      self,
+            const TensorInput & input,
+            const Affine &      affine,
+            const Matrix3 &     toRAS,
+            const std::string & frame,
+            unsigned            threads) {
+           Released(threads, [&](const Execution & run) {
+             const Anatomy anatomy(
+               GridOf(affine, SizeOf(input.tensors.box)), [&](Span) { return input; }, { run.threads, {} });
+             new (self) FrameFinding(anatomy.Check(toRAS, frame));
+           });
+         })
+    .def_ro("lead", &FrameFinding::lead)
+    .def_ro("supported", &FrameFinding::supported)
+    .def("doubt", [](const FrameFinding & self, const std::string & frame) { return WordedIfAny(self.Doubt(frame)); })
+    .def("repair", &FrameFinding::Repair);
+}
+
+void
 BindMasks(nb::module_ & module)
 {
   nb::class_<MaskValues>(module, "MaskValues")
     .def("__init__", [](MaskValues * self, const Source & values) { (new (self) MaskValues)->Add(values); })
     .def("__add__", [](MaskValues self, const MaskValues & other) { return self += other; })
     .def("threshold", &MaskValues::Threshold)
-    .def("doubt",
-         [](const MaskValues & self) {
-           return self.Doubt() ? Name(self.Doubt()->Worded(FrontEnd::Python)) : std::nullopt;
-         })
+    .def("doubt", [](const MaskValues & self) { return WordedIfAny(self.Doubt()); })
     .def("__getstate__", [](const MaskValues & self) { return nb::make_tuple(BytesOf(&self, 1)); })
     .def("__setstate__", [](MaskValues & self, const std::tuple<nb::bytes> & state) {
       const nb::bytes & bytes = std::get<0>(state);
@@ -141,6 +176,9 @@ BindSurveys(nb::module_ & module)
 
   BindSample(module);
   BindMasks(module);
+  BindAnatomy(module);
+  module.def("component_places", [](const std::string & order) { return ComponentPlaces(FromName<Order>(order)); });
+  module.def("order_of_program", &OrderOfProgram);
   module.def("has_foreground", &HasForeground);
   module.def("empty_result", [](bool masked, bool resampled) {
     return EmptyResult(masked, resampled).About("the result").Worded(FrontEnd::Python);
@@ -151,14 +189,8 @@ BindSurveys(nb::module_ & module)
          [](Tissue * self, const TensorSample & sample, const std::string & order, bool plain) {
            new (self) Tissue(sample, FromName<Order>(order), plain);
          })
-    .def("doubts", [](const Tissue & self, double floor, bool masked) {
-      std::vector<std::string> lines;
-      for (const Advice & doubt : self.Doubts(floor, masked))
-      {
-        lines.push_back(doubt.Worded(FrontEnd::Python));
-      }
-      return lines;
-    });
+    .def("doubts",
+         [](const Tissue & self, double floor, bool masked) { return AllWorded(self.Doubts(floor, masked)); });
   nb::class_<Cohort>(module, "Cohort")
     .def(nb::init<>())
     .def("add", &Cohort::Add)

@@ -15,7 +15,6 @@ namespace
 using namespace core;
 using Source = ConstVolumeView;
 using Target = VolumeView;
-using Affine = std::array<std::array<double, 4>, 4>;
 
 ScalarType
 TypeOf(const nb::dlpack::dtype & type)
@@ -61,18 +60,6 @@ MakeView(TView * self, const TArray & array, const Index3 & start, const std::st
   new (self) TView(view.Components() == 6 ? SelectComponents(view, ComponentPlaces(FromName<Order>(order))) : view);
 }
 
-Grid
-GridOf(const Affine & affine, const Index3 & size = { 1, 1, 1 })
-{
-  Grid grid{ size };
-  for (int row = 0; row < 3; ++row)
-  {
-    grid.axes[row] = { affine[row][0], affine[row][1], affine[row][2] };
-    grid.origin[row] = affine[row][3];
-  }
-  return grid;
-}
-
 void
 BindGeometry(nb::module_ & module)
 {
@@ -86,11 +73,14 @@ BindGeometry(nb::module_ & module)
     return DescribeDifference(GridOf(own, size), GridOf(other, size));
   });
   module.def("downsampled_grid", [](const Affine & affine, const Index3 & factor) {
-    const Grid grid = DownsampledGrid(GridOf(affine), factor);
-    return std::pair(grid.axes, grid.origin);
+    return AffineOf(DownsampledGrid(GridOf(affine), factor));
   });
   module.def("frame_to_ras", [](const std::string & frame, const Affine & affine) {
     return FrameToRAS(FromName<Frame>(frame), GridOf(affine));
+  });
+  module.def("nearest_world_axes", [](const Affine & affine) { return NearestWorldAxes(GridOf(affine)); });
+  module.def("turn", [](const Target & view, const Matrix3 & turn, unsigned threads) {
+    Released(threads, [&](const Execution & run) { TurnComponents(view, turn, 1, run); });
   });
   module.def("same_frame", &SameFrame);
   module.def("turn_between", &TurnBetween);

@@ -1,22 +1,71 @@
 #include "Commands.h"
 #include "jdtiMeasureJobs.h"
 
+#include <iostream>
+
 namespace jdti::cli
 {
 namespace
 {
 
-void
-Declare(Usage & usage, jobs::InfoJob & job, Console & console)
+struct Call
 {
-  usage.Argument("IN", job.input, TensorFile);
-  usage.Flag("--json", console.json, "Print one JSON object");
-  DeclareReading(usage, job.reading);
-  DeclareMemory(usage, job);
-  DeclareRunning(usage, job, console);
+  std::vector<std::string> files;
+  jobs::InfoJob            job;
+  Console                  console;
+};
+
+/** A file that cannot be read does not stop the others. */
+void
+DescribeAll(Call & call)
+{
+  if (!call.job.report.empty())
+  {
+    throw jobs::WrongCall("--report is for one file; for several, give --json");
+  }
+  std::vector<jobs::Record> records;
+  for (const std::string & file : call.files)
+  {
+    try
+    {
+      call.job.input = file;
+      jobs::Report report = jobs::Run(call.job);
+      report.text = call.console.json ? "" : (records.empty() ? "" : "\n") + report.text;
+      Console{ call.console.quiet }.Print(report);
+      records.push_back(report.found);
+    }
+    catch (const std::runtime_error & error)
+    {
+      std::cerr << "jdti: error: " << error.what() << '\n';
+    }
+  }
+  std::cout << (call.console.json ? jobs::Record::JsonList(records) : "");
+  if (records.size() < call.files.size())
+  {
+    throw std::runtime_error(std::to_string(call.files.size() - records.size()) + " of " +
+                             std::to_string(call.files.size()) + " files could not be read");
+  }
+}
+
+Command::Action
+Declare(Usage & usage)
+{
+  const auto call = std::make_shared<Call>();
+  usage.Arguments("IN", call->files, "Tensor files: NIfTI, MRtrix, NRRD, MetaImage or legacy VTK");
+  usage.Flag("--json", call->console.json, "Print one JSON object, or for several files a list of them");
+  DeclareReading(usage, call->job.reading);
+  DeclareMemory(usage, call->job);
+  DeclareRunning(usage, call->job, call->console);
   usage.Footer("The order and frame are each given (by an option), stated (by the header), detected (from the\n"
-               "values) or assumed (from the custom of the packages that write such files).\n\n"
+               "values) or assumed (from the custom of the packages that write such files). The anatomy then\n"
+               "supports the frame, contradicts it, or cannot tell.\n\n"
                "Example: jdti info dti_tensor.nii.gz");
+
+  return [call, usage](const std::vector<std::string> &) {
+    call->job.input = call->files.front();
+    call->job.call = usage.Given();
+    call->files.size() == 1 ? call->console.Print(jobs::Run(call->job)) : DescribeAll(*call);
+  };
 }
 
 } // namespace
@@ -24,8 +73,7 @@ Declare(Usage & usage, jobs::InfoJob & job, Console & console)
 Command
 Info()
 {
-  return JobCommand<jobs::InfoJob>(
-    "info", "Show a tensor file's geometry, order, frame, unit and faulty voxels", Declare, jobs::Run);
+  return { "info", "Show a tensor file's geometry, order, frame, unit and faulty voxels", Declare };
 }
 
 } // namespace jdti::cli

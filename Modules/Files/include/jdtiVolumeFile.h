@@ -30,6 +30,16 @@ enum class Content
   Mask
 };
 
+template <>
+struct Names<Content>
+{
+  static constexpr std::pair<Content, const char *> table[] = { { Content::Tensor, "tensor" },
+                                                                { Content::Vector, "vector" },
+                                                                { Content::Channels, "probability" },
+                                                                { Content::Scalar, "scalar" },
+                                                                { Content::Mask, "mask" } };
+};
+
 /** The rest of a file's header, kept so that it can be written back. */
 struct NativeHeader;
 
@@ -173,6 +183,10 @@ private:
   struct Implementation;
   std::unique_ptr<Implementation> m_Implementation;
 };
+
+/** What a file most likely holds, by the number of its components. */
+Content
+LikelyContent(const std::string & path);
 
 /** The grid of any image file, from its header alone. */
 Grid

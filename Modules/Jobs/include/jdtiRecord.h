@@ -47,6 +47,9 @@ public:
   std::string
   Json(int indent = 2) const;
 
+  static std::string
+  JsonList(const std::vector<Record> & records);
+
 private:
   using EmptyList = std::monostate;
   std::vector<std::pair<std::string, std::variant<EmptyList, std::nullptr_t, bool, std::int64_t, double, std::string>>>

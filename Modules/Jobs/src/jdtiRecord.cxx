@@ -39,4 +39,16 @@ Record::Json(int indent) const
   return tree.dump(indent, ' ', false, Tree::error_handler_t::replace) + "\n";
 }
 
+std::string
+Record::JsonList(const std::vector<Record> & records)
+{
+  std::string list;
+  for (const Record & record : records)
+  {
+    list += (list.empty() ? "" : ",\n") + record.Json();
+    list.pop_back();
+  }
+  return "[" + list + "]\n";
+}
+
 } // namespace jdti::jobs

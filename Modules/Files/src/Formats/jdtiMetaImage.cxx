@@ -49,13 +49,16 @@ ReadFields(const std::string & path, HeaderLines & lines)
   return fields;
 }
 
-/** MetaIO tells its own fields from users' by their case. Another case is taken only where its spelling is absent. */
+/** MetaIO tells its own fields from users' by their case. Another case is taken only where its spelling is absent, and
+ * the value suits. */
 void
 SetUserFieldsApart(NativeHeader & native)
 {
   const std::vector<Field> all = std::exchange(native.fields, {});
   for (const Field & field : all)
   {
+    const bool wordy =
+      Among(",offset,position,origin,rotation,orientation,", field) && field.value.find_first_of("+-.0123456789") != 0;
     bool apart = false;
     for (const std::string synonyms : { ",Offset,Position,Origin,ImagePosition,",
                                         ",TransformMatrix,Rotation,Orientation,",
@@ -67,8 +70,8 @@ SetUserFieldsApart(NativeHeader & native)
                                         ",DistanceUnits," })
     {
       const auto exact = [&](const Field & each) { return synonyms.find("," + each.name + ",") != std::string::npos; };
-      apart =
-        apart || (!exact(field) && Among(Lowercase(synonyms), field) && std::any_of(all.begin(), all.end(), exact));
+      apart = apart || (!exact(field) && Among(Lowercase(synonyms), field) &&
+                        (wordy || std::any_of(all.begin(), all.end(), exact)));
     }
     apart ? native.notes.push_back(field.name + " = " + field.value) : native.fields.push_back(field);
   }

@@ -129,6 +129,19 @@ StatedUnit(const std::string & path)
   return native.format == Format::Nifti ? native.nifti.StatedUnit() : native.statedUnit;
 }
 
+Content
+LikelyContent(const std::string & path)
+{
+  const NativeHeader native = ReadNativeHeader(path);
+  const int          count = native.storage.components;
+  if (count == 6 || native.statesTensor || (count > 6 && native.layout.labelledByAFNI) ||
+      (count == 9 && native.layout.onFifthAxis) || (count == 8 && native.format == Format::Nifti))
+  {
+    return Content::Tensor;
+  }
+  return count == 1 ? Content::Scalar : (count == 3 ? Content::Vector : Content::Channels);
+}
+
 Grid
 ReadGrid(const std::string & path)
 {

@@ -10,10 +10,10 @@ namespace jdti::core
 namespace
 {
 
-// docs/accuracy.md says which scans set these.
+// Testing/Benchmarks/anatomy.py tries these on real brains.
 /** In standard errors. */
-constexpr double ClearLead = 4;
-constexpr Index  FewestPatches = 20;
+constexpr double      ClearLead = 4;
+constexpr std::size_t FewestPatches = 20;
 /** Of the fibres' own anisotropy. Smaller differences come from the grid, however steady they are. */
 constexpr double LeastMargin = 0.01;
 /** Frames that differ by less, in degrees, are not told apart. */
@@ -100,21 +100,22 @@ struct Anatomy::Trial
   Matrix3 toRAS;
   /** As a share of what fibres that never change would score. */
   std::vector<double> patches;
+  /** The same for each patch, if none of its fibres changed. */
+  std::vector<double> shares;
   double              score = 0;
 
   /** In standard errors of the paired differences. */
   double
   Over(const Trial & other) const
   {
-    const auto   count = static_cast<double>(patches.size());
     const double margin = score - other.score;
     double       squares = 0;
     for (std::size_t i = 0; i < patches.size(); ++i)
     {
-      const double deviation = patches[i] - other.patches[i] - margin / count;
+      const double deviation = patches[i] - other.patches[i] - margin * shares[i];
       squares += deviation * deviation;
     }
-    return count < FewestPatches || std::abs(margin) < LeastMargin ? 0 : margin / std::sqrt(squares + 1e-12);
+    return patches.size() < FewestPatches || std::abs(margin) < LeastMargin ? 0 : margin / std::sqrt(squares + 1e-12);
   }
 
   /** Over the nearest of the trials that are a reflection or a swap away. */
@@ -153,7 +154,7 @@ Anatomy::Trial
 Anatomy::Try(const std::vector<Vector3> & directions, const Matrix3 & toRAS) const
 {
   const Matrix3 toVoxel = MatrixProduct(MatrixTranspose(FrameToRAS(Frame::Voxel, m_Grid)), toRAS);
-  Trial         trial{ toRAS, std::vector<double>(m_Patches) };
+  Trial         trial{ toRAS, std::vector<double>(m_Patches), std::vector<double>(m_Patches) };
   double        perfect = 0;
   for (std::size_t i = 0; i < m_Fibres.size(); ++i)
   {
@@ -173,11 +174,13 @@ Anatomy::Try(const std::vector<Vector3> & directions, const Matrix3 & toRAS) con
     const auto          row = [&](int at) { return mix(c[at], c[at + 1], beyond[0]); };
     trial.patches[m_Fibres[i].patch] +=
       mix(mix(row(0), row(5), beyond[1]), mix(row(25), row(30), beyond[1]), beyond[2]);
+    trial.shares[m_Fibres[i].patch] += m_Fibres[i].likeness[62];
     perfect += m_Fibres[i].likeness[62];
   }
-  for (double & patch : trial.patches)
+  for (Index patch = 0; patch < m_Patches; ++patch)
   {
-    trial.score += patch /= perfect;
+    trial.score += trial.patches[patch] /= perfect;
+    trial.shares[patch] /= perfect;
   }
   return trial;
 }

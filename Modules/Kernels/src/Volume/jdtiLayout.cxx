@@ -68,6 +68,35 @@ LayoutMark::FromText(std::string_view text)
   return std::nullopt;
 }
 
+std::string
+OrderOfProgram(std::string name)
+{
+  const auto upper = [](std::string text) {
+    std::transform(
+      text.begin(), text.end(), text.begin(), [](char c) { return c >= 'a' && c <= 'z' ? c - 'a' + 'A' : c; });
+    return text;
+  };
+  name = upper(name);
+  for (const auto & [program, order] : { std::pair{ "FSL", Order::Upper },
+                                         { "ITK", Order::Upper },
+                                         { "Slicer", Order::Upper },
+                                         { "Teem", Order::Upper },
+                                         { "Camino", Order::Upper },
+                                         { "ANTs", Order::Lower },
+                                         { "DIPY", Order::Lower },
+                                         { "AFNI", Order::Lower },
+                                         { "NIfTI", Order::Lower },
+                                         { "MRtrix", Order::Diagonal },
+                                         { "TORTOISE", Order::Diagonal } })
+  {
+    if (name.rfind(upper(program), 0) == 0)
+    {
+      return std::string(program) + " uses the order '" + NameOf(order) + "'";
+    }
+  }
+  return "";
+}
+
 void
 Layout::SeeName(std::string_view path)
 {

@@ -1,0 +1,127 @@
+"""Nipype interfaces: `Smooth`, `Denoise`, `Downsample` and `Resample`.
+
+Each takes `in_file` and the keywords of the function of its name, with `_file` after those that are files, and gives
+`out_file`. They run in the workflow's own process, and use no shell.
+"""
+
+import os
+from collections.abc import Callable
+from typing import Any
+
+try:
+    from nipype.interfaces.base import (
+        BaseInterfaceInputSpec,
+        File,
+        InputMultiObject,
+        SimpleInterface,
+        TraitedSpec,
+        isdefined,
+        traits,
+    )
+except ImportError as error:
+    raise ImportError("jdti.nipype needs Nipype: pip install 'jeffreys-dti[nipype]'") from error
+
+from . import __version__, _core, denoise, downsample, resample, save, smooth
+
+__all__ = ["Denoise", "Downsample", "Resample", "Smooth"]
+
+
+def _per_axis(kind: Any, desc: str, **more: Any) -> Any:
+    return traits.Union(
+        kind(), traits.List(kind(), minlen=3, maxlen=3), traits.Tuple(kind(), kind(), kind()), desc=desc, **more
+    )
+
+
+class _Inputs(BaseInterfaceInputSpec):
+    in_file = File(exists=True, mandatory=True, desc="tensors")
+    out_file = File(hash_files=False, desc="the result; by default named after in_file, in the working folder")
+    mask_file = File(exists=True, desc="the foreground")
+    floor = traits.Union(traits.Enum("auto"), traits.Float(), desc="eigenvalues under it are raised to it")
+    order = traits.Enum(*_core.ORDERS, desc="of the components, in place of detection")
+    frame = traits.Enum(*_core.FRAMES, "auto", desc="of the components, in place of the format's custom")
+    num_threads = traits.Int(1, usedefault=True, nohash=True, desc="threads to use")
+
+
+class _Outputs(TraitedSpec):
+    out_file = File(exists=True, desc="the result")
+
+
+class _Filter(SimpleInterface):
+    output_spec = _Outputs
+    _function: Callable[..., Any]
+    _version = __version__
+
+    def _keywords(self) -> dict[str, Any]:
+        given = {name: value for name, value in self.inputs.get().items() if isdefined(value)}
+        given["threads"] = given.pop("num_threads")
+        return {name.removesuffix("_file"): value for name, value in given.items()}
+
+    def _run_interface(self, runtime: Any) -> Any:
+        keywords, function = self._keywords(), type(self)._function
+        source = keywords.pop("in")
+        stem, ending = os.path.splitext(os.path.basename(source).removesuffix(".gz"))
+        ending = ".nii.gz" if ending == ".vtk" else ending + ".gz" * source.endswith(".gz")
+        output = os.path.join(runtime.cwd, keywords.pop("out", f"{stem}_{function.__name__}{ending}"))
+        save(function(source, **keywords), output, threads=keywords["threads"])
+        self._results["out_file"] = output
+        return runtime
+
+
+class _SmoothInputs(_Inputs):
+    sigma = _per_axis(traits.Float, "of Gaussian weights, in mm", xor=["fwhm", "radius"])
+    fwhm = _per_axis(traits.Float, "the same, by full width at half maximum", xor=["sigma", "radius"])
+    radius = _per_axis(traits.Int, "of a box of equal weights, in voxels", xor=["sigma", "fwhm"])
+
+
+class Smooth(_Filter):
+    """Replaces each tensor by the Jeffreys centroid of its neighbourhood."""
+
+    input_spec = _SmoothInputs
+    _function = smooth
+
+
+class _DenoiseInputs(_Inputs):
+    strength = traits.Float(desc="multiplies the noise to remove")
+    noise = traits.Float(desc="the relative error; by default it is found from the data")
+    dwi_file = File(exists=True, requires=["bval_file", "bvec_file"], desc="the scan that was fitted")
+    bval_file = File(exists=True, desc="its b-values")
+    bvec_file = File(exists=True, desc="its gradient directions")
+
+
+class Denoise(_Filter):
+    """Removes noise and keeps edges."""
+
+    input_spec = _DenoiseInputs
+    _function = denoise
+
+
+class _DownsampleInputs(_Inputs):
+    factor = _per_axis(traits.Int, "voxels to a block", mandatory=True)
+    antialias = traits.Bool(desc="weigh by a Gaussian about the block's centre")
+    min_coverage = traits.Float(desc="the fraction of a block that must be foreground")
+
+
+class Downsample(_Filter):
+    """Replaces each block of voxels by its Jeffreys centroid."""
+
+    input_spec = _DownsampleInputs
+    _function = downsample
+
+
+class _ResampleInputs(_Inputs):
+    like_file = File(exists=True, xor=["spacing"], desc="an image whose grid the result takes")
+    spacing = _per_axis(traits.Float, "of the result, in mm", xor=["like_file"])
+    transforms = InputMultiObject(
+        traits.Union(File(exists=True), traits.Str()),
+        desc="as for jdti resample --transform, the nearest to like_file first",
+    )
+    interpolation = traits.Enum(*_core.INTERPOLATIONS, desc="the weights")
+    reorient = traits.Enum(*_core.REORIENTATIONS, desc="how tensors turn with the transforms")
+    antialias = traits.Bool(desc="widen the weights where the result is coarser; the default")
+
+
+class Resample(_Filter):
+    """Moves tensors to another grid, through any transforms."""
+
+    input_spec = _ResampleInputs
+    _function = resample
