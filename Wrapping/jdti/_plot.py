@@ -58,7 +58,7 @@ def plot(
     centre[axis] = int(centre[axis]) if index is None else _options.integer("index", index, 0, last)
     point = first.affine @ [*centre, 1]
     spacing = np.linalg.norm(first.affine[:3, :3], axis=0)
-    reach = [((np.ptp(voxels, axis=0) / 2 + 1.5) * spacing)[first.axis_along(world)] for world, _ in shown]
+    reach = [((np.ptp(voxels, axis=0) / 2 + 2.5) * spacing)[first.axis_along(world)] for world, _ in shown]
 
     slices = [subject.slice_through(point, across, shown) for subject in subjects]
     names = titles or [subject.title(default) for subject, default in zip(subjects, ("image", "other"), strict=False)]
