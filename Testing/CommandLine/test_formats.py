@@ -293,6 +293,23 @@ def test_values_outweigh_a_copied_header(run_jdti, info, tmp_path):
     assert "--order" in run_jdti("smooth", tmp_path / "wrong.nii", tmp_path / "no.nii", status=1).stderr
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_zlib_unpacks_what_we_compress_and_packs_it_little_smaller(run_jdti, tmp_path, seed):
+    """Runs of zeros of every length, among noise, among bytes of very unequal frequency, or among repeats."""
+    random, size = np.random.default_rng(seed), (41, 50, 37)
+    lengths = random.integers(1, [3, 70, 400, 40_000][seed % 4], np.prod(size))
+    lengths = lengths[: np.searchsorted(lengths.cumsum(), np.prod(size)) + 1]
+    inside = np.repeat(np.arange(len(lengths)) % 2 == 0, lengths)[: np.prod(size)].reshape(size, order="F")
+    values = random.normal(1, 0.2, (*size, 6)).astype(np.float64 if seed == 4 else np.float32)
+    values = {5: np.round(values, 1), 6: np.float32(values.astype(np.float16))}.get(seed, values) * inside[..., None]
+    nib.Nifti1Image(values, np.eye(4)).to_filename(tmp_path / "in.nii")
+    for name in "out.nii", "out.nii.gz":
+        run_jdti("convert", tmp_path / "in.nii", tmp_path / name, "--order", "upper")
+    plain, packed = (tmp_path / "out.nii").read_bytes(), (tmp_path / "out.nii.gz").read_bytes()
+    assert gzip.decompress(packed) == plain
+    assert len(packed) < (1.4 if seed in (5, 6) else 1.05) * len(gzip.compress(plain, 1))
+
+
 def test_gzip_of_many_members_and_with_padding(in_world, tmp_path):
     world = files.random_tensors((30, 30, 20))
     plain = files.nifti_image(world, np.eye(4), "mrtrix").to_bytes()

@@ -57,6 +57,12 @@ public:
 std::unique_ptr<BlockDeflater>
 MakeBlockDeflater();
 
+/** Measured numbers repeat nothing but their background of zeros, so a search for repeats only takes time. This codes
+ * the bytes and the runs of zeros of such blocks, several times faster and as small, and leaves others to the library.
+ */
+std::unique_ptr<BlockDeflater>
+MakeNoiseDeflater();
+
 /** Gzip's CRC-32, or zlib's Adler-32. */
 std::uint32_t
 Checksum(bool gzip, const char * data, Index bytes);

@@ -135,7 +135,7 @@ private:
   {
     if (!m_Deflaters[worker])
     {
-      m_Deflaters[worker] = MakeBlockDeflater();
+      m_Deflaters[worker] = MakeNoiseDeflater();
     }
     const std::string_view deflated = m_Deflaters[worker]->Deflate(data, bytes);
     const auto             size = static_cast<Index>(deflated.size());

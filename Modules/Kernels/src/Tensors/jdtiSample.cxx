@@ -9,6 +9,8 @@ namespace
 
 /** On the coarsest lattice. Their voxels give the median of a brain to within a percent. */
 constexpr Index MostBlocks = 24576;
+/** A volume with more blocks than this has been resampled or finely scanned, and fewer of them tell as much. */
+constexpr Index LargeVolume = 4 * MostBlocks;
 /** Blocks with foreground; with fewer, a finer lattice is taken. */
 constexpr std::size_t Enough = 2048;
 
@@ -17,11 +19,12 @@ std::vector<Index3>
 Lattices(const Index3 & size)
 {
   std::vector<Index3> steps{ { 2, 2, 2 } };
+  const Index         most = VoxelCount(WholeBox(size)) / 8 > LargeVolume ? MostBlocks / 4 : MostBlocks;
   for (;;)
   {
     Index3     step = steps.back();
     const auto count = [&](int axis) { return (size[axis] + step[axis] - 1) / step[axis]; };
-    if (count(0) * count(1) * count(2) <= MostBlocks)
+    if (count(0) * count(1) * count(2) <= most)
     {
       return steps;
     }
