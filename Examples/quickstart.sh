@@ -29,6 +29,7 @@ shopt -s nocasematch
 case $input in
 *.nrrd | *.nhdr) extension=nrrd ;;
 *.mha | *.mhd) extension=mha ;;
+*.mif | *.mif.gz | *.mih) extension=mif ;;
 *) extension=nii.gz ;;
 esac
 

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs what is missing, builds, and runs every test. Usage: run.sh [--sanitize]
+# Installs what is missing, builds, and runs every test. Usage: run.sh [--sanitize | --sanitize-threads]
 # Tests on the public scans skip until Testing/Data/fetch.py has got them, or JDTI_TEST_DATA names their folder.
 set -euo pipefail
 cd "$(dirname "$0")/.."
@@ -7,13 +7,13 @@ cd "$(dirname "$0")/.."
 preset="test"
 left_out=()
 export JDTI_BUILD_DIR=$PWD/build
-if [[ ${1:-} == --sanitize ]]; then
-  preset=sanitize
-  JDTI_BUILD_DIR=$PWD/build-sanitize
+if [[ ${1:-} == --sanitize || ${1:-} == --sanitize-threads ]]; then
+  preset=${1#--}
+  JDTI_BUILD_DIR=$PWD/build-$preset
   # An ordinary interpreter cannot load a sanitized extension.
   left_out=(--ignore Testing/Python)
 elif (($# > 0)); then
-  echo "usage: $0 [--sanitize]" >&2
+  echo "usage: $0 [--sanitize | --sanitize-threads]" >&2
   exit 2
 fi
 if [[ -z ${JDTI_TEST_DATA:-} && -d ../shared/data ]]; then

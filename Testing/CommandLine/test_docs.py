@@ -1,5 +1,6 @@
-"""Runs the jdti commands and the C++ samples of the manual, and checks its links and its lists of options."""
+"""Runs the jdti commands and the C++ samples of the manual, and checks its links."""
 
+import json
 import os
 import re
 import shutil
@@ -9,9 +10,10 @@ import nibabel as nib
 import numpy as np
 import pytest
 import SimpleITK as sitk
+from scipy import ndimage
 
 ROOT = Path(__file__).resolve().parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 
 # What the C++ samples take to be at hand. Each sample gets a scope of its own inside this one.
 SAMPLE_SCOPE = """
@@ -40,6 +42,15 @@ def blocks(page, language):
 
 def jdti_blocks(page):
     return [block for block in blocks(page, "sh") if re.search(r"^\s*jdti ", block, re.MULTILINE)]
+
+
+def run_script(script, folder, programs, has_viewer, run_peer):
+    if not has_viewer:
+        script = re.sub(r"jdti (view|glyphs) ", ": ", script)
+    path = f"{programs}{os.pathsep}{os.environ['PATH']}"
+    # Mesa leaks when it is unloaded.
+    leaks = {"ASAN_OPTIONS": "detect_leaks=0"} if "jdti view" in script else {}
+    return run_peer("bash", "-euc", script, cwd=folder, env={**os.environ, "PATH": path, **leaks})
 
 
 @pytest.fixture(scope="module")
@@ -72,16 +83,12 @@ def folder(run_jdti, tmp_path):
     return tmp_path
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if jdti_blocks(page)], ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if jdti_blocks(page) and page.name != "tutorial.md"], ids=lambda page: page.name
+)
 def test_the_commands_of_a_page_run_in_turn(page, folder, programs, has_viewer, run_peer):
-    script = "".join(jdti_blocks(page))
-    if not has_viewer:
-        script = re.sub(r"jdti (view|glyphs) ", ": ", script)
     before = set(folder.iterdir())
-    path = f"{programs}{os.pathsep}{os.environ['PATH']}"
-    # Mesa leaks when it is unloaded.
-    leaks = {"ASAN_OPTIONS": "detect_leaks=0"} if "jdti view" in script else {}
-    run_peer("bash", "-euc", script, cwd=folder, env={**os.environ, "PATH": path, **leaks})
+    run_script("".join(jdti_blocks(page)), folder, programs, has_viewer, run_peer)
     assert set(folder.iterdir()) > before
 
 
@@ -109,14 +116,49 @@ def test_the_cpp_samples_build_against_an_installation_and_run(folder, prefix, b
     assert nib.load(folder / "quarter.nii.gz").shape == (4, 5, 3, 6)
 
 
-def test_every_option_is_in_the_manual(run_jdti):
-    manual = "".join(page.read_text() for page in PAGES)
-    commands = re.findall(r"^  ([a-z]+)  ", run_jdti("--help").stdout, re.MULTILINE)
-    assert "smooth" in commands
-    for command in commands:
-        options = re.findall(r"^  (?:-\w,)?(--[\w-]+)", run_jdti(command, "--help").stdout, re.MULTILINE)
-        assert "--threads" in options
-        assert [option for option in options if not re.search(rf"{option}(?![\w-])", manual)] == [], command
+def test_the_tutorial_takes_real_scans_to_the_template(data, tmp_path, programs, has_viewer, run_jdti, run_peer):
+    """The second subject is the first, lying otherwise. FSL's and ANTs' files hold the alignment of the headers."""
+    template = nib.load(shutil.copy(data / "fsl/ortho_FA.nii.gz", tmp_path / "template_fa.nii.gz"))
+    turn = nib.affines.from_matvec(nib.eulerangles.euler2mat(0.2, 0, 0.1), [3, -2, 1])
+    for subject, move in ("sub-01", np.eye(4)), ("sub-02", turn):
+        for source, ending in ("axis.nii.gz", ".nii.gz"), ("axis_mean_b0_brain_mask.nii.gz", "_mask.nii.gz"):
+            image = nib.load(data / "dwi" / source)
+            nib.Nifti1Image(image.dataobj, move @ image.affine, image.header).to_filename(tmp_path / (subject + ending))
+        for ending in ".bval", ".bvec":
+            shutil.copy(data / "dwi" / f"axis{ending}", tmp_path / (subject + ending))
+    for part in (data / "fsl-eigen").glob("dti_*"):
+        shutil.copy(part, tmp_path)
+    np.savetxt(
+        tmp_path / "sub-01_flirt.mat",
+        np.diag([3, 3, 3, 1]) @ np.linalg.inv(template.affine) @ image.affine / [3, 3, 3, 1],
+    )
+    sitk.WriteTransform(sitk.AffineTransform(3), str(tmp_path / "sub-01_0GenericAffine.mat"))
+    still = nib.Nifti1Image(np.zeros((*template.shape, 1, 3), np.float32), template.affine)
+    still.header.set_intent("vector")
+    still.to_filename(tmp_path / "sub-01_1Warp.nii.gz")
+
+    page = ROOT / "docs" / "tutorial.md"
+    done = run_script("".join(blocks(page, "sh")), tmp_path, programs, has_viewer, run_peer)
+    assert "jdti: warning" not in done.stderr
+    assert all(line in done.stdout for line in blocks(page, "text")[0].splitlines())
+    assert done.stdout.count("supported: ") == 2
+    ours, theirs = nib.load(tmp_path / "mean_fa.nii.gz").get_fdata(), template.get_fdata()
+    inside = ndimage.binary_erosion((ours > 0) & (theirs > 0), iterations=2)
+    assert np.corrcoef(ours[inside], theirs[inside])[0, 1] > 0.9
+    assert (
+        json.loads(run_jdti("compare", "by_fsl.nii.gz", "by_ants.nii.gz", "--json", cwd=tmp_path).stdout)["median"]
+        < 1e-6
+    )
+
+
+def test_every_topic_of_a_warning_is_explained():
+    source = "".join(path.read_text() for path in (ROOT / "Modules").rglob("*.cxx"))
+    topics = set(
+        re.findall(r'(?:Warn\(|Advice|return|push_back\(|objection =)\s*(?:{\s*)+"([a-z-]+)",\s*[^\s}]', source)
+    )
+    page = (ROOT / "docs" / "messages.md").read_text()
+    assert topics >= {"empty", "floor", "frame"}
+    assert [topic for topic in topics - {"peer"} if f"| `{topic}` |" not in page] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

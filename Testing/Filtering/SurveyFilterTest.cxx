@@ -1,6 +1,6 @@
+#include "Listener.h"
 #include "TensorImages.h"
 #include "itkJeffreysSmoothingImageFilter.h"
-#include "itkOutputWindow.h"
 
 #include <gtest/gtest.h>
 
@@ -11,21 +11,6 @@ namespace
 
 using Image = itk::Image<itk::DiffusionTensor3D<float>, 3>;
 using Mask = itk::Image<float, 3>;
-
-class Listener : public itk::OutputWindow
-{
-public:
-  using Pointer = itk::SmartPointer<Listener>;
-  itkFactorylessNewMacro(Listener);
-
-  void
-  DisplayText(const char * line) override
-  {
-    text += line;
-  }
-
-  std::string text;
-};
 
 class Surveying : public ::testing::Test
 {

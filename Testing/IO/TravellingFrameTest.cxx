@@ -1,3 +1,4 @@
+#include "Listener.h"
 #include "ScratchFolder.h"
 
 #include "itkDiffusionTensor3D.h"
@@ -9,6 +10,7 @@
 #include "itkTensorMetricsImageFilter.h"
 #include "itkTranslationTransform.h"
 #include "itkVersorTransform.h"
+#include "jdtiPhantom.h"
 
 #include <fstream>
 
@@ -131,6 +133,74 @@ TEST_F(Travelling, CaminosSignalIsKeptOnlyWhereTissueStaysInPlace)
   auto mean = itk::JeffreysMeanImageFilter<Image>::New();
   mean->SetInput(reader->GetOutput());
   EXPECT_EQ(Written(mean->GetOutput())[1], 0);
+}
+
+TEST_F(Travelling, TheAnatomyContradictsAWrongFrameAndRepairsIt)
+{
+  using namespace jdti::core;
+  const auto listener = Listener::New();
+  itk::OutputWindow::SetInstance(listener);
+  const auto warns = [&](itk::ProcessObject & process) {
+    listener->text.clear();
+    process.Update();
+    return listener->text.find("the anatomy contradicts") != std::string::npos;
+  };
+
+  // The phantom's components are in RAS, and nothing says so.
+  const Phantom phantom;
+  const auto    image = Image::New();
+  SetGrid(*image, phantom.MakeGrid());
+  image->SetRegions(image->GetLargestPossibleRegion());
+  image->Allocate();
+  DrawPhantom(phantom, ViewOf(*image), {});
+
+  const auto resampler = itk::JeffreysResampleImageFilter<Image>::New();
+  resampler->SetInput(image);
+  EXPECT_TRUE(warns(*resampler));
+  resampler->SetFrame(Frame::RAS);
+  EXPECT_FALSE(warns(*resampler));
+
+  const auto writer = itk::TensorImageFileWriter<Image>::New();
+  writer->SetInput(image);
+  writer->SetFileName(Path("wrong.mif"));
+  writer->Update();
+  const auto reader = Reader::New();
+  reader->SetFileName(Path("wrong.mif"));
+  reader->SetOutputFrame(Frame::RAS);
+  EXPECT_TRUE(warns(*reader));
+  reader->AutomaticFileFrameOn();
+  EXPECT_FALSE(warns(*reader));
+  const Image::IndexType inside{ { 22, 30, 33 } };
+  ExpectNear(reader->GetOutput()->GetPixel(inside) * 1e3, image->GetPixel(inside) * 1e3, 6);
+
+  const auto metrics = itk::TensorMetricsImageFilter<Image, itk::Image<itk::Vector<float, 3>, 3>>::New();
+  metrics->SetInput(image);
+  metrics->SetMeasure(jdti::Measure::V1);
+  EXPECT_FALSE(warns(*metrics));
+  const auto plain = metrics->GetOutput()->GetPixel(inside);
+  metrics->SetV1Frame(Frame::RAS);
+  EXPECT_TRUE(warns(*metrics));
+  ExpectNear(
+    metrics->GetOutput()->GetPixel(inside), decltype(plain)(std::array{ -plain[0], -plain[1], plain[2] }.data()), 3);
+  itk::OutputWindow::SetInstance(nullptr);
+}
+
+TEST_F(Travelling, TheReaderAssemblesComponents)
+{
+  std::vector<std::string> names;
+  const std::array         components{ 2.0F, 0.1F, 0.2F, 0.5F, 0.3F, 0.4F };
+  for (const float component : components)
+  {
+    std::ofstream(names.emplace_back(Path(std::to_string(component) + ".nrrd")))
+      << "NRRD0005\ntype: float\ndimension: 3\nsizes: 1 1 1\nencoding: text\n\n"
+      << component << '\n';
+  }
+  const auto reader = Reader::New();
+  reader->SetComponentFileNames(names);
+  reader->Update();
+  ExpectNear(reader->GetOutput()->GetPixel({}), Image::PixelType(components.data()), 6);
+  reader->SetDtifitPrefix(Path("dti"));
+  EXPECT_THROW(reader->Update(), itk::ExceptionObject);
 }
 
 } // namespace

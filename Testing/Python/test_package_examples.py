@@ -49,28 +49,32 @@ def scan():
 def test_the_manuals_samples(root, scan, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     random, world = np.random.default_rng(0), random_tensors()
-    for name in "dti_tensor", "covariance", "sub-01_tensor", "sub-02_tensor", "sub-03_tensor":
+    for name in "dti_tensor", "template":
         nifti_image(world, AFFINE, "fsl").to_filename(f"{name}.nii.gz")
-    for name, voxel in ("brain_mask", ()), ("velocity", (3,)), ("tissue", (4,)):
-        nib.Nifti1Image(random.random((9, 8, 7, *voxel)), AFFINE).to_filename(f"{name}.nii.gz")
-    save_nrrd("tensors.nrrd", world, AFFINE)
+    nib.Nifti1Image(np.uint8(random.random((9, 8, 7)) > 0.1), AFFINE).to_filename("brain_mask.nii.gz")
+    warp = nib.Nifti1Image(np.full((9, 8, 7, 1, 3), 0.3), AFFINE)
+    warp.header.set_intent("vector")
+    warp.to_filename("warp.nii.gz")
     zarr.create_array("tensors.zarr", data=to_components(world), chunks=(4, 4, 4, 6))
-    monkeypatch.setattr("logging.basicConfig", lambda level: None)
+    monkeypatch.setenv("NO_ET", "1")
 
     page = (root / "docs" / "python.md").read_text()
     samples = re.findall(r"^```python\n(.*?)^```", page + (root / "README.md").read_text(), re.MULTILINE | re.DOTALL)
-    scope = {"signal": scan[1], "gradients": scan[2]}
+    scope = {"signal": scan[1], "gradients": scan[2], "affine": AFFINE}
     for sample in samples:
         exec(sample, scope)
     assert nib.load("half.nii.gz").shape == (5, 4, 4, 6)
-    assert scope["fa"].shape == scan[0].shape[:3]
-    assert_close(zarr.open_array("quarter.zarr")[...], jdti.downsample(to_components(world), 4))
+    assert jdti.load("smooth.mif").shape[:3] == scan[0].shape[:3]
+    assert_close(zarr.open_array("quarter.zarr")[...], jdti.downsample(jdti.denoise(to_components(world)), 4))
 
+
+def test_the_reference_pages_are_current(root, programs):
+    reference = runpy.run_path(str(root / "Utilities" / "reference.py"))
+    advice = "run Utilities/reference.py"
+    assert (root / "docs" / "commands.md").read_text() == reference["commands"](programs / "jdti"), advice
+    assert (root / "docs" / "python-reference.md").read_text() == reference["package"](), advice
     for name in jdti.__all__:
-        member = getattr(jdti, name)
-        assert name in page and member.__doc__
-        for keyword in inspect.signature(member).parameters if inspect.isfunction(member) else ():
-            assert re.search(rf"[`( ]{keyword}[`,)=]", page), (name, keyword)
+        assert getattr(jdti, name).__doc__
 
 
 def test_a_dipy_fit_goes_through_and_back(run_example, scan, tmp_path):

@@ -3,8 +3,7 @@
 
 #include "itkImage.h"
 #include "itkImageToImageFilter.h"
-#include "jdtiFrame.h"
-#include "jdtiImageFrame.h"
+#include "jdtiImageAnatomy.h"
 #include "jdtiImageMask.h"
 #include "jdtiMeasureMaps.h"
 
@@ -111,7 +110,11 @@ protected:
     using namespace jdti::core;
     this->AllocateOutputs();
     m_Input = { ViewOf(*this->GetInput()), MaskOfFilter(*this, this->RequestedBox()[2].begin == 0), m_Floor };
-    const Box        requested = this->RequestedBox();
+    const Box requested = this->RequestedBox();
+    if (m_Measure == jdti::Measure::ColorFA || (m_Measure == jdti::Measure::V1 && m_V1Frame))
+    {
+      DoubtAssumedFrame(*this, m_Frame, m_Input);
+    }
     std::vector<Box> slices;
     for (auto z = requested[2].begin; z < requested[2].end; ++z)
     {

@@ -41,6 +41,9 @@ SearchUpstream(const itk::DataObject * data, const TVisit & visit)
   }
 }
 
+/** Under it, TensorImageFileReader leaves the file's header in an image's dictionary. */
+constexpr const char * HeaderKey = "JeffreysDTI_Header";
+
 /** Holds the frame's name. */
 constexpr const char * FrameKey = "JeffreysDTI_Frame";
 

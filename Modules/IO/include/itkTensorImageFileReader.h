@@ -9,7 +9,6 @@
 #include "jdtiPipelineHeader.h"
 #include "jdtiRunTiles.h"
 #include "jdtiAssembly.h"
-#include "jdtiImageMask.h"
 
 namespace itk
 {

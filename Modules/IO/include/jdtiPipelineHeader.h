@@ -7,9 +7,6 @@
 namespace jdti::core
 {
 
-/** Under it, the reader leaves the file's header in an image's dictionary. */
-constexpr const char * HeaderKey = "JeffreysDTI_Header";
-
 constexpr Index PipelineSlabBytes = 8 << 20;
 
 /** The header of the file that an image came from, or an empty one. What belongs to single voxels is dropped, unless
