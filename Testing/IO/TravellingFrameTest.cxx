@@ -10,9 +10,9 @@
 #include "itkTensorMetricsImageFilter.h"
 #include "itkTranslationTransform.h"
 #include "itkVersorTransform.h"
-#include "jdtiPhantom.h"
 
 #include <fstream>
+#include <random>
 
 namespace
 {
@@ -146,13 +146,40 @@ TEST_F(Travelling, TheAnatomyContradictsAWrongFrameAndRepairsIt)
     return listener->text.find("the anatomy contradicts") != std::string::npos;
   };
 
-  // The phantom's components are in RAS, and nothing says so.
-  const Phantom phantom;
-  const auto    image = Image::New();
-  SetGrid(*image, phantom.MakeGrid());
+  // Straight tracts at random, whose components are in RAS; nothing says so.
+  const auto image = Image::New();
+  SetGrid(*image, Grid{ { 40, 40, 40 } });
   image->SetRegions(image->GetLargestPossibleRegion());
   image->Allocate();
-  DrawPhantom(phantom, ViewOf(*image), {});
+  image->FillBuffer(Image::PixelType(std::array{ 1e-3F, 0.0F, 0.0F, 1e-3F, 0.0F, 1e-3F }.data()));
+  std::mt19937                    random(1);
+  std::normal_distribution<float> normal;
+  Image::IndexType                inside{};
+  for (int tract = 0; tract < 300; ++tract)
+  {
+    const auto draw = [&] {
+      return itk::Vector<float, 3>(std::array{ normal(random), normal(random), normal(random) }.data());
+    };
+    const auto centre = draw() * 8;
+    auto       along = draw();
+    along.Normalize();
+    Image::PixelType fibre;
+    for (unsigned i = 0; i < 9; ++i)
+    {
+      fibre(i / 3, i % 3) = 1.4e-3F * along[i / 3] * along[i % 3] + (i % 4 == 0 ? 3e-4F : 0);
+    }
+    for (int step = -30; step < 30; ++step)
+    {
+      const auto             point = centre + along * (0.5F * static_cast<float>(step));
+      const Image::IndexType voxel{
+        { std::lround(20 + point[0]), std::lround(20 + point[1]), std::lround(20 + point[2]) }
+      };
+      if (image->GetLargestPossibleRegion().IsInside(voxel))
+      {
+        image->SetPixel(inside = voxel, fibre);
+      }
+    }
+  }
 
   const auto resampler = itk::JeffreysResampleImageFilter<Image>::New();
   resampler->SetInput(image);
@@ -170,7 +197,6 @@ TEST_F(Travelling, TheAnatomyContradictsAWrongFrameAndRepairsIt)
   EXPECT_TRUE(warns(*reader));
   reader->AutomaticFileFrameOn();
   EXPECT_FALSE(warns(*reader));
-  const Image::IndexType inside{ { 22, 30, 33 } };
   ExpectNear(reader->GetOutput()->GetPixel(inside) * 1e3, image->GetPixel(inside) * 1e3, 6);
 
   const auto metrics = itk::TensorMetricsImageFilter<Image, itk::Image<itk::Vector<float, 3>, 3>>::New();

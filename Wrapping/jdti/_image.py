@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from . import _core, _options
 from ._arrays import ArrayVolume
 from ._messages import log, warn
-from ._options import Array, Frame, Order, Path
+from ._options import Array, Frame, Kind, Order, Path
 from ._volume import Content, Output, Product
 
 
@@ -71,20 +71,29 @@ class Image:
         return f"<jdti.Image {'x'.join(map(str, self.shape))} {self.array.dtype}{layout}>"
 
 
-def load(path: Path, *, order: Order | None = None, frame: Frame | None = None, threads: int | None = None) -> Image:
+def load(
+    path: Path,
+    *,
+    kind: Kind | None = None,
+    order: Order | None = None,
+    frame: Frame | None = None,
+    threads: int | None = None,
+) -> Image:
     """Reads a NIfTI, MRtrix, NRRD, MetaImage or legacy VTK file of tensors, or of anything else.
 
     Tensors come as six components, in the file's order and frame.
 
     Args:
         path: The file.
+        kind: "tensor", or "probability" for the values as they are stored. The default goes by their number.
         order, frame, threads: As for `smooth`.
 
     Raises:
         OSError: For a file that is missing or cannot be read.
         ValueError: For an order that cannot be told.
     """
-    return read(path, None, _options.order(order), _options.frame(frame), _options.threads(threads))
+    content: Any = _options.optional_choice("kind", kind, _core.KINDS)
+    return read(path, content, _options.order(order), _options.frame(frame), _options.threads(threads))
 
 
 def existing(path: Path) -> str:
