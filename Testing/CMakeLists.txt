@@ -16,6 +16,9 @@ file(GLOB support_sources CONFIGURE_DEPENDS Support/*.cxx)
 add_library(jdtiTestSupport STATIC ${support_sources})
 target_include_directories(jdtiTestSupport PUBLIC Support)
 target_link_libraries(jdtiTestSupport PUBLIC JeffreysDTI::Kernels)
+if(WIN32)
+  target_compile_definitions(jdtiTestSupport PUBLIC _USE_MATH_DEFINES)
+endif()
 jdti_warnings(jdtiTestSupport)
 
 # The tests take one header from ITKTestKernel. As a module, it would have an ITK build tree compile every image IO.

@@ -16,6 +16,18 @@ main(int argc, char ** argv)
                { 0, 4, 0.05 },
                1,
                [&](double strength) { job.strength = strength; });
+  panel.Group("The scan that was fitted (optional)");
+  panel.Node({ "dwi",
+               "Scan",
+               "The diffusion-weighted file, on the input's grid. The noise is then measured from it: from tensors "
+               "alone, fine anatomy can look like noise." },
+             "file",
+             [&](const std::string & path) { job.dwi = path; });
+  panel.Node(
+    { "bval", "b-values", "The scan's .bval file." }, "file", [&](const std::string & path) { job.bValues = path; });
+  panel.Node({ "bvec", "Directions", "The scan's .bvec file." }, "file", [&](const std::string & path) {
+    job.directions = path;
+  });
   panel.Advanced();
   panel.Number(
     { "noise", "Noise level", "The tensors' overall relative error, such as 0.08. 0 finds it from the data." },

@@ -27,6 +27,10 @@ main(int argc, char ** argv)
                "Optional: a linear, B-spline or grid transform. The output lies where the input would under it." },
              R"(transform fileExtensions=".tfm")",
              [&](const std::string & path) { job.transforms = { path }; });
+  panel.Choice({ "interpolation",
+                 "Interpolation",
+                 "linear averages the nearest voxels, cubic keeps far more anisotropy, and nearest takes one voxel." },
+               job.interpolation);
   panel.Advanced();
   panel.Choice({ "reorient",
                  "Reorientation",

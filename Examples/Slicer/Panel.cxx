@@ -76,6 +76,19 @@ ProgressToSlicer()
   };
 }
 
+/** In place of each whole `name`. */
+void
+PutLabel(std::string & message, const std::string & name, const std::string & label)
+{
+  for (std::size_t at = message.find(name); at != std::string::npos; at = message.find(name, at + 1))
+  {
+    if (const char next = message[at + name.size()]; next != '-' && std::isalpha(static_cast<unsigned char>(next)) == 0)
+    {
+      message.replace(at, name.size(), '"' + label + '"');
+    }
+  }
+}
+
 } // namespace
 
 Panel::Panel(std::string title, std::string help, jobs::FilterJob & job)
@@ -170,16 +183,18 @@ Panel::Switch(const Wording & wording, bool & value)
 }
 
 void
-Panel::Choice(const Wording & wording, const std::vector<std::string> & choices, const Setter & set)
+Panel::Choice(const Wording &                  wording,
+              const std::vector<std::string> & choices,
+              const std::string &              initial,
+              const Setter &                   set)
 {
-  std::string details = Tagged("default", choices.front());
+  std::string details = Tagged("default", initial);
   std::string listed;
   for (const std::string & choice : choices)
   {
     details += Tagged("element", choice);
     listed += (listed.empty() ? "" : ", ") + choice;
   }
-  set(choices.front());
   Add({ wording, "string-enumeration", details, [=](const std::string & text) {
          if (std::find(choices.begin(), choices.end(), text) == choices.end())
          {
@@ -218,6 +233,7 @@ Panel::Center(jobs::NeighborhoodJob & job)
            "Centre",
            "How tensors are averaged. On tensors the first four are equal; the last two are for comparison." },
          CenterNames(),
+         core::NameOf(job.center),
          [&job](const std::string & name) { job.center = CenterFromName(name); });
 }
 
@@ -270,8 +286,21 @@ Panel::Help(const std::string & program) const
 }
 
 void
-Panel::Parse(const std::vector<std::string> & arguments) const
+Panel::Parse(const std::vector<std::string> & arguments)
 {
+  const auto set = [this](const Parameter & parameter, const std::string & value) {
+    // Slicer names such a file after its node's class.
+    if (value.find("_vtkMRML") != std::string::npos)
+    {
+      m_Labels.emplace(value, parameter.wording.label);
+      // It runs the module all the same.
+      if (parameter.wording.name != "output" && !core::FileExists(value))
+      {
+        throw core::FileError(value, "Slicer could not save it for the module; see Slicer's error log");
+      }
+    }
+    parameter.set(value);
+  };
   const std::vector<Parameter> parameters = Parameters();
   auto                         place = parameters.begin();
   for (std::size_t i = 1; i < arguments.size(); ++i)
@@ -285,11 +314,11 @@ Panel::Parse(const std::vector<std::string> & arguments) const
       {
         throw WrongCall("the argument '" + arguments[i] + "' is not expected; see --help");
       }
-      (place++)->set(arguments[i]);
+      set(*place++, arguments[i]);
     }
     else if (flagged->element == "boolean" || ++i < arguments.size())
     {
-      flagged->set(arguments[i]);
+      set(*flagged, arguments[i]);
     }
     else
     {
@@ -305,19 +334,22 @@ Panel::Parse(const std::vector<std::string> & arguments) const
 std::string
 Panel::Reworded(std::string message) const
 {
+  for (const auto & [file, label] : m_Labels)
+  {
+    PutLabel(message, file, label);
+  }
   for (const Parameter & parameter : Parameters())
   {
-    const std::string option = "--" + parameter.wording.name;
-    for (std::size_t at = message.find(option); at != std::string::npos; at = message.find(option, at + 1))
-    {
-      if (const char next = message[at + option.size()];
-          next != '-' && std::isalpha(static_cast<unsigned char>(next)) == 0)
-      {
-        message.replace(at, option.size(), '"' + parameter.wording.label + '"');
-      }
-    }
+    PutLabel(message, "--" + parameter.wording.name, parameter.wording.label);
   }
   return message;
+}
+
+std::string
+Panel::Advised(const core::Advice & advice) const
+{
+  const std::string text = Reworded(advice.Worded(core::FrontEnd::CommandLine));
+  return text.find(" --") == std::string::npos ? text : text + " (with the jdti command, outside Slicer)";
 }
 
 int
@@ -351,7 +383,7 @@ Panel::Run(int argc, char ** argv, const std::function<jobs::Report()> & runJob)
     // Slicer draws attention only to standard error.
     for (const core::Advice & warning : report.warnings)
     {
-      std::cerr << "Warning: " << Reworded(warning.Worded(core::FrontEnd::CommandLine)) << '\n';
+      std::cerr << "Warning: " << Advised(warning) << '\n';
     }
     return 0;
   }
@@ -361,7 +393,7 @@ Panel::Run(int argc, char ** argv, const std::function<jobs::Report()> & runJob)
   }
   catch (const core::Refusal & error)
   {
-    return fail(1, error.advice.Worded(core::FrontEnd::CommandLine));
+    return fail(1, Advised(error.advice));
   }
   catch (const std::bad_alloc &)
   {

@@ -3,6 +3,8 @@
 
 #include "jdtiNeighborhoodJobs.h"
 
+#include <map>
+
 namespace jdti::slicer
 {
 
@@ -35,7 +37,7 @@ public:
   void
   Group(const std::string & label, bool advanced = false);
 
-  /** Something in the scene, which arrives as a file. `element` is Slicer's, with its attributes. */
+  /** A file, or something in the scene, which arrives as one. `element` is Slicer's, with its attributes. */
   void
   Node(const Wording & wording, const std::string & element, Setter set);
   void
@@ -48,16 +50,14 @@ public:
           const std::function<void(const std::vector<double> &)> & set);
   void
   Switch(const Wording & wording, bool & value);
-  /** The first is the default. */
-  void
-  Choice(const Wording & wording, const std::vector<std::string> & choices, const Setter & set);
-
+  /** The default is the value that it has now. */
   template <typename TEnum>
   void
   Choice(const Wording & wording, TEnum & value)
   {
-    Choice(
-      wording, core::AllNames<TEnum>(), [&value](const std::string & name) { value = core::FromName<TEnum>(name); });
+    Choice(wording, core::AllNames<TEnum>(), core::NameOf(value), [&value](const std::string & name) {
+      value = core::FromName<TEnum>(name);
+    });
   }
 
   /** The floor and the threads, under a closed heading that later parameters share. */
@@ -91,6 +91,11 @@ private:
 
   void
   Add(Parameter parameter);
+  void
+  Choice(const Wording &                  wording,
+         const std::vector<std::string> & choices,
+         const std::string &              initial,
+         const Setter &                   set);
   std::vector<Parameter>
   Parameters() const;
   std::string
@@ -98,15 +103,20 @@ private:
   std::string
   Help(const std::string & program) const;
   void
-  Parse(const std::vector<std::string> & arguments) const;
-  /** With labels in place of jdti's options. */
+  Parse(const std::vector<std::string> & arguments);
+  /** With labels in place of jdti's options and of Slicer's temporary files. */
   std::string
   Reworded(std::string message) const;
+  /** The same, and it says where to find a setting that the panel lacks. */
+  std::string
+  Advised(const core::Advice & advice) const;
 
   std::string          m_Title;
   std::string          m_Help;
   jobs::FilterJob &    m_Job;
   std::vector<Heading> m_Headings;
+  /** The label of each temporary file. */
+  std::map<std::string, std::string> m_Labels;
 };
 
 } // namespace jdti::slicer

@@ -277,7 +277,7 @@ TEST_P(EachType, TakesASingleVoxelAndAnyWidth)
   {
     const TensorInput input{ MakeField(size, GetParam(), constant), {}, 7e-5 };
     for (const Neighborhood & neighborhood : { GaussianNeighborhood(size, Unit, { 1e300, 0, 1e-300 }),
-                                               BoxNeighborhood(size, { 1L << 62, 9, 9 }),
+                                               BoxNeighborhood(size, { Index{ 1 } << 62, 9, 9 }),
                                                BlockNeighborhood(size, { 1 << 30, 2, 1 << 30 }, true, 1) })
     {
       EXPECT_LT(WorstError(Filter(input, neighborhood), constant), Bound());

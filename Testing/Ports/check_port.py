@@ -47,7 +47,16 @@ def worst_difference(first, second):
 
 
 @pytest.mark.parametrize(
-    "call", ["smooth", "smooth --floor 0", "downsample --factor 2", "resample --spacing 2.5", "denoise"]
+    "call",
+    [
+        "smooth",
+        "smooth --floor 0",
+        "smooth --center log-euclidean",
+        "downsample --factor 2",
+        "resample --spacing 2.5",
+        "resample --spacing 2.5 --interpolation cubic",
+        "denoise",
+    ],
 )
 def test_a_real_scan_gives_this_machines_result(run_jdti, folder, call):
     run_port(*call.split(), folder / "tête 1.nii.gz", folder / "lissé.nii.gz")
@@ -55,6 +64,13 @@ def test_a_real_scan_gives_this_machines_result(run_jdti, folder, call):
     worst = worst_difference(folder / "lissé.nii.gz", folder / "here.nii")
     print(f"{BUILD.name}, {call}: {worst:.1e}")
     assert worst < 1e-4
+
+
+def test_the_kernels_are_built_for_the_vector_unit():
+    """Highway names each build's namespace after its instruction set."""
+    library = next(BUILD.rglob("libJeffreysDTIKernels.a")).read_bytes()
+    built = set(re.findall(rb"4core\d+N_([A-Z]+\d*)", library))
+    assert built == {b"NEON"} if BUILD.name == "arm64" else built > {b"SSE4", b"AVX2", b"AVX3"}
 
 
 def test_the_last_resort_keeps_the_bound_of_float64(run_jdti, folder):

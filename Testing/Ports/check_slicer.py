@@ -114,6 +114,39 @@ def test_a_mask_and_the_parameters_reach_the_job(session, scan, run_jdti, tmp_pa
     np.testing.assert_allclose(tensors(scan), expected, rtol=0, atol=2e-8)
 
 
+def test_a_mask_of_fsl_that_slicer_has_loaded_is_followed(session, scan, data):
+    path = data / "fsl/axis_mean_b0_brain_mask.nii.gz"
+    output = completed(session, "JeffreysSmooth", input=scan, mask=session.load("LabelMapVolume", path))
+    image = nib.load(path)
+    places = apply(matrix(output.GetIJKToRASMatrix), np.argwhere(tensors(output).any(axis=(3, 4))))
+    voxels = np.rint(apply(np.linalg.inv(image.affine), places)).astype(int)
+    assert image.get_fdata()[tuple(voxels.T)].all() and len(voxels) > 0.99 * image.get_fdata().sum()
+
+
+def test_the_denoiser_takes_the_scan_that_was_fitted(session, scan, data):
+    files = {"dwi": data / "dwi/axis.nii.gz", "bval": data / "dwi/axis.bval", "bvec": data / "dwi/axis.bvec"}
+    run, output = session.run("JeffreysDenoise", input=scan, **files)
+    assert run.GetStatusString() == "Completed" and "from the scan" in run.GetOutputText(), run.GetErrorText()
+    assert angle_to_fsl(output, data) < 10
+
+
+def test_cubic_interpolation_keeps_directions_better(session, scan, data):
+    transform = transform_node(session, "linear")
+    linear, cubic = (
+        completed(session, "JeffreysResample", input=scan, transform=transform, spacing=1.5, interpolation=name)
+        for name in ("linear", "cubic")
+    )
+    move = transform.GetTransformToParent()
+    assert angle_to_fsl(cubic, data, move) < angle_to_fsl(linear, data, move)
+
+
+def test_a_warning_reaches_slicer_in_the_panels_words(session, scan):
+    run, output = session.run("JeffreysSmooth", input=scan, floor=1e3)
+    print(run.GetErrorText())
+    assert run.GetStatusString() == "Completed" and not tensors(output).any()
+    assert 'Warning: "Output tensors": ' in run.GetErrorText() and '"Eigenvalue floor"' in run.GetErrorText()
+
+
 @pytest.mark.parametrize("kind", ["ScalarVolume", "DiffusionTensorVolume"])
 def test_a_reference_gives_its_grid(session, scan, run_jdti, data, tmp_path, kind):
     run_jdti("convert", data / "fsl/ortho_tensor.nii.gz", tmp_path / "ortho.nrrd")
@@ -138,12 +171,23 @@ def test_a_bad_parameter_reaches_slicer_as_a_message(session, scan, module, para
     assert output.GetImageData() is None
 
 
+def test_a_node_that_slicer_cannot_save_is_named(session, scan):
+    run, _ = session.run("JeffreysSmooth", input=scan, mask=session.add("LabelMapVolume"))
+    assert run.GetStatus() == run.CompletedWithErrors and '"Mask": Slicer could not save' in run.GetErrorText()
+
+
 def transform_node(session, kind):
     """One that turns the head by some 20 degrees, and bends it unless it is linear."""
     turn = vtk.vtkTransform()
     turn.Translate(5, -4, 2)
     turn.RotateWXYZ(20, 0.2, 0.1, 1)
     node = session.add("Transform")
+    if kind == "chain":
+        shift = vtk.vtkTransform()
+        shift.Translate(-3, 6, 1)
+        node = transform_node(session, "grid")
+        node.ApplyTransform(shift)
+        return node
     if kind == "linear":
         node.SetMatrixTransformToParent(turn.GetMatrix())
         return node
@@ -164,11 +208,13 @@ def transform_node(session, kind):
 
 
 @pytest.mark.parametrize("inverted", [False, True])
-@pytest.mark.parametrize("kind", ["linear", "grid", "b-spline"])
+@pytest.mark.parametrize("kind", ["linear", "grid", "b-spline", "chain"])
 def test_a_transform_moves_the_scan_as_slicer_does_or_its_inverse_is_refused(session, scan, data, kind, inverted):
     transform = transform_node(session, kind)
     if inverted:
         transform.Inverse()
+        # As showing it would. Until then an inverse is empty.
+        transform.GetTransformFromParent().Update()
     run, output = session.run("JeffreysResample", input=scan, transform=transform)
     if inverted and kind != "linear" and run.GetStatus() == run.CompletedWithErrors:
         print(run.GetErrorText())
@@ -187,6 +233,39 @@ def test_a_transform_moves_the_scan_as_slicer_does_or_its_inverse_is_refused(ses
     angle = angle_to_fsl(output, data, transform.GetTransformToParent())
     print(f"{kind}, inverted {inverted}: Dice {overlap:.3f}, {angle:.1f} degrees")
     assert overlap > 0.99 and angle < 10
+
+
+def test_an_inverted_grid_is_applied_once_slicer_has_converted_it(session, scan, data):
+    inverse = transform_node(session, "grid")
+    inverse.Inverse()
+    logic = slicer.vtkSlicerTransformLogic()
+    logic.SetMRMLScene(session.scene)
+    converted = logic.ConvertToGridTransform(inverse, scan, session.add("Transform"))
+    output = completed(session, "JeffreysResample", input=scan, transform=converted)
+    assert angle_to_fsl(output, data, inverse.GetTransformToParent()) < 10
+
+
+@pytest.mark.parametrize("kind", ["linear", "grid", "b-spline", "chain"])
+def test_each_voxel_is_read_where_slicer_would_read_it(session, scan, kind):
+    """The scan's tensors are replaced by ones that hold their own position."""
+    shape = tensors(scan).shape[:3]
+    places = apply(matrix(scan.GetIJKToRASMatrix), np.indices(shape[::-1]).reshape(3, -1)[::-1].T)
+    stored = vtk_to_numpy(scan.GetImageData().GetPointData().GetTensors())
+    stored[:] = (1e-3 * np.exp(places / 500)[:, None] * np.eye(3)).reshape(-1, 9)
+    scan.SetMeasurementFrameMatrix(vtk.vtkMatrix4x4())
+    transform = transform_node(session, kind)
+    output = completed(session, "JeffreysResample", input=scan, transform=transform, reorient="none")
+
+    voxels = np.indices(shape).reshape(3, -1).T[::7]
+    back = transform.GetTransformFromParent()
+    expected = np.array([back.TransformPoint(p) for p in apply(matrix(output.GetIJKToRASMatrix), voxels)])
+    indices = apply(matrix(scan.GetRASToIJKMatrix), expected)
+    inside = ((indices > 2) & (indices < np.subtract(shape, 3))).all(axis=1)
+    found = 500 * np.log(1e3 * np.einsum("...ii->...i", tensors(output)[tuple(voxels[inside].T)]))
+    worst = np.linalg.norm(found - expected[inside], axis=1).max()
+    print(f"{kind}: {worst:.3f} mm at most")
+    # Slicer interpolates a grid by cubics, and ITK's files mean it to be linear.
+    assert inside.sum() > 5000 and worst < (0.2 if kind in ("grid", "chain") else 0.01)
 
 
 def test_progress_shows_and_cancel_leaves_nothing(session, scan, tmp_path):

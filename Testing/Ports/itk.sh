@@ -8,11 +8,10 @@ if [[ ! -f ${1:-}/ITKConfig.cmake || ! -f $1/CMakeCache.txt ]]; then
   exit 2
 fi
 itk=$(realpath "$1")
-cd "$(dirname "$0")/../.."
-build=build-ports/itk
+# shellcheck source=Testing/Ports/common.sh
+source "$(dirname "$0")/common.sh"
+build=$PWD/build-ports/itk
 
 Utilities/bootstrap.sh test
-cmake -S . -B "$build" -G Ninja --log-level=WARNING -DITK_DIR="$itk" -DBUILD_TESTING=ON -DJDTI_BUILD_PROGRAMS=OFF \
-  -DJDTI_USE_VTK=OFF "${@:2}"
-cmake --build "$build" --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$(getconf _NPROCESSORS_ONLN)}"
+build_folder "$build" -DITK_DIR="$itk" -DBUILD_TESTING=ON -DJDTI_BUILD_PROGRAMS=OFF -DJDTI_USE_VTK=OFF "${@:2}"
 ctest --test-dir "$build" --output-on-failure --no-tests=error --label-regex JeffreysDTI

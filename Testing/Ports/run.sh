@@ -1,15 +1,16 @@
 #!/usr/bin/env bash
 # Builds everything that needs no ITK for another system, in build-ports/PORT, and tests it there if it can be run.
-# It installs what it needs, on Debian for x86-64. Usage: run.sh arm64|windows|libcxx|old-glibc|macos
+# It installs what it needs, on Debian for x86-64.
+# Usage: run.sh arm64|windows|clang|macos [CMAKE_OPTION...]
 set -euo pipefail
-cd "$(dirname "$0")/../.."
+# shellcheck source=Testing/Ports/common.sh
+source "$(dirname "$0")/common.sh"
 port=${1:-}
 build=$PWD/build-ports/$port
 toolchains=$PWD/CMake/Toolchains
 options=(-DCMAKE_BUILD_TYPE=Release -DJDTI_USE_ITK=OFF -DJDTI_BUILD_TESTS=ON -DJDTI_FAST_CODECS=OFF
   -DJDTI_GOOGLETEST_SOURCE_DIR=/usr/src/googletest)
-# This machine's flags may mean nothing to the other compiler.
-unset CFLAGS CXXFLAGS LDFLAGS
+python=${JDTI_VENV:-build/venv}/bin/python
 
 # Unpacks Debian's zlib for Arm, and leaves the system's own list of architectures alone.
 get_arm_zlib() {
@@ -24,8 +25,7 @@ get_arm_zlib() {
 use_zig() {
   local venv=$PWD/build-ports/zig
   Utilities/bootstrap.sh test
-  [[ -x $venv/bin/pip ]] || python3 -m venv "$venv"
-  "$venv/bin/pip" install --quiet --disable-pip-version-check ziglang==0.17.1
+  install_apart "$venv" ziglang==0.17.1
   options+=(--toolchain "$toolchains/Zig.cmake" -DJDTI_ZIG_TARGET="$1" -DZLIB_INCLUDE_DIR=/usr/include
     -DJDTI_ZIG="$("$venv/bin/python" -c 'import ziglang; print(ziglang.__path__[0])')/zig")
 }
@@ -42,12 +42,8 @@ windows)
   options+=(--toolchain "$toolchains/MinGW.cmake")
   export WINEPREFIX=$build/wine WINEDEBUG=-all WINEDLLOVERRIDES=mscoree,mshtml= LC_ALL=C.UTF-8
   ;;
-libcxx)
-  Utilities/bootstrap.sh test clang libc++-dev libc++abi-dev
-  options+=(-DCMAKE_C_COMPILER=clang -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_CXX_FLAGS=-stdlib=libc++)
-  ;;
-old-glibc)
-  use_zig x86_64-linux-gnu.2.28
+clang)
+  use_zig x86_64-linux-gnu.2.17
   options+=(-DZLIB_LIBRARY=/usr/lib/x86_64-linux-gnu/libz.a)
   ;;
 macos)
@@ -55,13 +51,13 @@ macos)
   options+=(-DZLIB_LIBRARY="$PWD/Testing/Ports/libz.tbd")
   ;;
 *)
-  echo "usage: $0 arm64|windows|libcxx|old-glibc|macos" >&2
+  echo "usage: $0 arm64|windows|clang|macos [CMAKE_OPTION...]" >&2
   exit 2
   ;;
 esac
 
-cmake -S . -B "$build" -G Ninja --log-level=WARNING "${options[@]}"
-cmake --build "$build" --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$(getconf _NPROCESSORS_ONLN)}"
+# This machine's flags may mean nothing to the other compiler.
+CFLAGS='' CXXFLAGS='' LDFLAGS='' build_folder "$build" "${options[@]}" "${@:2}"
 if [[ $port == macos ]]; then
   echo "Compiled and linked for macOS. Nothing was run."
   exit 0
@@ -76,4 +72,4 @@ if [[ $port == windows ]]; then
 fi
 ctest --test-dir "$build" --output-on-failure --label-exclude pytest
 Utilities/build.sh release jdti
-JDTI_PORT_DIR=$build "${JDTI_VENV:-build/venv}/bin/python" -m pytest -rP Testing/Ports/check_port.py
+JDTI_PORT_DIR=$build check_on_scans "$python" Testing/Ports/check_port.py

@@ -1,6 +1,7 @@
 """A scene of 3D Slicer with no window, and its logic for command-line modules."""
 
 import ctypes
+import os
 import subprocess
 import time
 from pathlib import Path
@@ -9,6 +10,8 @@ import slicer
 import slicer_core
 
 LIBRARIES = Path(slicer_core.__file__).parent
+# Otherwise Slicer gives this whole process the lowest priority, and on a busy machine it starves.
+os.environ["SLICER_BACKGROUND_THREAD_PRIORITY"] = "0"
 
 
 def old_string(text: str) -> ctypes.c_void_p:
@@ -66,7 +69,8 @@ class Session:
         describe(run, self.modules / module)
         for name, value in parameters.items():
             text = value.GetID() if isinstance(value, slicer.vtkMRMLNode) else str(value)
-            assert run.SetParameterAsString(name, text), name
+            run.SetParameterAsString(name, text)
+            assert run.GetParameterAsString(name) == text, name
         return run
 
     def wait(self, run, until=lambda: False) -> None:

@@ -1,8 +1,6 @@
 #ifndef Display_h
 #define Display_h
 
-#include <sys/types.h>
-
 namespace jdti::viewer
 {
 
@@ -18,7 +16,8 @@ public:
   ~UsableDisplay();
 
 private:
-  pid_t m_Server = 0;
+  /** Its process. */
+  int m_Server = 0;
 };
 
 } // namespace jdti::viewer
