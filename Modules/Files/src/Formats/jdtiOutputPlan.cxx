@@ -150,7 +150,7 @@ OutputPlan::ChooseFiles(const std::string & path, const NativeHeader * native)
   const std::string      name = FileNameOf(dataPath);
   const std::string_view special = format == Format::MRtrix ? " #" : "%";
   if (Detached() && format != Format::Nifti && std::any_of(name.begin(), name.end(), [&](char c) {
-        return (c >= 0 && c < ' ') || special.find(c) != std::string_view::npos;
+        return static_cast<unsigned char>(c) < ' ' || special.find(c) != std::string_view::npos;
       }))
   {
     throw FileError(path,
