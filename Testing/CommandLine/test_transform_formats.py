@@ -80,6 +80,15 @@ def test_flirt_matrices(any_pair, tmp_path):
         assert np.abs(pair.places(spelling) - expected).max() < 0.01
 
 
+def test_a_flirt_matrix_suits_a_converted_copy_of_its_image(run_jdti, run_peer, tmp_path):
+    sagittal = world.centred(SHAPE, rotation(10, -5, 5) @ [[0, 0, 3], [-2, 0, 0], [0, -2.5, 0]])
+    pair = Pair(run_jdti, tmp_path, sagittal, world.centred(TARGET_SHAPE, np.eye(3)))
+    matrix = save_flirt(tmp_path / "a.mat", MATRIX, pair.moving, pair.reference)
+    run_peer("mrconvert", pair.moving, tmp_path / "copy.mif")
+    read = load_places(pair.resample(tmp_path / "copy.mif", (f"fsl:{matrix}",), "--reorient", "none"))
+    assert np.abs(read - apply_affine(MATRIX, pair.points)).max() < 0.01
+
+
 @pytest.mark.parametrize("kind", ["relative", "absolute"])
 def test_fnirt_fields(any_pair, tmp_path, kind):
     pair = any_pair
@@ -157,6 +166,8 @@ def test_mrtrix_matrices_and_warps(any_pair, run_peer, tmp_path):
     pair.check(expected, f"mrtrix:{unnamed}")
     run_peer("mrconvert", unnamed, tmp_path / "warp.nii", "-strides", "-2,3,-1,4")
     pair.check(expected, tmp_path / "warp.nii")
+    run_peer("mrconvert", unnamed, tmp_path / "warp.mif", "-strides", "3,-4,2,1")
+    pair.check(expected, tmp_path / "warp.mif")
     run_peer("warpconvert", unnamed, "deformation2displacement", tmp_path / "shifts.nii")
     assert ",relative" in pair.refusal(tmp_path / "shifts.nii")
     assert np.abs(pair.places(f"{tmp_path / 'shifts.nii'},relative") - expected).max() < 0.01
@@ -193,6 +204,22 @@ def test_real_matrices(run_jdti, data, tmp_path, name, kind):
     pair = Pair(run_jdti, tmp_path, world.centred(SHAPE, 5 * np.eye(3)), world.centred(TARGET_SHAPE, np.eye(3)))
     matrix = nitransforms.linear.load(data / "transforms" / name, fmt=kind).matrix.reshape(4, 4)
     assert np.abs(pair.places(data / "transforms" / name) - apply_affine(matrix, pair.points)).max() < 0.01
+
+
+def test_an_lta_given_the_wrong_way_round_gets_a_warning(pair, tmp_path):
+    moving = save_scalars(tmp_path / "moving.nii", SHAPE, pair.affine)
+    back = nitransforms.linear.Affine(np.linalg.inv(MATRIX), reference=moving)
+    back.to_filename(tmp_path / "back.lta", fmt="fs", moving=nib.load(pair.reference))
+    pair.places(tmp_path / "back.lta")
+    assert "warning" in pair.stderr and "put ,1 after" in pair.stderr
+    pair.check(apply_affine(MATRIX, pair.points), f"{tmp_path / 'back.lta'},1")
+
+
+def test_afni_fields(run_jdti, tmp_path):
+    pair = Pair(run_jdti, tmp_path, *(world.centred(shape, np.diag([-2, 2.5, 3])) for shape in (SHAPE, TARGET_SHAPE)))
+    field = save_vectors(tmp_path / "WARP.nii", (warped(pair.points) - pair.points)[..., None, :] @ FLIP, pair.target)
+    shifts = nitransforms.io.afni.AFNIDisplacementsField.from_filename(field).get_fdata()
+    pair.check(pair.points + shifts, f"afni:{field}")
 
 
 def test_a_freesurfer_image_is_a_reference(any_pair, tmp_path):
@@ -360,6 +387,7 @@ def test_matrices_survive_editors(pair, tmp_path):
     for contents in [
         text.replace("\n", " \r\n\r\n").encode("utf-8-sig"),
         text.replace(" ", "\t").replace("\n", "\r").encode("utf-16"),
+        "\n".join("  ".join(map(float.hex, row)) for row in MATRIX).encode(),
         ("# mine\n" + text.replace(" ", ",").strip()).encode(),
     ]:
         (tmp_path / "a,1.txt").write_bytes(contents)
@@ -379,6 +407,7 @@ def test_texts_that_are_not_understood_are_refused_by_name(pair, tmp_path):
         ("fsl:", "# command_history: mrregister a b\n" + matrix, "it is MRtrix's"),
         ("niftyreg:", lta, "it is FreeSurfer's"),
         ("fsl:", matrix.replace("2", "2,5"), "line 1 has '2,5'"),
+        ("fsl:", matrix.replace("2", "0x1.gp+1"), "line 1 has '0x1.gp+1'"),
         ("fsl:", matrix.replace("2", "nan"), "finite"),
         ("fsl:", matrix.replace("0 0 0 1", "2 0 0 1"), "transpose"),
         ("fsl:", matrix.replace("0 1 0 0", "0 0 0 0"), "singular"),

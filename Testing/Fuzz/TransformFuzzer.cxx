@@ -12,7 +12,7 @@ LLVMFuzzerTestOneInput(const std::uint8_t * data, std::size_t size)
   const std::string bytes(reinterpret_cast<const char *>(data), size);
   // HDF5's parser is not ours, and the other fuzzer has the text headers, which can name any file.
   if (bytes.rfind("\x89HDF", 0) == 0 || bytes.find("NRRD") != std::string::npos || bytes.rfind("ObjectType", 0) == 0 ||
-      bytes.rfind("mrtrix", 0) == 0)
+      bytes.rfind("mrtrix", 0) == 0 || bytes.rfind("# vtk", 0) == 0)
   {
     return 0;
   }

@@ -32,6 +32,7 @@ def main() -> None:
     grid = "-9 -9 -9 8 8 8 1 0 0 0 1 0 0 0 1"
     texts = [
         MATRIX,
+        MATRIX.replace("1.2", "0x1.8p-1"),
         f"# command_history: mrregister\n{MATRIX}",
         "# 3dvolreg matrices (DICOM-to-DICOM, row-by-row):\n1 0 0 2 0 1 0 0 0 0 1 0\n",
         f"type = 0\nnxforms = 1\n1 4 4\n{MATRIX}src volume info\n{GEOMETRY}dst volume info\n{GEOMETRY}",

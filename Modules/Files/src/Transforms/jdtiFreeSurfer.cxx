@@ -17,12 +17,17 @@ namespace
 /** The size, the spacing, the directions of three axes, and the place of the voxel at half the size. */
 using VolumeGeometry = std::array<Vector3, 6>;
 
-AffineMap
-WorldMapOf(const VolumeGeometry & geometry)
+Grid
+GridOf(const VolumeGeometry & geometry)
 {
   const auto & [size, spacing, x, y, z, centre] = geometry;
-  return AffineMap{ MatrixTranspose({ x, y, z }), centre } * Scaling(spacing) *
-         AffineMap{ Identity3, { -size[0] / 2, -size[1] / 2, -size[2] / 2 } };
+  const AffineMap world = AffineMap{ MatrixTranspose({ x, y, z }), centre } * Scaling(spacing) *
+                          AffineMap{ Identity3, { -size[0] / 2, -size[1] / 2, -size[2] / 2 } };
+  Grid grid{ {}, world.linear, world.offset };
+  std::transform(size.begin(), size.end(), grid.size.begin(), [](double count) {
+    return static_cast<Index>(std::clamp(count, 0.0, 1e10));
+  });
+  return grid;
 }
 
 /** The lines of the form "key = value", with "src " or "dst " before the keys of a volume. */
@@ -40,21 +45,22 @@ NumbersOf(const Entries & entries, const std::string & key, std::size_t count)
   return numbers;
 }
 
-AffineMap
-VolumeMapOf(const Entries & entries, const std::string & volume)
+bool
+HasVolume(const Entries & entries, const std::string & volume)
 {
-  if (NumbersOf(entries, volume + "valid", 1)[0] == 0)
-  {
-    throw std::invalid_argument("maps voxels, but has no valid " + volume +
-                                "volume info; add it with lta_convert --src and --trg");
-  }
+  return entries.count(volume + "valid") > 0 && NumbersOf(entries, volume + "valid", 1)[0] != 0;
+}
+
+Grid
+GridOfVolume(const Entries & entries, const std::string & volume)
+{
   VolumeGeometry geometry{};
   auto           part = geometry.begin();
   for (const char * key : { "volume", "voxelsize", "xras", "yras", "zras", "cras" })
   {
     std::copy_n(NumbersOf(entries, volume + key, 3).begin(), 3, (part++)->begin());
   }
-  return WorldMapOf(geometry);
+  return GridOf(geometry);
 }
 
 } // namespace
@@ -91,12 +97,10 @@ ReadMGHGrid(const std::string & path)
   {
     throw FileError(path, "does not say where its voxels lie; convert it to NIfTI with mri_convert");
   }
-  Grid           grid;
   VolumeGeometry geometry{};
   for (Index axis = 0; axis < 3; ++axis)
   {
     geometry[0][axis] = word(4 + 4 * axis);
-    grid.size[axis] = word(4 + 4 * axis);
   }
   for (Index i = 0; i < 15; ++i)
   {
@@ -105,13 +109,12 @@ ReadMGHGrid(const std::string & path)
     std::memcpy(&value, &bits, sizeof(value));
     geometry[1 + i / 3][i % 3] = value;
   }
-  const AffineMap world = WorldMapOf(geometry);
-  grid = { grid.size, world.linear, world.offset };
+  const Grid grid = GridOf(geometry);
   CheckGeometry(path, grid, 1);
   return grid;
 }
 
-std::optional<AffineMap>
+std::optional<LinearTransformArray>
 ParseLinearTransformArray(const std::string & text)
 {
   Entries               entries;
@@ -128,7 +131,7 @@ ParseLinearTransformArray(const std::string & text)
     {
       volume = line.text.substr(0, 3) + " ";
     }
-    else if (volume.empty())
+    else if (volume.empty() && entries.count("nxforms") > 0)
     {
       bare.push_back(std::move(line));
     }
@@ -148,8 +151,21 @@ ParseLinearTransformArray(const std::string & text)
     throw std::invalid_argument("is FreeSurfer's .lta, but lacks a whole matrix; copy or write it again");
   }
   // The first of these lines gives the size of the matrix.
-  const AffineMap back = MatrixOf({ bare.begin() + 1, bare.begin() + 5 }).Inverse();
-  return type == 1 ? back : VolumeMapOf(entries, "src ") * back * VolumeMapOf(entries, "dst ").Inverse();
+  LinearTransformArray array{ MatrixOf({ bare.begin() + 1, bare.begin() + 5 }).Inverse(), {} };
+  if (HasVolume(entries, "dst ") && HasVolume(entries, "src "))
+  {
+    array.grids = { GridOfVolume(entries, "dst "), GridOfVolume(entries, "src ") };
+  }
+  if (type == 0)
+  {
+    if (array.grids.empty())
+    {
+      throw std::invalid_argument(
+        "maps voxels, but lacks a valid src or dst volume info; add them with lta_convert --src and --trg");
+    }
+    array.map = WorldMapOf(array.grids[1]) * array.map * WorldMapOf(array.grids[0]).Inverse();
+  }
+  return array;
 }
 
 } // namespace jdti::core

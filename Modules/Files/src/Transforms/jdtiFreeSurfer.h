@@ -16,9 +16,17 @@ IsMGHName(const std::string & path);
 Grid
 ReadMGHGrid(const std::string & path);
 
-/** Of an .lta file: in RAS, from the destination to the source. Nothing for a text of another kind, and
- * std::invalid_argument for one that is not sound. */
-std::optional<AffineMap>
+/** What an .lta file holds. */
+struct LinearTransformArray
+{
+  /** In RAS, from the destination to the source. */
+  AffineMap map;
+  /** Those of the destination and the source, if it states both. */
+  std::vector<Grid> grids;
+};
+
+/** Nothing for a text of another kind, and std::invalid_argument for one that is not sound. */
+std::optional<LinearTransformArray>
 ParseLinearTransformArray(const std::string & text);
 
 } // namespace jdti::core

@@ -4,6 +4,7 @@
 #include "Transforms/jdtiTransformRecords.h"
 #include "Transforms/jdtiTransformText.h"
 #include "jdtiFile.h"
+#include "jdtiMask.h"
 #include "jdtiResampledHeader.h"
 
 #include <cmath>
@@ -22,7 +23,8 @@ HasAnyEnding(const std::string & path, std::initializer_list<const char *> endin
 bool
 IsImageName(const std::string & path)
 {
-  return HasAnyEnding(path, { ".nii", ".gz", ".hdr", ".img", ".nrrd", ".nhdr", ".mha", ".mhd", ".mif", ".mih" });
+  return HasAnyEnding(path,
+                      { ".nii", ".gz", ".hdr", ".img", ".nrrd", ".nhdr", ".mha", ".mhd", ".mif", ".mih", ".vtk" });
 }
 
 TransformLink
@@ -106,6 +108,7 @@ ReadPlacedLink(const TransformSpelling & spelling, unsigned threads)
     placed.link.map = {};
     placed.link.map.Append(inverse);
     std::swap(placed.images[0], placed.images[1]);
+    std::reverse(placed.link.statedGrids.begin(), placed.link.statedGrids.end());
   }
   return placed;
 }
@@ -143,6 +146,14 @@ public:
     if (placed.link.doubtful)
     {
       WarnOfPosition(placed.spelling.path);
+    }
+    if (const std::vector<Grid> & grids = placed.link.statedGrids; !grids.empty() && neighbours[1] == nullptr &&
+                                                                   m_Ends[1] && MatchAxes(grids[0], m_Ends[1]->grid) &&
+                                                                   !MatchAxes(grids[1], m_Ends[1]->grid))
+    {
+      Warn({ "direction",
+             placed.spelling.path + " would move an image on to the grid of " + m_Ends[1]->name + ", not away from it",
+             placed.spelling.inverse ? "leave out the ,1 after its name" : "for its inverse, put ,1 after its name" });
     }
   }
 

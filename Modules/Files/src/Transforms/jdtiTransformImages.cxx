@@ -102,11 +102,11 @@ ToolOf(const NativeHeader & native, const TransformSpelling & spelling)
     return *tool;
   }
   // The rest only tell what wrote the file last, and so a prefix overrules them.
-  if (native.format == Format::Nrrd || native.format == Format::MetaImage)
+  if (native.format != Format::Nifti && native.format != Format::MRtrix)
   {
     return Tool::ITK;
   }
-  if (native.format != Format::Nifti || (nifti.LayoutOf(3).FromMRtrix() && !nifti.OnFifthAxis()))
+  if (native.format == Format::MRtrix || (nifti.LayoutOf(3).FromMRtrix() && !nifti.OnFifthAxis()))
   {
     return Tool::MRtrix;
   }

@@ -56,6 +56,8 @@ struct TransformLink
   std::optional<RegisteredImage> reference;
   /** In millimetres, where the file states only that of its reference. */
   std::optional<Vector3> referenceExtent;
+  /** Of the reference and of the moving image, where the file names both but does not depend on them. */
+  std::vector<Grid> statedGrids;
   /** The file's own place is uncertain, as HasDoubtfulPosition says. */
   bool doubtful = false;
 };

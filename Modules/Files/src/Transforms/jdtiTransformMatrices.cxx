@@ -54,10 +54,11 @@ TransformLink
 ParseMatrixText(const std::string & text, const TransformSpelling & spelling)
 {
   TransformLink link;
-  if (const std::optional<AffineMap> map = ParseLinearTransformArray(text))
+  if (const std::optional<LinearTransformArray> array = ParseLinearTransformArray(text))
   {
     link.tool = spelling.ToolOfFile(Tool::FreeSurfer).value_or(Tool::FreeSurfer);
-    link.map.Append(*map);
+    link.map.Append(array->map);
+    link.statedGrids = array->grids;
     return link;
   }
 
