@@ -1,4 +1,4 @@
-"""Times jdti resample and jdti mean beside MRtrix. Usage: resampling.py build/bin [--scan FILE]"""
+"""Times jdti resample through a warp, beside mrtransform. Usage: resampling.py build/bin [--scan FILE] [--all]"""
 
 import argparse
 import os
@@ -10,9 +10,11 @@ import nibabel as nib
 import numpy as np
 import SimpleITK as sitk
 from compare import SIZE, Command, make_inputs, peak_megabytes, seconds
+from numpy.typing import NDArray
 from scipy import ndimage
 from scipy.spatial.transform import Rotation
 
+Array = NDArray[np.float64]
 SUBJECTS = 50
 FLIP = np.diag([-1.0, -1, 1])
 
@@ -23,6 +25,13 @@ def stretch(scan: Path, name: str) -> None:
     values, shape = image.get_fdata(dtype=np.float32), np.array(image.shape[:3])
     stretched = np.stack([ndimage.zoom(values[..., c], SIZE / shape, order=1) for c in range(6)], axis=-1)
     nib.Nifti1Image(stretched, image.affine @ np.diag([*(shape - 1) / np.subtract(SIZE, 1), 1])).to_filename(name)
+
+
+def save_field(name: str, displacements: Array, affine: Array) -> None:
+    """From RAS, as ANTs writes it."""
+    field = nib.Nifti1Image((displacements @ FLIP)[..., None, :].astype(np.float32), affine)
+    field.header.set_intent("vector")
+    field.to_filename(name)
 
 
 def make_transforms(source: str) -> None:
@@ -37,9 +46,30 @@ def make_transforms(source: str) -> None:
 
     displacements = 3 * np.sin(points[..., [1, 2, 0]] / 15)
     nib.Nifti1Image((points + displacements).astype(np.float32), affine).to_filename("warp-peer.nii")
-    field = nib.Nifti1Image((displacements @ FLIP)[..., None, :].astype(np.float32), affine)
-    field.header.set_intent("vector")
-    field.to_filename("warp.nii")
+    save_field("warp.nii", displacements, affine)
+
+
+def rough_fields(shape: tuple[int, ...]) -> dict[str, Array]:
+    """Displacements in voxels that are costly to anti-alias, or that scatter the voxels to be read."""
+    voxels, size = np.moveaxis(np.indices(shape), 0, -1), np.array(shape)
+    rng = np.random.default_rng(0)
+
+    def folded(indices: Array) -> Array:
+        """Back and forth across the middle half of the image, where the brain is."""
+        return size / 4 + np.abs(indices % size - size / 2) - voxels
+
+    fields = {f"Noise of {sigma} voxels": rng.normal(0, sigma, voxels.shape) for sigma in (0.5, 1, 2, 4)}
+    # These stay just under the limits at which cubic and linear weights are given up.
+    for factors in [(1.43, 1.43, 1.43), (1, 1, 2.9), (2.5, 2.5, 2.5), (1, 3.95, 3.95), (1, 1, 15)]:
+        fields[f"Folded stretch by {factors}"] = folded(voxels * factors)
+    for width in (4, 8):
+        jumps = (rng.random((*size // width + 1, 3)) * size)[tuple(np.indices(shape) // width)]
+        fields[f"Shuffled blocks of {width}, stretched"] = folded(voxels * 1.43 + jumps)
+    fields["Scatter"] = folded(rng.random(voxels.shape) * size)
+    # Central differences do not see these jumps.
+    jumps = (rng.random((2, 2, 2, 3)) * size)[tuple(np.indices(shape) % 2)]
+    fields["Eight stretches, interleaved"] = folded(voxels * 1.43 + jumps)
+    return fields
 
 
 def row(work: str, ours: Command, theirs: Command, repeats: int) -> None:
@@ -51,33 +81,44 @@ def row(work: str, ours: Command, theirs: Command, repeats: int) -> None:
     print(f"| {work} | {' | '.join(cells)} | {statistics.median(b / a for a, b in pairs):.1f}x |", flush=True)
 
 
-def resampling_row(jdti: Path, source: str, kind: str, interpolation: str, repeats: int) -> None:
-    ours, theirs = {
-        "Rigid": ("rigid.mat", ["-linear", "rigid-peer.txt"]),
-        "Warp": ("warp.nii", ["-warp", "warp-peer.nii"]),
-    }[kind]
-    our_options = ["--like", source, "--transform", ours, "--interpolation", interpolation, "--quiet"]
-    their_options = [*theirs, "-template", source, "-interp", interpolation, "-reorient_fod", "no", "-quiet"]
-    row(
-        f"{kind}, {interpolation}, {source}",
-        [jdti, "resample", source, f"out-{source}", *our_options],
-        ["mrtransform", source, f"out-peer-{source}", *their_options],
-        repeats,
-    )
+def resample(jdti: Path, source: str, transform: str, interpolation: str) -> Command:
+    options = ["--like", source, "--transform", transform, "--interpolation", interpolation, "--quiet"]
+    return [jdti, "resample", source, f"out-{source}", *options]
 
 
-def compare(jdti: Path, scan: Path | None, repeats: int) -> None:
-    make_inputs(jdti)
+def mrtransform(source: str, transform: list[str], interpolation: str) -> Command:
+    options = [*transform, "-template", source, "-interp", interpolation, "-reorient_fod", "no", "-quiet"]
+    return ["mrtransform", source, f"out-peer-{source}", *options]
+
+
+def compare_warps(jdti: Path, repeats: int) -> None:
     print("| Whole process | jdti | MRtrix | Ratio of times |\n|---|---|---|---|")
-    make_transforms("brain.nii")
-    for source in ("brain.nii", "brain.nii.gz", "dense.nii"):
-        resampling_row(jdti, source, "Rigid", "linear", repeats)
-    source = "scan.nii" if scan else "brain.nii"
-    if scan:
-        stretch(scan, source)
-        make_transforms(source)
     for interpolation in ("linear", "cubic"):
-        resampling_row(jdti, source, "Warp", interpolation, repeats)
+        ours = resample(jdti, "scan.nii", "warp.nii", interpolation)
+        row(f"Warp, {interpolation}", ours, mrtransform("scan.nii", ["-warp", "warp-peer.nii"], interpolation), repeats)
+
+
+def compare_rough_fields(jdti: Path) -> None:
+    print("\n| Time beside the smooth warp's | Linear | Cubic |\n|---|---|---|")
+    affine = nib.Nifti1Image.from_filename("scan.nii").affine
+    for name, steps in rough_fields(SIZE).items():
+        save_field("rough.nii", steps @ affine[:3, :3].T, affine)
+        ratios = [
+            seconds(resample(jdti, "scan.nii", "rough.nii,relative", interpolation))
+            / seconds(resample(jdti, "scan.nii", "warp.nii", interpolation))
+            for interpolation in ("linear", "cubic")
+        ]
+        print(f"| {name} | {ratios[0]:.1f}x | {ratios[1]:.1f}x |", flush=True)
+
+
+def compare_phantoms(jdti: Path, repeats: int) -> None:
+    print()
+    make_inputs(jdti)
+    make_transforms("brain.nii")
+    print("| Whole process | jdti | MRtrix | Ratio of times |\n|---|---|---|---|")
+    for source in ("brain.nii", "brain.nii.gz", "dense.nii"):
+        theirs = mrtransform(source, ["-linear", "rigid-peer.txt"], "linear")
+        row(f"Rigid, {source}", resample(jdti, source, "rigid.mat", "linear"), theirs, repeats)
     # Each name is opened and read anew, so links to one file cost what separate files in the page cache would.
     for source in ("brain.nii", "dense.nii"):
         subjects = [f"{number}-{source}" for number in range(SUBJECTS)]
@@ -94,14 +135,22 @@ def compare(jdti: Path, scan: Path | None, repeats: int) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("programs", type=Path, help="the folder that holds jdti")
-    parser.add_argument("--scan", type=Path, help="real tensors in 4D NIfTI, for the warps, in place of the phantom")
-    parser.add_argument("--repeats", type=int, default=3)
+    default = Path(os.environ.get("JDTI_TEST_DATA", "."), "fsl/axis_tensor.nii.gz")
+    parser.add_argument("--scan", type=Path, default=default, help="real tensors in 4D NIfTI, to stretch and warp")
+    parser.add_argument("--all", action="store_true", help="also time rough fields, rigid motions and jdti mean")
+    parser.add_argument("--repeats", type=int, default=5)
     arguments = parser.parse_args()
-    jdti = arguments.programs.resolve() / "jdti"
-    scan = arguments.scan and arguments.scan.resolve()
+    jdti, scan = arguments.programs.resolve() / "jdti", arguments.scan.resolve()
+    if not scan.exists():
+        parser.error(f"{scan} is absent; give --scan, or set JDTI_TEST_DATA")
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        compare(jdti, scan, arguments.repeats)
+        stretch(scan, "scan.nii")
+        make_transforms("scan.nii")
+        compare_warps(jdti, arguments.repeats)
+        if arguments.all:
+            compare_rough_fields(jdti)
+            compare_phantoms(jdti, arguments.repeats)
 
 
 if __name__ == "__main__":

@@ -1,3 +1,5 @@
+import json
+
 import nibabel as nib
 import nrrd
 import numpy as np
@@ -266,6 +268,30 @@ def test_camino_files_keep_their_layout(run_jdti, source, tmp_path):
     )
     output = nib.load(tmp_path / "out.nii").get_fdata()
     assert np.allclose(output[..., 2:], upper, rtol=0, atol=1e-7) and not output[..., :2].any()
+
+
+@pytest.mark.parametrize("interpolation", ["linear", "cubic", "nearest"])
+def test_masks_reports_and_warnings_are_as_for_other_commands(run_jdti, source, tmp_path, interpolation):
+    inside = np.linalg.norm(world.voxel_centres(SHAPE, AFFINE), axis=-1) < 12
+    nib.Nifti1Image(inside.astype(np.uint8), AFFINE).to_filename(tmp_path / "mask.nii")
+    zeroed = world.save(tmp_path / "zeroed", world.load(source) * inside[..., None, None], AFFINE)
+    like = scalar_image(tmp_path / "like.nii", (20, 20, 12), world.centred((20, 20, 12), 2 * np.eye(3)))
+    field = nib.load(wavy_field(tmp_path / "warp.nii.gz"))
+    field.set_qform(np.eye(4), 1)
+    field.to_filename(tmp_path / "field.nii")
+    common = ["--like", like, "-t", tmp_path / "field.nii", "--interpolation", interpolation, "--floor", 1e-5]
+    extras = ["--mask", tmp_path / "mask.nii", "--mask-out", tmp_path / "kept.nii", "--report", tmp_path / "run.json"]
+    done = run_jdti("resample", source, tmp_path / "masked.nii", *common, *extras, "--quiet")
+    run_jdti("resample", zeroed, tmp_path / "plain.nii", *common)
+
+    tensors, kept = world.load(tmp_path / "masked.nii"), nib.load(tmp_path / "kept.nii")
+    assert reference.worst_error(tensors, world.load(tmp_path / "plain.nii")) < 1e-4
+    assert np.array_equal(kept.get_fdata(), reference.foreground_of(tensors)) and 0.1 < kept.get_fdata().mean() < 0.3
+    assert np.allclose(kept.affine, nib.load(like).affine)
+    report = json.loads((tmp_path / "run.json").read_text())
+    assert report["floor"] == 1e-5 and report["counts"]["non_finite"] == 0 and interpolation in str(report["options"])
+    assert "position" in [warning["topic"] for warning in report["warnings"]]
+    assert all(warning["message"] in done.stderr for warning in report["warnings"])
 
 
 def test_wrong_calls_and_empty_results(run_jdti, source, tmp_path):

@@ -379,6 +379,62 @@ TEST_P(ResamplingOf, AFieldOnTheOutputsVoxelsActsAsAtAnyOtherPoint)
   }
 }
 
+TEST_P(ResamplingOf, AnOutlineChangesNothing)
+{
+  for (unsigned trial = 0; trial < 12; ++trial)
+  {
+    SCOPED_TRACE(trial);
+    RandomTensors random(trial);
+    const Grid    grid = Centred({ 37, 12, 11 }, Tensor::Identity());
+    // A ball that runs into two faces, and some lone voxels.
+    const auto draw = [&](const Index3 & v) -> Tensor {
+      return random.Dirty() * ((WorldOf(grid, v) - Point(2, 3, -3)).norm() < 5 || random.Uniform(-1) > 0.99 ? 1 : 0);
+    };
+    const TensorInput input{ MakeField(grid.size, GetParam(), draw), {}, 7e-5 };
+    Resampling        resampling =
+      Between(grid, Centred({ 33, 17, 15 }, random.Rotation() * Diagonal(0.9, 1.45, 1 + trial / 8.0)));
+    resampling.interpolation = static_cast<Interpolation>(trial % 3);
+    if (trial % 2 == 0)
+    {
+      const auto noise = [&](const Index3 & v) -> Point {
+        return random.Rotation().col(0) * static_cast<double>(v[0]) / 10;
+      };
+      resampling.transforms.Append(MakeDisplacementField(VectorsOf(resampling.output.size, noise), resampling.output));
+    }
+    ForEachInstructionSet([&](const std::string & set) {
+      Resampling outlined = resampling;
+      CountScreened(input, input.tensors.box, { 2, {} }, &outlined.outline);
+      ASSERT_EQ(outlined.outline.size(), 12U * 11);
+      EXPECT_EQ(WorstDifference(Resample(input, outlined), Resample(input, resampling)), 0) << set;
+    });
+  }
+}
+
+TEST_P(ResamplingOf, AZigzagIsATearUnlessTheWeightsAreToStayNarrow)
+{
+  RandomTensors     random(11);
+  const Grid        grid = Centred({ 20, 20, 20 }, Tensor::Identity());
+  const TensorInput input{ MakeField(grid.size, GetParam(), [&](const Index3 &) { return random.Dirty(); }), {}, 7e-5 };
+  const Grid        output{ { 6, 5, 4 }, Identity3, grid.origin };
+  // Central differences alone would take this for a shift.
+  const auto index = [](const Index3 & v) -> Point {
+    return WorldOf({}, v) + 9 * WorldOf({}, { v[0] % 2, v[1] % 2, v[2] % 2 }) + Point::Constant(0.3);
+  };
+  const auto warp = MakeDisplacementField(
+    VectorsOf(output.size, [&](const Index3 & v) -> Point { return Flip * (index(v) - WorldOf({}, v)); }), output);
+  for (const auto & field : { warp, std::shared_ptr<const Warp>(std::make_shared<Opaque>(warp)) })
+  {
+    Resampling resampling = Between(grid, output);
+    resampling.reorientation = Reorientation::None;
+    resampling.transforms.Append(field);
+    const auto nearest = [&](const Index3 & v) { return ReferenceAt(input, index(v).array().round()); };
+    EXPECT_LT(WorstError(Resample(input, resampling), nearest), Bound());
+    resampling.antialias = false;
+    EXPECT_LT(WorstError(Resample(input, resampling), [&](const Index3 & v) { return ReferenceAt(input, index(v)); }),
+              Bound());
+  }
+}
+
 TEST(Resampling, AMarkedNodeGivesBackgroundAndLeavesItsNeighboursAlone)
 {
   RandomTensors     random(10);

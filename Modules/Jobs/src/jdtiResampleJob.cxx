@@ -5,7 +5,6 @@
 #include "jdtiSource.h"
 #include "jdtiTransformFile.h"
 
-
 namespace jdti::jobs
 {
 namespace
@@ -67,7 +66,7 @@ Run(const ResampleJob & job)
   }
   const VolumeHeader header = OutputHeader(job, source.Header());
   Output &           result = work.CreateResult(job, header);
-  const Resampling   resampling = ResamplingBetween(work, job, source.Header(), header);
+  Resampling         resampling = ResamplingBetween(work, job, source.Header(), header);
 
   // An input that fits is read once. Otherwise each slab of the output reads the slices that it reaches.
   const Index3 inputSize = resampling.input.size;
@@ -80,7 +79,8 @@ Run(const ResampleJob & job)
   {
     input = {};
     input = source.Read({ z, std::min(z + affordable, inputSize[2]) });
-    counts += CountScreened(input, input.tensors.box, work.Silent());
+    counts += CountScreened(
+      input, input.tensors.box, work.Silent(), affordable >= inputSize[2] ? &resampling.outline : nullptr);
   }
 
   const Index3 size = header.grid.size;

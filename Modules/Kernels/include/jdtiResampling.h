@@ -9,6 +9,9 @@
 namespace jdti::core
 {
 
+/** For each row of an image, with y fastest, a span that holds all its voxels that are foreground or touch any. */
+using Outline = std::vector<Span>;
+
 /** Each output voxel is the centroid of the input about the point that the transforms take it to, and is then
  * reoriented. It is foreground where that point lies within the input's voxels, and at least half of the linear
  * weight that falls on the image falls on foreground. */
@@ -22,10 +25,12 @@ struct Resampling
   Matrix3       outputFrame = Identity3;
   Reorientation reorientation = Reorientation::PrincipalDirections;
   /** Along each input axis where an output voxel spans more than one voxel, the weights widen to that span. Where a
-   * warp alone spreads a voxel over more than 4 times its volume, they are linear; beyond 32, the nearest voxel is
-   * taken. */
+   * warp alone spreads a voxel over more than 3 times its volume, they are linear; beyond 16, the nearest voxel is
+   * taken. Without it the weights are the same everywhere. */
   bool          antialias = true;
   Interpolation interpolation = Interpolation::Linear;
+  /** The input's, from CountScreened, or none. It changes no result, and saves the time spent on background. */
+  Outline outline{};
 
   /** The input voxels that some output voxels may need: all of them, under a warp. It can be empty. */
   Box
@@ -47,9 +52,9 @@ ResampleTensors(const TensorInput & input,
                 const Execution &   execution);
 
 /** What screening meets in a box. Resampling visits some voxels twice and others never, and so leaves counting to this.
- */
+ * It can give the box's outline too. */
 ScreenCounts
-CountScreened(const TensorInput & input, const Box & box, const Execution & execution);
+CountScreened(const TensorInput & input, const Box & box, const Execution & execution, Outline * outline = nullptr);
 
 /** The same centroid at one continuous index, with the input's box as the image, and not reoriented. It stays positive
  * definite when rounded to the input's type. The input must have passed CheckInput. */

@@ -35,7 +35,8 @@ enum class OutsideField
 };
 
 /** Adds to each point a vector, interpolated linearly on a grid. The derivative is interpolated from central
- * differences, which are one-sided at the border.
+ * differences, which are one-sided at the border. Where the field folds back at a node, the longer of the two steps is
+ * taken, so that a zigzag does not pass for smooth.
  *
  * The view has 3 components, or 2 for a slice, and `toLPS` turns them. A vector that is not finite, or is far longer
  * than the grid, marks its node as outside the registration, as ANTs and MRtrix do. Such a node has no weight and

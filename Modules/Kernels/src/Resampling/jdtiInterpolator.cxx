@@ -130,29 +130,23 @@ private:
     }
     T * const keep = sums[LiftedChannels];
     std::fill_n(std::fill_n(keep, m_Count, T{ 1 }), MaximumLanes, T{});
-    ReduceTensorRow(sums, keep, m_Count, request.stored);
+    const bool unserved = ReduceTensorRow(sums, keep, m_Count, request.stored);
     Turn(request);
 
     for (int c = 0; c < 6 && *m_Progress.served == 0; ++c)
     {
       std::fill_n(request.centroids[c], m_Progress.samples, 0.0);
     }
-    const Row<double> centroids = request.centroids;
-    Index             served = 0;
-    for (Index k = 0; k < m_Count; ++k)
+    ScatterSamples(sums, m_Batch.data(), m_Count, request.centroids);
+    const std::size_t waiting = m_Progress.pending->size();
+    for (Index k = 0; k < m_Count && unserved; ++k)
     {
       if (keep[k] < 0)
       {
         m_Progress.pending->push_back(m_Batch[k]);
-        continue;
       }
-      for (int c = 0; c < 6; ++c)
-      {
-        centroids[c][m_Batch[k]] = static_cast<double>(sums[c][k]);
-      }
-      ++served;
     }
-    *m_Progress.served += served;
+    *m_Progress.served += m_Count - static_cast<Index>(m_Progress.pending->size() - waiting);
     m_Count = 0;
   }
 
@@ -184,13 +178,7 @@ private:
       return motions;
     }
     const Row<double> jacobians = m_Jacobians[0];
-    for (int c = 0; c < 9; ++c)
-    {
-      std::transform(m_Batch.data(),
-                     m_Batch.data() + m_Count,
-                     jacobians[c],
-                     [all = samples.jacobian[c]](SampleNumber i) { return all[i]; });
-    }
+    GatherSamples(samples.jacobian, 9, m_Batch.data(), m_Count, jacobians);
     sampling.MotionsUnder(jacobians, m_Count);
     for (int c = 0; c < 9; ++c)
     {
@@ -217,11 +205,76 @@ private:
   RowBuffer<double> m_Jacobians{ 9, BatchSize };
 };
 
+template <typename T>
+void
+CopyVoxels(const ConstVolumeView & from, const std::vector<Index3> & voxels, const VolumeView & row)
+{
+  for (int c = 0; c < from.Components(); ++c)
+  {
+    T * to = row.At<T>({}) + row.componentOffset[c];
+    for (const Index3 & voxel : voxels)
+    {
+      *to++ = from.At<T>(voxel)[from.componentOffset[c]];
+    }
+  }
+}
+
+/** An image of one row, from voxels that may lie anywhere. */
+ConstVolumeView
+RowOfVoxels(const ConstVolumeView & view, const std::vector<Index3> & voxels)
+{
+  const Box        box = WholeBox({ static_cast<Index>(voxels.size()), 1, 1 });
+  const VolumeView row = AllocateVolume(view.type, box, view.Components(), Packing::Planar);
+  (view.type == ScalarType::UInt8
+     ? CopyVoxels<std::uint8_t>
+     : (view.type == ScalarType::Float32 ? CopyVoxels<float> : CopyVoxels<double>))(view, voxels, row);
+  return row;
+}
+
+/** Samples at tears are far apart, and lifting a block for each would be slow. This returns an input of their voxels
+ * alone, and moves the samples on to it. */
+TensorInput
+InputOfTorn(const CentroidRequest & request, const std::vector<SampleNumber> & torn)
+{
+  std::vector<Index3> voxels(torn.size());
+  for (std::size_t k = 0; k < torn.size(); ++k)
+  {
+    for (int axis = 0; axis < 3; ++axis)
+    {
+      double & index = request.samples.index[axis][torn[k]];
+      voxels[k][axis] = static_cast<Index>(std::exchange(index, axis == 0 ? static_cast<double>(k) : 0));
+    }
+  }
+  TensorInput input = request.input;
+  input.tensors = RowOfVoxels(input.tensors, voxels);
+  input.mask = input.mask ? RowOfVoxels(input.mask, voxels) : input.mask;
+  return input;
+}
+
 } // namespace
 
 struct Interpolator::Passes
 {
+  /** Serves the pending samples. */
+  void
+  Run(const CentroidRequest & request, const SampleBounds * bounds, Index count, Index & served)
+  {
+    const auto run = [&](auto & pass) {
+      if (!pending.empty())
+      {
+        pass.Run(request, pending, std::exchange(bounds, nullptr), count, served);
+      }
+    };
+    if (request.input.tensors.type == ScalarType::Float32 && request.stored == ScalarType::Float32)
+    {
+      run(single);
+    }
+    run(twice);
+    run(extended);
+  }
+
   std::vector<SampleNumber> pending;
+  std::vector<SampleNumber> torn;
   Pass<float>               single;
   Pass<double>              twice;
   Pass<Extended>            extended;
@@ -237,29 +290,49 @@ Index
 Interpolator::Serve(const CentroidRequest & request, Index count, const SampleBounds & bounds)
 {
   std::vector<SampleNumber> & pending = m_Passes->pending;
+  std::vector<SampleNumber> & torn = m_Passes->torn;
+  // With no sample in the image, the bounds are empty.
+  if (bounds.low[0] > bounds.high[0])
+  {
+    return 0;
+  }
   pending.resize(static_cast<std::size_t>(count));
-  std::size_t inside = 0;
+  const double * const support = request.samples.support;
+  SampleNumber *       next = pending.data();
+  Index                inside = 0;
   for (SampleNumber i = 0; i < count; ++i)
   {
-    pending[inside] = i;
-    inside += request.samples.support[i] > 0 ? 1 : 0;
+    *next = i;
+    next += support[i] > Samples::Torn ? 1 : 0;
+    inside += support[i] > 0 ? 1 : 0;
   }
-  pending.resize(inside);
-
-  Index                served = 0;
-  const SampleBounds * known = &bounds;
-  const auto           run = [&](auto & pass) {
-    if (!pending.empty())
-    {
-      pass.Run(request, pending, std::exchange(known, nullptr), count, served);
-    }
-  };
-  if (request.input.tensors.type == ScalarType::Float32 && request.stored == ScalarType::Float32)
+  pending.resize(static_cast<std::size_t>(next - pending.data()));
+  torn.clear();
+  for (SampleNumber i = 0; static_cast<Index>(pending.size() + torn.size()) < inside; ++i)
   {
-    run(m_Passes->single);
+    if (support[i] == Samples::Torn)
+    {
+      torn.push_back(i);
+    }
   }
-  run(m_Passes->twice);
-  run(m_Passes->extended);
+
+  Index served = 0;
+  m_Passes->Run(request, torn.empty() ? &bounds : nullptr, count, served);
+  if (!torn.empty())
+  {
+    const TensorInput input = InputOfTorn(request, torn);
+    pending.swap(torn);
+    m_Passes->Run({ input,
+                    input.tensors.box,
+                    Interpolation::Nearest,
+                    request.turning,
+                    request.samples,
+                    request.centroids,
+                    request.stored },
+                  nullptr,
+                  count,
+                  served);
+  }
   return served;
 }
 

@@ -37,7 +37,8 @@ public:
   Interpolator();
   ~Interpolator();
 
-  /** Returns how many are foreground. If none is, the centroids may not have been written. */
+  /** Returns how many are foreground. If none is, the centroids may not have been written. The samples are
+   * spoilt. */
   Index
   Serve(const CentroidRequest & request, Index count, const SampleBounds & bounds);
 

@@ -271,17 +271,19 @@ WeighSamples(typename LiftedBlock<T>::State & block,
              Index                            count,
              Taps<T> *                        taps)
 {
+  constexpr Index   pitch = Taps<T>::Pitch + MaximumLanes;
+  HWY_ALIGN double  memory[6 * pitch];
+  const Row<double> centres{ memory, pitch };
+  const Row<double> radii = centres.FromChannel(3);
+  GatherSamples(samples.index, 3, numbers, count, centres);
+  GatherSamples(samples.radius, 3, numbers, count, radii);
   for (int axis = 0; axis < 3; ++axis)
   {
-    double centres[Taps<T>::Pitch];
-    double radii[Taps<T>::Pitch];
-    for (Index i = 0; i < RoundUp(count, Pack<double>::Lanes); ++i)
-    {
-      centres[i] = samples.index[axis][numbers[std::min(i, count - 1)]];
-      radii[i] = samples.radius[axis][numbers[std::min(i, count - 1)]];
-    }
+    // Spare lanes must not lengthen the loops over the weights.
+    Pack<double>(static_cast<double>(block.box[axis].begin)).Store(centres[axis] + count);
+    Pack<double>(1).Store(radii[axis] + count);
     taps[axis].template Weigh<TShape>(
-      centres, radii, count, block.box[axis], block.weights[std::is_same_v<TShape, Spline> ? 1 : 0][axis]);
+      centres[axis], radii[axis], count, block.box[axis], block.weights[std::is_same_v<TShape, Spline> ? 1 : 0][axis]);
   }
 }
 

@@ -13,8 +13,6 @@ constexpr Index ForegroundWeightChannel = LiftedChannels;
 /** In sums under linear weights. */
 constexpr Index TotalWeightChannel = LiftedChannels + 1;
 
-using SampleNumber = std::int32_t;
-
 /** Sums about samples, each with its channels together. */
 template <typename T>
 struct SampleSums

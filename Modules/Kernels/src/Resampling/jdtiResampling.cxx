@@ -12,7 +12,13 @@ namespace jdti::core
 namespace
 {
 
-constexpr Index3 TileSize{ 32, 16, 16 };
+/** A tile's samples and lifted voxels stay in the second-level cache. */
+constexpr Index3
+TileSizeFor(Interpolation interpolation)
+{
+  // With its halo, a row is then two whole packs at most, unless the weights are cubic.
+  return { 30, 8, interpolation == Interpolation::Cubic ? 16 : 8 };
+}
 
 /** Computes tiles of the output, on one thread. */
 class TileResampler
@@ -24,6 +30,7 @@ public:
                 const VolumeView &  output)
     : m_Sampling(*turning.sampling)
     , m_Target(TensorTarget(output))
+    , m_Rows(Samples::Channels + 6, VoxelCount(WholeBox(TileSizeFor(resampling.interpolation))))
     , m_Request{ input,
                  WholeBox(resampling.input.size),
                  resampling.interpolation,
@@ -90,24 +97,49 @@ private:
 
   const Sampling &    m_Sampling;
   Target              m_Target;
-  RowBuffer<double>   m_Rows{ Samples::Channels + 6, VoxelCount(WholeBox(TileSize)) };
+  RowBuffer<double>   m_Rows;
   CentroidRequest     m_Request;
   std::vector<double> m_Scratch;
   Interpolator        m_Interpolator;
 };
 
+/** Gives the span of each row's foreground too, unless `spans` is null. */
 template <typename T>
 ScreenCounts
-CountSlice(const TensorInput & input, const Box & box, Index z)
+CountSlice(const TensorInput & input, const Box & box, Index z, Span * spans)
 {
   const Index        width = box[0].Size();
   const RowBuffer<T> buffer(LiftedChannels + 1, width);
+  T * const          foreground = buffer[0][LiftedChannels];
   ScreenCounts       counts;
   for (Index y = box[1].begin; y < box[1].end; ++y)
   {
-    LiftTensorRow(input, { { box[0].begin, y, z }, width, { 0, width } }, buffer[0], buffer[0][LiftedChannels], counts);
+    Span span = LiftTensorRow(input, { { box[0].begin, y, z }, width, { 0, width } }, buffer[0], foreground, counts);
+    if (spans != nullptr)
+    {
+      span.begin = std::find(foreground + span.begin, foreground + span.end, T{ 1 }) - foreground;
+      *spans++ = span.Shifted(box[0].begin);
+    }
   }
   return counts;
+}
+
+/** Adds one voxel on every side. */
+Outline
+Dilated(const std::vector<Span> & spans, const Index3 & size)
+{
+  Outline outline(spans.size());
+  ForEachIndex(WholeBox({ 1, size[1], size[2] }), [&](const Index3 & row) {
+    if (const Span span = spans[row[1] + size[1] * row[2]]; !span.Empty())
+    {
+      const Box around{ { { 0, 1 }, { row[1] - 1, row[1] + 2 }, { row[2] - 1, row[2] + 2 } } };
+      ForEachIndex(Intersection(around, WholeBox(size)), [&](const Index3 & other) {
+        Span & known = outline[other[1] + size[1] * other[2]];
+        known = Hull(known, { span.begin - 1, span.end + 1 });
+      });
+    }
+  });
+  return outline;
 }
 
 } // namespace
@@ -131,46 +163,54 @@ ResampleTensors(const TensorInput & input,
                          &sampling,
                          AffineMap{ resampling.outputFrame, {} }.Inverse().linear };
 
-  Index3 tiles{};
+  const Index3 tileSize = TileSizeFor(resampling.interpolation);
+  Index3       tiles{};
   for (int axis = 0; axis < 3; ++axis)
   {
-    tiles[axis] = (region[axis].Size() + TileSize[axis] - 1) / TileSize[axis];
+    tiles[axis] = (region[axis].Size() + tileSize[axis] - 1) / tileSize[axis];
   }
+  const auto part = [&](int axis, Index place) {
+    const Index size = region[axis].Size();
+    return Span{ size * place / tiles[axis], size * (place + 1) / tiles[axis] }.Shifted(region[axis].begin);
+  };
   // The count of threads is fixed once, since the cores that are allowed can change.
   const Execution                             fixed{ execution.ThreadCount(), execution.progress };
   std::vector<std::unique_ptr<TileResampler>> workers(fixed.threads);
   std::atomic<Index>                          foreground{ 0 };
-  ParallelFor(VoxelCount(WholeBox(tiles)), fixed, [&](Index number, unsigned worker) {
+  // Tiles along x share pages and cache lines, so one thread takes a whole strip of them.
+  ParallelFor(tiles[1] * tiles[2], fixed, [&](Index strip, unsigned worker) {
     if (!workers[worker])
     {
       workers[worker] = std::make_unique<TileResampler>(input, resampling, turning, output);
     }
-    Box tile;
-    for (int axis = 0; axis < 3; ++axis)
+    for (Index x = 0; x < tiles[0]; ++x)
     {
-      const Index place = number % tiles[axis];
-      const Index size = region[axis].Size();
-      tile[axis] = Span{ size * place / tiles[axis], size * (place + 1) / tiles[axis] }.Shifted(region[axis].begin);
-      number /= tiles[axis];
+      foreground += workers[worker]->Compute({ part(0, x), part(1, strip % tiles[1]), part(2, strip / tiles[1]) });
     }
-    foreground += workers[worker]->Compute(tile);
   });
   return foreground;
 }
 
 ScreenCounts
-CountScreened(const TensorInput & input, const Box & box, const Execution & execution)
+CountScreened(const TensorInput & input, const Box & box, const Execution & execution, Outline * outline)
 {
   CheckInput(input, box);
-  ScreenCounts total;
-  std::mutex   totalMutex;
+  const Index       rows = box[1].Size();
+  std::vector<Span> spans(outline != nullptr && VoxelCount(box) > 0 ? rows * box[2].Size() : 0);
+  ScreenCounts      total;
+  std::mutex        totalMutex;
   ParallelFor(VoxelCount(box) > 0 ? box[2].Size() : 0, execution, [&](Index slice, unsigned) {
     const ScreenCounts counts =
-      (input.tensors.type == ScalarType::Float32 ? CountSlice<float>
-                                                 : CountSlice<double>)(input, box, box[2].begin + slice);
+      (input.tensors.type == ScalarType::Float32
+         ? CountSlice<float>
+         : CountSlice<double>)(input, box, box[2].begin + slice, spans.empty() ? nullptr : &spans[slice * rows]);
     const std::lock_guard lock(totalMutex);
     total += counts;
   });
+  if (!spans.empty())
+  {
+    *outline = Dilated(spans, SizeOf(box));
+  }
   return total;
 }
 
@@ -192,7 +232,7 @@ InterpolateTensor(const TensorInput & input, const Vector3 & index, Interpolatio
   std::array<double, 6> centroid{};
   interpolator.Serve({ input, image, interpolation, none, sample, { centroid.data(), 1 }, input.tensors.type },
                      1,
-                     SettleSamples(image, interpolation, sample, 1));
+                     SettleSamples(image, nullptr, interpolation, sample, 1));
   return centroid;
 }
 

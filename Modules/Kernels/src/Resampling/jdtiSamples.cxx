@@ -9,7 +9,6 @@
 #include "Resampling/jdtiRowsAhead.h"
 #include "Resampling/jdtiSamples.h"
 
-
 #include <limits>
 
 HWY_BEFORE_NAMESPACE();
@@ -25,6 +24,26 @@ HWY_INLINE P
 Counting(Index first)
 {
   return hn::Iota(P::Tag(), static_cast<double>(first));
+}
+
+template <typename T>
+HWY_INLINE P
+LoadAsDoubles(const T * from)
+{
+  if constexpr (std::is_same_v<T, double>)
+  {
+    return P::Load(from);
+  }
+  else if constexpr (std::is_same_v<T, float>)
+  {
+    return hn::PromoteTo(P::Tag(), hn::LoadU(hn::Rebind<float, P::Tag>(), from));
+  }
+  else
+  {
+    double lanes[P::Lanes];
+    std::transform(from, from + P::Lanes, lanes, [](const T & value) { return static_cast<double>(value); });
+    return P::Load(lanes);
+  }
 }
 
 /** A tie goes upwards, however a header was rounded. */
@@ -89,20 +108,21 @@ PlaceNodes(const NodeVectors & nodes, const Index3 & start, Index count, Row<dou
   }
 }
 
-/** Central where both neighbours have places, and one-sided where one has. */
-HWY_INLINE P
-Slope(const double * at, Index step, double atRest)
+/** The derivative along one axis, by the rule of MakeDisplacementField. */
+HWY_INLINE V
+Slope(Row<double> places, Index x, const V & here, Index step, const Vector3 & atRest)
 {
-  const P             back = P::Load(at - step);
-  const P             forth = P::Load(at + step);
-  const P             central = (forth - back) * 0.5;
-  const Flags<double> both = central == central;
-  if (HWY_LIKELY(both.All()))
+  const V back = here - LoadVector(places, x - step);
+  const V forth = LoadVector(places, x + step) - here;
+  const V central = (back + forth) * P(0.5);
+  const P agreement = Dot(back, forth);
+  if (HWY_LIKELY((agreement > 0).All()))
   {
     return central;
   }
-  const P here = P::Load(at);
-  return Select(both, central, Select(forth == forth, forth - here, Select(back == back, here - back, P(atRest))));
+  const V longer = Select(Dot(back, back) > Dot(forth, forth), back, forth);
+  const V either = Select(forth.x == forth.x, forth, Select(back.x == back.x, back, VectorOf<double>(atRest)));
+  return Select(agreement == agreement, Select(agreement < 0, longer, central), either);
 }
 
 void
@@ -112,12 +132,15 @@ ByNodes(const NodeVectors &   nodes,
         const Samples &       samples,
         std::vector<double> & scratch)
 {
-  // The places of the tile's nodes and of their neighbours, three channels a row.
+  // The places of the tile's nodes and of their neighbours, three channels a row. The tile's own start on a whole pack.
   const Index3 size = SizeOf(tile);
-  const Index  pitch = size[0] + 2 + P::Lanes;
+  const Index  pitch = RoundUp(size[0] + 1, P::Lanes) + 2 * P::Lanes;
   const Index3 steps{ 1, 3 * pitch, 3 * pitch * (size[1] + 2) };
-  scratch.resize(static_cast<std::size_t>(steps[2] * (size[2] + 2)));
-  Box around = tile;
+  scratch.resize(static_cast<std::size_t>(steps[2] * (size[2] + 2) + 2 * P::Lanes));
+  const auto misalignment =
+    static_cast<Index>(reinterpret_cast<std::uintptr_t>(scratch.data()) / sizeof(double) % P::Lanes);
+  double * const corner = scratch.data() + (P::Lanes - misalignment) - 1;
+  Box            around = tile;
   for (Span & span : around)
   {
     span = { span.begin - 1, span.end + 1 };
@@ -125,7 +148,7 @@ ByNodes(const NodeVectors &   nodes,
   const Box  known = Intersection(around, nodes.vectors.box);
   const Span along = known[0];
   const Span filled = along.Shifted(1 - tile[0].begin);
-  double *   row = scratch.data();
+  double *   row = corner;
   for (Index z = around[2].begin; z < around[2].end; ++z)
   {
     for (Index y = around[1].begin; y < around[1].end; ++y, row += steps[1])
@@ -148,17 +171,21 @@ ByNodes(const NodeVectors &   nodes,
 
   const Row<double> index = samples.index;
   const Row<double> jacobian = samples.jacobian;
-  for (Index line = 0; line < size[1] * size[2]; ++line)
+  const Matrix3     columns = MatrixTranspose(atRest);
+  for (Index z = 0; z < size[2]; ++z)
   {
-    const double * places = scratch.data() + 1 + (line % size[1] + 1) * steps[1] + (line / size[1] + 1) * steps[2];
-    for (Index c = 0; c < 3; ++c, places += pitch)
+    for (Index y = 0; y < size[1]; ++y)
     {
-      for (Index x = 0, i = line * size[0]; x < size[0]; x += P::Lanes, i += P::Lanes)
+      const Row<double> places{ corner + 1 + (y + 1) * steps[1] + (z + 1) * steps[2], pitch };
+      for (Index x = 0, i = (z * size[1] + y) * size[0]; x < size[0]; x += P::Lanes, i += P::Lanes)
       {
-        P::Load(places + x).Store(index[c] + i);
-        Slope(places + x, 1, atRest[c][0]).Store(jacobian[3 * c] + i);
-        Slope(places + x, steps[1], atRest[c][1]).Store(jacobian[3 * c + 1] + i);
-        Slope(places + x, steps[2], atRest[c][2]).Store(jacobian[3 * c + 2] + i);
+        const V here = LoadVector(places, x);
+        StoreVector(here, index, i);
+        HWY_UNROLL(3)
+        for (int axis = 0; axis < 3; ++axis)
+        {
+          StoreVector(Slope(places, x, here, steps[axis], columns[axis]), { jacobian[axis], 3 * jacobian.pitch }, i);
+        }
       }
     }
   }
@@ -177,8 +204,8 @@ void
 Widen(const Widening & widening, const Samples & samples, Index count)
 {
   // The work grows with the volume of the weights, and a warp that stretches so much is torn or noisy.
-  const P widestCubic(4 * widening.usualVolume);
-  const P widestLinear(32 * widening.usualVolume);
+  const P widestCubic(3 * widening.usualVolume);
+  const P widestLinear(16 * widening.usualVolume);
   const P support(RadiusOf(widening.interpolation));
   const V widest = VectorOf<double>(widening.widest);
   const P one(1);
@@ -195,12 +222,48 @@ Widen(const Widening & widening, const Samples & samples, Index count)
       const V index = LoadVector(samples.index, i);
       StoreVector(Select(whole, index, V{ Nearest(index.x), Nearest(index.y), Nearest(index.z) }), samples.index, i);
     }
-    Select(volume < widestCubic, support, one).Store(samples.support + i);
+    Select(volume < widestCubic, support, Select(whole, one, P(Samples::Torn))).Store(samples.support + i);
+  }
+}
+
+/** Weights with a radius under 1.5 reach only the nearest voxel and those that touch it. The image starts at 0. */
+HWY_INLINE void
+PassOverBackground(const Box & image, const Span * outline, const Samples & samples, Index count)
+{
+  constexpr Index batch = 128;
+  const P         rows(static_cast<double>(image[1].end));
+  for (Index first = 0; first < count; first += batch)
+  {
+    const Index      size = std::min(batch, count - first);
+    HWY_ALIGN double begin[batch];
+    HWY_ALIGN double end[batch];
+    const auto       nearest = [&](int axis, Index i) HWY_ATTR {
+      return Min(Max(Floor(P::Load(samples.index[axis] + first + i) + 0.5), P(0)),
+                 P(static_cast<double>(image[axis].end - 1)));
+    };
+    for (Index i = 0; i < size; i += P::Lanes)
+    {
+      Keep(P::Load(samples.support + first + i) > 0, MulAdd(nearest(2, i), rows, nearest(1, i))).Store(begin + i);
+    }
+    for (Index i = 0; i < RoundUp(size, P::Lanes); ++i)
+    {
+      const Span span = outline[static_cast<Index>(begin[i])];
+      begin[i] = static_cast<double>(span.begin);
+      end[i] = static_cast<double>(span.end);
+    }
+    for (Index i = 0; i < size; i += P::Lanes)
+    {
+      const P             x = nearest(0, i) + 0.5;
+      const V             radius = LoadVector(samples.radius, first + i);
+      const Flags<double> wide = Max(radius.x, Max(radius.y, radius.z)) > 1.49;
+      Keep(wide | ((x > P::Load(begin + i)) & (x < P::Load(end + i))), P::Load(samples.support + first + i))
+        .Store(samples.support + first + i);
+    }
   }
 }
 
 SampleBounds
-Settle(const Box & image, Interpolation interpolation, const Samples & samples, Index count)
+Settle(const Box & image, const Span * outline, Interpolation interpolation, const Samples & samples, Index count)
 {
   std::fill_n(samples.support + count, P::Lanes, 0.0);
   for (int axis = 0; axis < 3; ++axis)
@@ -219,6 +282,11 @@ Settle(const Box & image, Interpolation interpolation, const Samples & samples, 
                                                : Select(Abs(index - nearest) < 1e-12, nearest, index))
         .Store(indices + i);
     }
+  }
+
+  if (outline != nullptr)
+  {
+    PassOverBackground(image, outline, samples, count);
   }
 
   SampleBounds bounds;
@@ -240,6 +308,52 @@ Settle(const Box & image, Interpolation interpolation, const Samples & samples, 
     bounds.reach[axis] = hn::GetLane(hn::MaxOfLanes(P::Tag(), reach.lanes));
   }
   return bounds;
+}
+
+/** Samples mostly come in runs of neighbours. */
+HWY_INLINE Index
+RunAt(const SampleNumber * numbers, Index most)
+{
+  Index length = 1;
+  while (length < most && numbers[length] == numbers[0] + length)
+  {
+    ++length;
+  }
+  return length;
+}
+
+void
+Gather(Row<double> all, int channels, const SampleNumber * numbers, Index count, Row<double> chosen)
+{
+  for (Index k = 0, length = 0; k < count; k += length)
+  {
+    length = RunAt(numbers + k, count - k);
+    for (Index i = 0, first = numbers[k]; i < length; i += P::Lanes)
+    {
+      for (int c = 0; c < channels; ++c)
+      {
+        P::Load(all[c] + first + i).Store(chosen[c] + k + i);
+      }
+    }
+  }
+}
+
+template <typename T>
+void
+Scatter(Row<T> chosen, const SampleNumber * numbers, Index count, Row<double> all)
+{
+  for (Index k = 0, length = 0; k < count; k += length)
+  {
+    length = RunAt(numbers + k, count - k);
+    for (Index i = 0, first = numbers[k]; i < length; i += P::Lanes)
+    {
+      const Flags<double> inRun = Counting(i) < static_cast<double>(length);
+      for (int c = 0; c < 6; ++c)
+      {
+        Select(inRun, LoadAsDoubles(chosen[c] + k + i), P::Load(all[c] + first + i)).Store(all[c] + first + i);
+      }
+    }
+  }
 }
 
 void
@@ -314,10 +428,34 @@ WidenSamples(const Widening & widening, const Samples & samples, Index count)
 }
 
 SampleBounds
-SettleSamples(const Box & image, Interpolation interpolation, const Samples & samples, Index count)
+SettleSamples(const Box &     image,
+              const Span *    outline,
+              Interpolation   interpolation,
+              const Samples & samples,
+              Index           count)
 {
-  return JDTI_DISPATCH(samples::Settle)(image, interpolation, samples, count);
+  return JDTI_DISPATCH(samples::Settle)(image, outline, interpolation, samples, count);
 }
+
+void
+GatherSamples(Row<double> all, int channels, const SampleNumber * numbers, Index count, Row<double> chosen)
+{
+  JDTI_DISPATCH(samples::Gather)(all, channels, numbers, count, chosen);
+}
+
+template <typename T>
+void
+ScatterSamples(Row<T> chosen, const SampleNumber * numbers, Index count, Row<double> all)
+{
+  JDTI_DISPATCH_FOR(T, samples::Scatter<T>)(chosen, numbers, count, all);
+}
+
+template void
+ScatterSamples(Row<float>, const SampleNumber *, Index, Row<double>);
+template void
+ScatterSamples(Row<double>, const SampleNumber *, Index, Row<double>);
+template void
+ScatterSamples(Row<Extended>, const SampleNumber *, Index, Row<double>);
 
 void
 MotionsOfJacobians(Row<double>     jacobians,

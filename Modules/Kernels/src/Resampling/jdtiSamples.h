@@ -8,10 +8,14 @@
 namespace jdti::core
 {
 
+using SampleNumber = std::int32_t;
+
 /** Where output voxels fall and how far their weights reach, in voxels of the input. */
 struct Samples
 {
   static constexpr Index Channels = 16;
+  /** The support of a sample where a warp is torn, which takes one voxel. */
+  static constexpr double Torn = 0.5;
 
   explicit Samples(Row<double> rows)
     : index(rows)
@@ -25,7 +29,7 @@ struct Samples
   Row<double> radius;
   /** Under a warp, the derivative of input indices by output indices, row after row. */
   Row<double> jacobian;
-  /** The weights reach this many radii: 3 if cubic, 1 if not, and 0 for a sample outside the image. */
+  /** The weights reach this many radii: 3 if cubic, 1 if not, Torn, or 0 for a sample outside the image. */
   double * support;
 };
 
@@ -77,9 +81,23 @@ PlaceByNodes(const NodeVectors &   nodes,
 void
 WidenSamples(const Widening & widening, const Samples & samples, Index count);
 
-/** Takes the support from samples outside the image, and rounds the indices of the others as the weights need. */
+/** Takes the support from samples outside the image or its Outline, which may be null, and rounds the indices of the
+ * others as the weights need. */
 SampleBounds
-SettleSamples(const Box & image, Interpolation interpolation, const Samples & samples, Index count);
+SettleSamples(const Box &     image,
+              const Span *    outline,
+              Interpolation   interpolation,
+              const Samples & samples,
+              Index           count);
+
+/** Copies some channels of some samples together, and spoils up to a pack after them. */
+void
+GatherSamples(Row<double> all, int channels, const SampleNumber * numbers, Index count, Row<double> chosen);
+
+/** The other way, for six channels. It changes no other sample. */
+template <typename T>
+void
+ScatterSamples(Row<T> chosen, const SampleNumber * numbers, Index count, Row<double> all);
 
 /** Replaces each Jacobian J by the motion of the tissue, for ReorientTensorRow: the inverse of left J right, up to a
  * factor. Where that flattens space it gives no direction to follow, and `otherwise` is taken. */

@@ -75,6 +75,11 @@ Sampling::Sampling(const Resampling & resampling)
   {
     throw std::invalid_argument("the matrix of a grid, frame or transform is singular or not finite");
   }
+  if (const auto rows = static_cast<Index>(resampling.outline.size());
+      rows != 0 && rows != resampling.input.size[1] * resampling.input.size[2])
+  {
+    throw std::invalid_argument("the outline is not that of the whole input");
+  }
   m_IndexMap = Snapped(affine, resampling.output.size).value_or(affine);
   m_Nodes = NodesOnOutput();
 
@@ -83,7 +88,12 @@ Sampling::Sampling(const Resampling & resampling)
   const Samples one({ memory, MaximumLanes });
   SetJacobian(one, 0, m_IndexMap.linear);
   WidenSamples({ resampling.interpolation, { 1e300, 1e300, 1e300 } }, one, 1);
-  m_Widening = { resampling.interpolation, {}, one.radius[0][0] * one.radius[1][0] * one.radius[2][0] };
+  m_Widening.interpolation = resampling.interpolation;
+  // Weights that are asked to stay narrow are never changed.
+  if (widens || resampling.interpolation == Interpolation::Nearest)
+  {
+    m_Widening.usualVolume = one.radius[0][0] * one.radius[1][0] * one.radius[2][0];
+  }
   // A tear in a warp is not a reason to average half the image.
   const double widest = 4 * std::max({ one.radius[0][0], one.radius[1][0], one.radius[2][0] });
   for (int axis = 0; axis < 3; ++axis)
@@ -165,7 +175,8 @@ Sampling::Place(const Box & tile, const Samples & samples, std::vector<double> &
     }
     WidenSamples(m_Widening, samples, count);
   }
-  return SettleSamples(WholeBox(m_Resampling.input.size), m_Resampling.interpolation, samples, count);
+  const Span * outline = m_Resampling.outline.empty() ? nullptr : m_Resampling.outline.data();
+  return SettleSamples(WholeBox(m_Resampling.input.size), outline, m_Resampling.interpolation, samples, count);
 }
 
 void

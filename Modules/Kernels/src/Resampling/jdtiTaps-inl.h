@@ -87,6 +87,8 @@ struct Taps
     const auto room = static_cast<std::size_t>(Pitch * std::max(available.Size(), Fewest));
     memory.resize(std::max(memory.size(), room));
     weights = memory.data();
+    // Loops that nearly always have one length are foreseen by the processor.
+    constexpr auto usual = static_cast<Index>(2 * TShape::Support + 1);
     for (Index i = 0; i < samples; i += P::Lanes)
     {
       const P first(static_cast<double>(available.begin));
@@ -107,7 +109,8 @@ struct Taps
       {
         P moment(0);
         P spread(0);
-        for (P voxel = begin; (voxel < end).Any(); voxel = voxel + 1)
+        P voxel = begin;
+        for (Index k = 0; k < usual || (voxel < end).Any(); ++k, voxel = voxel + 1)
         {
           const P x = voxel - centre;
           const P height = Keep(voxel < end, TShape::Height(Abs(x) * narrowing));

@@ -22,6 +22,8 @@ struct VectorGrid
     , toPoint(OtherWorld * WorldMapOf(grid))
     , toIndex(toPoint.Inverse())
     , toLPS{ turn, {} }
+    , storedSteps((toLPS.Inverse() * toPoint).linear)
+    , components(view.Components())
   {
     if (!view || view.type == ScalarType::UInt8 || view.Components() < 2 || view.Components() > 3 ||
         !Contains(view.box, WholeBox(size)))
@@ -58,7 +60,10 @@ struct VectorGrid
   AffineMap       toPoint;
   AffineMap       toIndex;
   AffineMap       toLPS;
-  bool            turns = false;
+  /** Each column is the step from a node to the next, as a stored vector. */
+  Matrix3 storedSteps;
+  int     components;
+  bool    turns = false;
 };
 
 template <typename T, bool Positions>
@@ -141,6 +146,23 @@ private:
     return std::abs(vector[0]) < m_Mark && std::abs(vector[1]) < m_Mark && std::abs(vector[2]) < m_Mark;
   }
 
+  /** Of the step forth in the derivative; the step back has the rest. */
+  double
+  ShareAhead(int axis, const Vector3 & back, const Vector3 & here, const Vector3 & forth) const
+  {
+    double agreement = 0;
+    double excess = 0;
+    for (int c = 0; c < m_Grid.components; ++c)
+    {
+      const double unmoved = Positions ? 0 : m_Grid.storedSteps[c][axis];
+      const double before = here[c] - back[c] + unmoved;
+      const double after = forth[c] - here[c] + unmoved;
+      agreement += before * after;
+      excess += before * before - after * after;
+    }
+    return agreement < 0 ? (excess > 0 ? 0 : 1) : 0.5;
+  }
+
   /** Adds a node's displacement and its derivative, unless it is marked. */
   bool
   AddNode(const Index3 & node, double weight, MappedPoint & shift) const
@@ -154,15 +176,16 @@ private:
     const Vector3 atRest = Positions ? m_AtRest(PointOf(node)) : Vector3{};
     for (int axis = 0; axis < 3; ++axis)
     {
-      const Index stride = m_Grid.vectors.stride[axis];
-      Vector3     back;
-      Vector3     forth;
-      const bool  hasBack = node[axis] > 0 && Load(at - stride, back);
-      const bool  hasForth = node[axis] + 1 < m_Grid.size[axis] && Load(at + stride, forth);
+      const Index  stride = m_Grid.vectors.stride[axis];
+      Vector3      back;
+      Vector3      forth;
+      const bool   hasBack = node[axis] > 0 && Load(at - stride, back);
+      const bool   hasForth = node[axis] + 1 < m_Grid.size[axis] && Load(at + stride, forth);
+      const double ahead = hasBack && hasForth ? ShareAhead(axis, back, here, forth) : (hasForth ? 1 : 0);
       for (int c = 0; c < 3 && (hasBack || hasForth); ++c)
       {
         const double slope =
-          hasBack && hasForth ? (forth[c] - back[c]) / 2 : (hasBack ? here[c] - back[c] : forth[c] - here[c]);
+          (hasForth ? ahead * (forth[c] - here[c]) : 0) + (hasBack ? (1 - ahead) * (here[c] - back[c]) : 0);
         shift.jacobian[c][axis] += weight * (Positions ? slope - m_AtRest.linear[c][axis] : slope);
       }
       shift.point[axis] += weight * (here[axis] - atRest[axis]);
