@@ -85,7 +85,19 @@ def test_a_flirt_matrix_suits_a_converted_copy_of_its_image(run_jdti, run_peer, 
     pair = Pair(run_jdti, tmp_path, sagittal, world.centred(TARGET_SHAPE, np.eye(3)))
     matrix = save_flirt(tmp_path / "a.mat", MATRIX, pair.moving, pair.reference)
     run_peer("mrconvert", pair.moving, tmp_path / "copy.mif")
-    read = load_places(pair.resample(tmp_path / "copy.mif", (f"fsl:{matrix}",), "--reorient", "none"))
+    run_jdti(
+        "resample",
+        tmp_path / "copy.mif",
+        tmp_path / "out.mif",
+        "--like",
+        pair.reference,
+        "-t",
+        f"fsl:{matrix}",
+        "--reorient",
+        "none",
+    )
+    run_peer("mrconvert", tmp_path / "out.mif", tmp_path / "out.nii")
+    read = load_places(tmp_path / "out.nii")
     assert np.abs(read - apply_affine(MATRIX, pair.points)).max() < 0.01
 
 
@@ -206,10 +218,18 @@ def test_real_matrices(run_jdti, data, tmp_path, name, kind):
     assert np.abs(pair.places(data / "transforms" / name) - apply_affine(matrix, pair.points)).max() < 0.01
 
 
+def volume_info(name, shape, affine):
+    sizes = nib.affines.voxel_sizes(affine)
+    rows = [shape, sizes, *(affine[:3, :3] / sizes).T, apply_affine(affine, np.array(shape) / 2)]
+    keys = ["volume", "voxelsize", "xras", "yras", "zras", "cras"]
+    lines = [f"{key} = {' '.join(map(str, row))}" for key, row in zip(keys, rows, strict=True)]
+    return "\n".join([f"{name} volume info", "valid = 1", *lines])
+
+
 def test_an_lta_given_the_wrong_way_round_gets_a_warning(pair, tmp_path):
-    moving = save_scalars(tmp_path / "moving.nii", SHAPE, pair.affine)
-    back = nitransforms.linear.Affine(np.linalg.inv(MATRIX), reference=moving)
-    back.to_filename(tmp_path / "back.lta", fmt="fs", moving=nib.load(pair.reference))
+    volumes = f"{volume_info('src', TARGET_SHAPE, pair.target)}\n{volume_info('dst', SHAPE, pair.affine)}"
+    text = {"header": "type = 0\nnxforms = 1\n1 4 4", "footer": volumes, "comments": ""}
+    saved_text(tmp_path / "back.lta", np.linalg.inv(pair.affine) @ MATRIX @ pair.target, **text)
     pair.places(tmp_path / "back.lta")
     assert "warning" in pair.stderr and "put ,1 after" in pair.stderr
     pair.check(apply_affine(MATRIX, pair.points), f"{tmp_path / 'back.lta'},1")

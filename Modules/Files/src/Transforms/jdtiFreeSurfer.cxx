@@ -45,15 +45,14 @@ NumbersOf(const Entries & entries, const std::string & key, std::size_t count)
   return numbers;
 }
 
-bool
-HasVolume(const Entries & entries, const std::string & volume)
-{
-  return entries.count(volume + "valid") > 0 && NumbersOf(entries, volume + "valid", 1)[0] != 0;
-}
-
 Grid
 GridOfVolume(const Entries & entries, const std::string & volume)
 {
+  if (NumbersOf(entries, volume + "valid", 1)[0] == 0)
+  {
+    throw std::invalid_argument("maps voxels, but has no valid " + volume +
+                                "volume info; add it with lta_convert --src and --trg");
+  }
   VolumeGeometry geometry{};
   auto           part = geometry.begin();
   for (const char * key : { "volume", "voxelsize", "xras", "yras", "zras", "cras" })
@@ -152,17 +151,10 @@ ParseLinearTransformArray(const std::string & text)
   }
   // The first of these lines gives the size of the matrix.
   LinearTransformArray array{ MatrixOf({ bare.begin() + 1, bare.begin() + 5 }).Inverse(), {} };
-  if (HasVolume(entries, "dst ") && HasVolume(entries, "src "))
-  {
-    array.grids = { GridOfVolume(entries, "dst "), GridOfVolume(entries, "src ") };
-  }
+  // A matrix in RAS does not depend on the volumes, and nitransforms writes them the other way round.
   if (type == 0)
   {
-    if (array.grids.empty())
-    {
-      throw std::invalid_argument(
-        "maps voxels, but lacks a valid src or dst volume info; add them with lta_convert --src and --trg");
-    }
+    array.grids = { GridOfVolume(entries, "dst "), GridOfVolume(entries, "src ") };
     array.map = WorldMapOf(array.grids[1]) * array.map * WorldMapOf(array.grids[0]).Inverse();
   }
   return array;
