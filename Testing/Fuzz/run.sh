@@ -9,8 +9,14 @@ root=$(cd "$(dirname "$0")/../.." && pwd)
 mkdir -p "$root/build-fuzz"
 cd "$root/build-fuzz"
 
-# The sources are named here because the project's own build would need the SIMD kernels under clang too.
+# Only what meets a file's bytes is instrumented. The SIMD kernels come from the project's own build.
+kernels=${JDTI_BUILD_DIR:-$root/build}/Modules/Kernels/libJeffreysDTIKernels.a
+if [[ ! -f $kernels ]]; then
+  echo "$kernels is absent; build jdti first" >&2
+  exit 1
+fi
 sources=("$root"/Testing/Fuzz/*.cxx "$root"/Modules/Files/src/*/*.cxx "$root"/Modules/Kernels/src/Volume/*.cxx
+  "$root"/Modules/Kernels/src/Anatomy/*.cxx "$root"/Modules/Kernels/src/Tensors/jdti{Sample,Screening,Tissue}.cxx
   "$root"/Modules/Kernels/src/Resampling/jdti{TransformChain,Warps}.cxx)
 flags=(-std=c++17 -O1 -g1 "-fsanitize=fuzzer,address,undefined" -fno-sanitize-recover=all
   -I"$root"/Modules/{Files,Kernels}/{include,src} -I"$root/Modules/Centroids/include")
@@ -20,7 +26,7 @@ printf '%s\0' "${sources[@]}" |
 python3 "$root/Testing/Fuzz/make_seeds.py" .
 python3 "$root/Testing/Fuzz/make_transform_seeds.py" transforms
 for name in ${FUZZERS:-Header Transform}; do
-  clang++ "${flags[@]}" "${name}Fuzzer.o" ./jdti*.o -lisal -ldeflate -o "${name}Fuzzer"
+  clang++ "${flags[@]}" "${name}Fuzzer.o" ./jdti*.o "$kernels" -lisal -ldeflate -o "${name}Fuzzer"
   corpus=$([[ $name == Header ]] && echo corpus || echo transforms)
   TMPDIR=. "./${name}Fuzzer" "$corpus" -max_total_time="${1:-600}" -max_len=4096 -timeout=10 -malloc_limit_mb=128 \
     -print_final_stats=1 "${@:2}"
