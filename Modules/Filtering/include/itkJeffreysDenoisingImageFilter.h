@@ -14,10 +14,11 @@ namespace itk
  *
  * Each tensor becomes a Jeffreys centroid of its neighbours. Their weights fall with distance, and with the difference
  * between voxels of a guide image, relative to the local noise. The centroid is rescaled to a weighted mean of the
- * traces, since noise would otherwise shrink it. docs/denoising.md has the equations.
+ * traces, since noise would otherwise shrink it. docs/accuracy.md has the equations.
  *
  * Pixels are DiffusionTensor3D or SymmetricSecondRankTensor of 3x3 floats or doubles, in 2D or 3D. The filter asks for
- * its whole input unless it is given both a floor and a noise level or model; then it streams.
+ * its whole input unless it is given both a floor and a noise level or model; then it streams. With a level, it first
+ * reads the input once, piece by piece, for the noise's correlation. With a model, it reads only what it needs.
  *
  * \sa JeffreysImageFilterBase for the mask and the floor.
  * \ingroup JeffreysDTI
@@ -43,8 +44,7 @@ public:
   itkGetConstMacro(Strength, double);
 
   /** The typical relative error of a diffusivity, about 0.07 at an SNR of 20; turns AutomaticNoiseLevel off. The
-   * noise near each voxel is still measured, and this level anchors that measure. Unless a model was set, the noise
-   * is taken as independent between voxels, which that of real scans is not: prefer SetNoiseModel for those. */
+   * noise near each voxel is still measured, and this level anchors that measure. */
   void
   SetNoiseLevel(double level)
   {
@@ -57,7 +57,8 @@ public:
   }
   itkGetConstMacro(NoiseLevel, double);
 
-  /** Such as GetAppliedNoiseModel() gave for this or a like image; turns AutomaticNoiseLevel off. */
+  /** Such as GetAppliedNoiseModel() gave for this or a like image. It sets the noise level too, and serves for as long
+   * as AutomaticNoiseLevel is off. */
   void
   SetNoiseModel(const jdti::core::NoiseModel & model)
   {
@@ -112,13 +113,30 @@ protected:
   }
 
   void
+  GenerateData() override
+  {
+    if (!this->HasModel() && !this->SeesWholeInput() && this->SurveyIsStale())
+    {
+      jdti::core::WithITKErrors(*this, [this] { this->SurveyInPieces(); });
+    }
+    Superclass::GenerateData();
+  }
+
+  void
   BeforeThreadedGenerateData() override
   {
-    // The pieces of a streamed update share one survey.
-    if (this->ChangedSince(m_SurveyTime))
+    using namespace jdti::core;
+    if (this->HasModel())
     {
-      m_AppliedNoiseModel = m_AutomaticNoiseLevel ? this->FindNoise() : this->Parameters().Noise();
-      m_SurveyTime.Modified();
+      m_AppliedNoiseModel = this->Parameters().Noise();
+    }
+    // The pieces of a streamed update share one survey.
+    else if (this->SeesWholeInput() && this->ChangedSince(m_SurveyTime))
+    {
+      const Index3 size = GridOf(*this->GetInput()).size;
+      NoiseSurvey  survey(size);
+      survey.Add(this->ScreenedInput(), WholeBox(size), this->KernelExecution(), this->GivenScan());
+      this->Apply(survey);
     }
   }
 
@@ -145,6 +163,7 @@ protected:
     os << indent << "AutomaticNoiseLevel: "
        << (m_AutomaticNoiseLevel ? "On (needs the whole input; set a noise level to stream)" : "Off") << '\n';
     os << indent << "NoiseLevel: " << m_NoiseLevel << '\n';
+    os << indent << "NoiseModel: " << (m_NoiseModel ? m_NoiseModel->Describe() : "(none)") << '\n';
     os << indent << "GradientTable: " << m_GradientTable.bValues.size() << " volumes\n";
     os << indent << "AppliedNoiseLevel: " << m_AppliedNoiseModel.level << '\n';
     os << indent << "AppliedNoiseModel: " << m_AppliedNoiseModel.Describe() << '\n';
@@ -158,33 +177,90 @@ private:
              jdti::core::PerAxis<double, ImageDimension>(this->GetInput()->GetSpacing(), 1),
              m_Strength,
              m_AutomaticNoiseLevel ? std::nullopt : std::optional(m_NoiseLevel),
-             m_AutomaticNoiseLevel ? std::nullopt : std::optional(m_NoiseModel) };
+             m_AutomaticNoiseLevel ? std::nullopt : m_NoiseModel };
   }
 
-  jdti::core::NoiseModel
-  FindNoise() const
+  bool
+  HasModel() const
+  {
+    return m_NoiseModel && !m_AutomaticNoiseLevel;
+  }
+
+  jdti::core::Scan
+  GivenScan() const
+  {
+    return { this->GetDwi() != nullptr ? jdti::core::ViewOf(*this->GetDwi()) : jdti::core::ConstVolumeView(),
+             m_GradientTable };
+  }
+
+  /** A streamed input is new with each piece, so it is the pipeline behind it that counts. */
+  bool
+  SurveyIsStale()
+  {
+    const auto changed = [this](const DataObject * data) {
+      return data != nullptr && (data->GetSource() ? data->GetPipelineMTime() : data->GetMTime()) > m_SurveyTime.GetMTime();
+    };
+    const auto inputs = this->GetInputs();
+    return this->GetMTime() > m_SurveyTime.GetMTime() || std::any_of(inputs.begin(), inputs.end(), changed);
+  }
+
+  /** Updates the inputs for a region of the output. */
+  void
+  Pull(const typename TImage::RegionType & region)
+  {
+    this->GetOutput()->SetRequestedRegion(region);
+    this->GenerateInputRequestedRegion();
+    for (const auto & input : this->GetInputs())
+    {
+      if (input)
+      {
+        input->PropagateRequestedRegion();
+        input->UpdateOutputData();
+      }
+    }
+  }
+
+  /** In slabs as thick as the region that was asked for. */
+  void
+  SurveyInPieces()
   {
     using namespace jdti::core;
-    const Index3 size = GridOf(*this->GetInput()).size;
-    NoiseSurvey  survey(size);
-    survey.Add(this->ScreenedInput(),
-               WholeBox(size),
-               this->KernelExecution(),
-               { this->GetDwi() != nullptr ? ViewOf(*this->GetDwi()) : ConstVolumeView(), m_GradientTable });
-    for (const Advice & doubt : survey.Doubts())
+    constexpr unsigned int  last = ImageDimension - 1;
+    const auto              wanted = this->GetOutput()->GetRequestedRegion();
+    const Index3            size = GridOf(*this->GetInput()).size;
+    const jdti::core::Index thickness = std::max<jdti::core::Index>(wanted.GetSize(last), 4);
+    NoiseSurvey             survey(size);
+    for (Box slab = WholeBox(size); slab[last].begin < size[last]; slab[last].begin += thickness)
     {
-      Warn(*this, doubt);
+      slab[last].end = std::min(slab[last].begin + thickness, size[last]);
+      this->Pull(RegionOf(slab, *this->GetOutput()));
+      const TensorInput input{ ViewOf(*this->GetInput()), MaskOfFilter(*this, false), this->GetFloor() };
+      survey.Add(input, slab, this->KernelExecution(), this->GivenScan());
     }
-    return survey.Model();
+    this->Pull(wanted);
+    this->Apply(survey);
   }
 
-  double    m_Strength{ 1 };
-  double    m_NoiseLevel{ 0 };
-  bool      m_AutomaticNoiseLevel{ true };
-  jdti::core::NoiseModel m_NoiseModel;
-  jdti::core::NoiseModel m_AppliedNoiseModel;
-  jdti::core::GradientTable m_GradientTable;
-  TimeStamp m_SurveyTime;
+  void
+  Apply(const jdti::core::NoiseSurvey & survey)
+  {
+    jdti::core::Denoising denoising = this->Parameters();
+    denoising.noiseModel = survey.Model();
+    m_AppliedNoiseModel = denoising.Noise();
+    m_SurveyTime.Modified();
+    for (const jdti::core::Advice & doubt : survey.Doubts())
+    {
+      jdti::core::Warn(*this, doubt);
+    }
+  }
+
+  double                                m_Strength{ 1 };
+  double                                m_NoiseLevel{ 0 };
+  bool                                  m_AutomaticNoiseLevel{ true };
+  std::optional<jdti::core::NoiseModel> m_NoiseModel;
+  jdti::core::NoiseModel                m_AppliedNoiseModel;
+  jdti::core::GradientTable             m_GradientTable;
+  TimeStamp                             m_SurveyTime;
 };
 
 } // namespace itk

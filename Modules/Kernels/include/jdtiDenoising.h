@@ -46,7 +46,7 @@ struct DenoisingReport
 
 /** Each voxel of `region` becomes a Jeffreys centroid of the input tensors near it, with weights that fall with their
  * difference from it in a guide image, relative to the local noise. The centroid of noisy tensors is too small, so it
- * is rescaled to a weighted mean of their traces. docs/denoising.md has the equations.
+ * is rescaled to a weighted mean of their traces. docs/accuracy.md has the equations.
  *
  * The input must hold Support().Reach(region), and must not share memory with the output. */
 DenoisingReport

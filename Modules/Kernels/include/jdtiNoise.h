@@ -30,7 +30,7 @@ struct NoiseModel
 /** Finds the noise from blocks of 2x2x2 voxels of tissue, and from the residuals of the scan where there is one.
  *
  * A small volume is taken whole, and a large one on a lattice. The result depends on neither the order nor the
- * grouping of the parts added, nor on the order of the axes. docs/denoising.md has the equations. */
+ * grouping of the parts added, nor on the order of the axes. docs/accuracy.md has the equations. */
 class NoiseSurvey
 {
 public:

@@ -7,7 +7,7 @@
 namespace jdti::core
 {
 
-/** The method's constants. docs/denoising.md has the equations, and the data that set each. */
+/** The method's constants. docs/accuracy.md has the equations, and the data that set each. */
 namespace Tuning
 {
 /** NoiseModel::detail rises from 0 to 1 over this range of the mean log ratio of coarser to finest contrasts. */
