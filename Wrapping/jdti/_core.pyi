@@ -228,7 +228,7 @@ class NoiseSurvey:
         /,
     ) -> None: ...
     def __add__(self, other: NoiseSurvey, /) -> NoiseSurvey: ...
-    def model(self) -> tuple[float, list[float], float, float]: ...
+    def model(self) -> tuple[float, list[float], float, float, bool]: ...
     def doubts(self) -> list[str]: ...
 
 def denoise(
@@ -236,7 +236,7 @@ def denoise(
     size: _Integers,
     spacing: _Numbers,
     strength: float,
-    noise: tuple[float, _Numbers, float, float],
+    noise: tuple[float, _Numbers, float, float, bool],
     output: Target,
     threads: int,
     /,

@@ -22,6 +22,7 @@ class Noise(NamedTuple):
     correlation: Sequence[float]
     detail: float
     finest_share: float
+    from_scan: bool
 
 
 @dataclass(frozen=True)
@@ -56,9 +57,11 @@ class NoiseSearch:
         for doubt in survey.doubts():
             warn(doubt)
         correlation = [noise.correlation[self.axes.index(axis)] for axis in range(3)]
-        source = "from the scan" if self.table[0] else "auto"
+        source = "from the scan" if noise.from_scan else "auto"
+        if self.level is not None:
+            noise, source = noise._replace(level=self.level), "given"
         log.info("correlation %.2f, %.2f, %.2f; noise level %.3g (%s)", *correlation, noise.level, source)
-        return NoisyReading(**vars(reading), noise=noise if self.level is None else noise._replace(level=self.level))
+        return NoisyReading(**vars(reading), noise=noise)
 
 
 def find_noise(

@@ -36,7 +36,7 @@ BindNoiseSurvey(nb::module_ & module)
     .def("model",
          [](const NoiseSurvey & self) {
            const NoiseModel model = self.Model();
-           return std::tuple(model.level, model.correlation, model.detail, model.finestShare);
+           return std::tuple(model.level, model.correlation, model.detail, model.finestShare, model.fromScan);
          })
     .def("doubts",
          [](const NoiseSurvey & self) {
@@ -75,15 +75,17 @@ BindDenoise(nb::module_ & module)
     return Denoising{ size, spacing, strength, noise }.Support();
   });
   module.def("denoise",
-             [](const TensorInput &                                 input,
-                const Index3 &                                      size,
-                const Vector3 &                                     spacing,
-                double                                              strength,
-                const std::tuple<double, Vector3, double, double> & noise,
-                const VolumeView &                                  output,
-                unsigned                                            threads) {
-               const auto & [level, correlation, detail, finestShare] = noise;
-               const Denoising denoising{ size, spacing, strength, {}, NoiseModel{ level, correlation, detail, finestShare } };
+             [](const TensorInput &                                       input,
+                const Index3 &                                            size,
+                const Vector3 &                                           spacing,
+                double                                                    strength,
+                const std::tuple<double, Vector3, double, double, bool> & noise,
+                const VolumeView &                                        output,
+                unsigned                                                  threads) {
+               const auto & [level, correlation, detail, finestShare, fromScan] = noise;
+               const Denoising denoising{
+                 size, spacing, strength, {}, NoiseModel{ level, correlation, detail, finestShare, fromScan }
+               };
                return Released(threads, [&](const Execution & run) {
                  return DenoiseTensors(input, denoising, output, output.box, run).counts;
                });

@@ -18,7 +18,8 @@ Declare(Usage & usage, jobs::DenoiseJob & job, Console & console)
                { 0, core::LargestNoiseLevel },
                job.noiseLevel,
                "Overall relative error, such as 0.08; local noise is still measured (default: found from the data)");
-  usage.Text("--dwi", "FILE", job.dwi, "The scan that was fitted, to measure the noise from; it needs 8 volumes or more");
+  usage.Text(
+    "--dwi", "FILE", job.dwi, "The scan that was fitted, to measure the noise from; it needs 8 volumes or more");
   usage.Text("--bval", "FILE", job.bValues, "Its b-values, as text");
   usage.Text("--bvec", "FILE", job.directions, "Its gradient directions, as text in rows or columns, in any frame");
   DeclareFiltering(usage, job, console);

@@ -198,7 +198,8 @@ private:
   SurveyIsStale()
   {
     const auto changed = [this](const DataObject * data) {
-      return data != nullptr && (data->GetSource() ? data->GetPipelineMTime() : data->GetMTime()) > m_SurveyTime.GetMTime();
+      return data != nullptr &&
+             (data->GetSource() ? data->GetPipelineMTime() : data->GetMTime()) > m_SurveyTime.GetMTime();
     };
     const auto inputs = this->GetInputs();
     return this->GetMTime() > m_SurveyTime.GetMTime() || std::any_of(inputs.begin(), inputs.end(), changed);

@@ -64,7 +64,8 @@ FindNoise(Work & work, const Source & source, const ScanFiles scan, const Execut
 {
   const VolumeHeader & header = source.Header();
   NoiseSurvey          survey(header.grid.size);
-  const SlabPlan plan(BoxNeighborhood(header.grid.size, { 0, 0, 1 }), header.BytesPerVoxel() + scan.BytesPerVoxel(), work);
+  const SlabPlan       plan(
+    BoxNeighborhood(header.grid.size, { 0, 0, 1 }), header.BytesPerVoxel() + scan.BytesPerVoxel(), work);
   plan.ForEach(execution, [&](const Box & slab, const Execution & part) {
     const Span slices = survey.Reach(slab)[2];
     survey.Add(source.Read(slices), slab, part, scan.Read(slices));
@@ -80,7 +81,7 @@ void
 Describe(Work & work, const DenoiseJob & job, const Denoising & denoising)
 {
   const NoiseModel   noise = denoising.Noise();
-  const std::string  source = job.noiseLevel ? "given" : (job.dwi.empty() ? "auto" : "from the scan");
+  const std::string  source = job.noiseLevel ? "given" : (noise.fromScan ? "from the scan" : "auto");
   std::ostringstream line;
   line.precision(3);
   line << noise.Describe(job.noiseLevel ? "" : " (" + source + ")") << "; strength " << denoising.strength;

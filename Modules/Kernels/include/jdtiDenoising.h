@@ -42,6 +42,8 @@ struct DenoisingReport
   ScreenCounts counts;
   /** Given or found, and not multiplied by the strength. */
   double noiseLevel = 0;
+  /** To give to other parts of the same image. */
+  NoiseModel noiseModel;
 };
 
 /** Each voxel of `region` becomes a Jeffreys centroid of the input tensors near it, with weights that fall with their

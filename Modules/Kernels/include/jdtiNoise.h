@@ -21,6 +21,8 @@ struct NoiseModel
   double detail = 0;
   /** The variance that a chequerboard of 2x2x2 voxels shows, over the square of the level. */
   double finestShare = 1;
+  /** Whether the residuals of a scan gave the level and the correlation. */
+  bool fromScan = false;
 
   /** "correlation 0.54, 0.63, 0.23; noise level 0.17", with `source` after the level. */
   std::string
@@ -75,7 +77,7 @@ public:
     /** Of the anisotropy of each voxel. */
     std::array<float, 8> anisotropy{};
     /** From the scan, or 0: the variance of a fit, and those of the sum and of the difference of two neighbours'
-     * residuals along each axis. */
+     * residuals along each axis. The first is -1 where the scan cannot be fitted. */
     float                fitted = 0;
     std::array<float, 3> sums{}, differences{};
   };

@@ -93,26 +93,28 @@ DenoisingPlan::DenoisingPlan(const Denoising & denoising)
   using namespace Tuning;
   CheckParameters(denoising);
   const Vector3 steps = SquaredSteps(denoising);
-  const double  noisiness = std::pow(std::clamp(level, LowestLevel, HighestLevel) / UsualLevel, 2);
-  const auto    between = [this](double plain, double detailed) {
-    return std::pow(plain, 1 - noise.detail) * std::pow(detailed, noise.detail);
+  const double  relative = std::clamp(level, LowestLevel, HighestLevel) / UsualLevel;
+  const double  plainShare = 1 - noise.detail;
+  const auto    between = [&](double plain, double detailed) {
+    return std::pow(plain, plainShare) * std::pow(detailed, noise.detail);
   };
-  const double decay = between(Plain.decay, Detailed.decay);
-  const double weightScale = std::pow(noisiness, between(Plain.weightPower, Detailed.weightPower));
-  const double limitScale = std::pow(noisiness, (1 - noise.detail) * LimitPower);
+  // The less of the finest structure is anatomy, and the more the noise is correlated, the more averaging pays.
+  const double gain = relative * std::pow(std::max(noise.finestShare, LeastFinestShare), -0.25 * noise.detail);
 
   guide = Neighbors(steps, 1, GuideWeight, 1);
-  passes.push_back({ Neighbors(steps, 2, weightScale * between(Plain.weight, Detailed.weight), decay),
-                     limitScale * between(Plain.limit, Detailed.limit) });
-  for (const auto & [weight, limit] : LaterPasses)
+  for (std::size_t i = 0; i < Plain.size(); ++i)
   {
-    if (noise.detail < 1)
+    const bool   fades = i >= Detailed.size();
+    const double weight =
+      fades ? plainShare * plainShare * Plain[i].weight : between(Plain[i].weight, Detailed[i].weight);
+    const double limit = Plain[i].limit / std::sqrt(relative);
+    if (weight > 0)
     {
       passes.push_back(
-        { Neighbors(steps, 2, weightScale * weight * std::pow(1 - noise.detail, 2), decay), limitScale * limit });
+        { Neighbors(steps, 2, gain * weight, Decay), fades ? limit : between(limit, Detailed[i].limit) });
     }
   }
-  failedWeight = noisiness / (noisiness + FailedNoisiness);
+  failedWeight = relative * relative / (relative * relative + FailedNoisiness);
   ownTraceShare = noise.detail * OwnTraceShare;
 }
 
@@ -194,7 +196,7 @@ DenoiseTensors(const TensorInput & input,
   const DenoisingPlan    plan(settled);
   const std::vector<Box> tiles = denoising.Tiles(region, execution.ThreadCount());
 
-  DenoisingReport report{ {}, plan.noise.level };
+  DenoisingReport report{ {}, plan.noise.level, plan.noise };
   std::mutex      reportMutex;
   ParallelFor(static_cast<Index>(tiles.size()), execution.Part(surveyShare, 1), [&](Index i, unsigned) {
     const ScreenCounts    counts = DenoiseTile(input, plan, target, tiles[i]);

@@ -60,7 +60,8 @@ public:
     ForEachIndex({ { { 0, 1 }, { -2, 2 }, { -2, 2 } } }, [this](const Index3 & at) { m_Nearby.push_back({ at, 1 }); });
   }
 
-  /** Lifts plane z, and so completes the guide of plane z - 1 and the sharpness of z - 2. Planes come in rising order. */
+  /** Lifts plane z, and so completes the guide of plane z - 1 and the sharpness of z - 2. Planes come in rising order.
+   */
   void
   Advance(Index z)
   {
@@ -255,8 +256,8 @@ private:
       return;
     }
     m_Blocks.Gather(m_Nearby, y, z, m_Rows);
-    const Row<T> own = m_Parts(y, z);
-    const P      offset(static_cast<T>(Tuning::ContrastOffset));
+    const P offset(static_cast<T>(Tuning::ContrastOffset));
+    const P leastTrace(static_cast<T>(3 * Tuning::LeastDiffusivity * m_Input.floor));
     for (Index i = span.begin; i < span.end; i += P::Lanes)
     {
       // One typical block stands in where there is no other.
@@ -267,9 +268,8 @@ private:
         count = count + P::Load(Ring::At(row)[1] + i);
       }
       const P root = Sqrt(Sqrt(Max(count / sum - offset, P(T(1e-3)))));
-      const P leniency =
-        Select(P::Load(own[Influence] + i) < 1, P(static_cast<T>(Tuning::FailedLeniency)), P(1));
-      const P deviation = root * Sqrt(root * leniency) * Trace(S::Load(own, i)) * static_cast<T>(m_Plan.level / 3);
+      const P trace = Max(Trace(S::Load(m_Guide(y, z), i)), leastTrace);
+      const P deviation = root * Sqrt(root) * trace * static_cast<T>(m_Plan.level / 3);
       (P(1) / deviation).Store(m_Guide(y, z)[Sharpness] + i);
     }
   }

@@ -13,7 +13,8 @@ namespace
 
 using Entry = NoiseSurvey::Entry;
 
-/** A low quantile, which leaves out the blocks that hold an edge, and its value for the mean of five squared normals. */
+/** A low quantile, which leaves out the blocks that hold an edge, and its value for the mean of five squared normals.
+ */
 struct LowQuantile
 {
   double share, underNoise;
@@ -22,6 +23,8 @@ constexpr LowQuantile OfContrasts{ 0.3, 0.600 };
 constexpr LowQuantile OfAnisotropy{ 0.05, 0.2291 };
 
 constexpr std::size_t FewestBlocks = 20;
+/** The variance that a scan implies, over that of the roundest tensors. It is 1 for spheres, and less in tissue. */
+constexpr double MostFitted = 1.6;
 
 double
 Quantile(std::vector<float> values, double share)
@@ -45,7 +48,7 @@ public:
     std::array<std::size_t, 8> counts{};
     for (const Entry & entry : entries)
     {
-      counts[entry.axes] += entry.axes == 7 ? 4 : 1;
+      counts[entry.axes] += entry.axes == Cube ? 4 : 1;
     }
     m_Axes = static_cast<unsigned>(std::max_element(counts.begin(), counts.end()) - counts.begin());
     std::copy_if(entries.begin(), entries.end(), std::back_inserter(m_Entries), [this](const Entry & entry) {
@@ -71,7 +74,8 @@ public:
     return Variance([](const Entry & entry) { return entry.finest; });
   }
 
-  /** Noise whose correlation is r puts (1 + r) / (1 - r) times as much into a sum of neighbours as into a difference. */
+  /** Noise whose correlation is r puts (1 + r) / (1 - r) times as much into a sum of neighbours as into a difference.
+   */
   Vector3
   RatiosOfTensors() const
   {
@@ -118,6 +122,19 @@ public:
     return Quantile(std::move(values), OfAnisotropy.share) / OfAnisotropy.underNoise;
   }
 
+  /** Why the scan cannot be that of these tensors; null where it can, or there is none. */
+  const char *
+  FaultOfScan() const
+  {
+    const auto unfitted =
+      std::count_if(m_Entries.begin(), m_Entries.end(), [](const Entry & entry) { return entry.fitted < 0; });
+    if (2 * static_cast<std::size_t>(unfitted) > m_Entries.size())
+    {
+      return "no tensor can be fitted to the scan in most of the tissue";
+    }
+    return Fitted() > MostFitted * Roundest() ? "the scan's residuals imply more noise than the tensors hold" : nullptr;
+  }
+
 private:
   static double
   Ratio(double ofSums, double ofDifferences)
@@ -147,7 +164,7 @@ private:
   Median(TValueOf valueOf) const
   {
     std::vector<float> values = Values(valueOf);
-    values.erase(std::remove(values.begin(), values.end(), 0.0F), values.end());
+    values.erase(std::remove_if(values.begin(), values.end(), [](float value) { return value <= 0; }), values.end());
     return Quantile(std::move(values), 0.5);
   }
 
@@ -197,20 +214,23 @@ NoiseSurvey::Model() const
   const Vector3 ratios = blocks.RatiosOfTensors();
   model.detail = Detail(ratios, blocks.Dimensions());
 
-  double variance = blocks.Fitted();
+  double variance = blocks.FaultOfScan() == nullptr ? blocks.Fitted() : 0;
   if (variance > 0)
   {
     const Vector3 ofResiduals = blocks.RatiosOfResiduals();
+    model.fromScan = true;
     model.correlation = Correlations(ofResiduals);
     model.detail = std::max(model.detail, Detail(ofResiduals, blocks.Dimensions()));
   }
   else if (model.detail > 0)
   {
-    // Anatomy adds to both of these estimates, so the lesser is taken.
+    // Anatomy adds to both of these estimates, so the lesser is taken. The roundest tissue is allowed no more of it
+    // than there is fine structure at all.
     model.correlation = Correlations(ratios);
-    const double whole = finest / ((1 - model.correlation[0]) * (1 - model.correlation[1]) * (1 - model.correlation[2]));
+    const double whole =
+      finest / ((1 - model.correlation[0]) * (1 - model.correlation[1]) * (1 - model.correlation[2]));
     const double roundest = blocks.Roundest();
-    const double anatomy = std::min(std::pow(Tuning::GreyAnisotropy, 2), Tuning::MostAnatomy * roundest);
+    const double anatomy = std::min({ std::pow(Tuning::GreyAnisotropy, 2), Tuning::MostAnatomy * roundest, whole });
     variance = std::min(whole, roundest - model.detail * anatomy);
   }
   else
@@ -225,19 +245,15 @@ NoiseSurvey::Model() const
 std::vector<Advice>
 NoiseSurvey::Doubts() const
 {
-  const Blocks blocks(entries);
-  if (!blocks.Enough() || std::none_of(entries.begin(), entries.end(), [](const Entry & e) { return e.finest > 0; }))
+  const Blocks       blocks(entries);
+  const char * const fault = blocks.Enough() && blocks.Finest() > 0 ? blocks.FaultOfScan() : nullptr;
+  if (fault == nullptr)
   {
     return {};
   }
-  // In real scans the residuals have implied up to 3 times this bound on the variance.
-  if (blocks.Fitted() > 6 * blocks.Roundest())
-  {
-    return { { "scan",
-               "the scan's residuals imply far more noise than the tensors hold, so they were smoothed too much",
-               "give {dwi} the very scan and table that were fitted, after any preprocessing, or leave it out" } };
-  }
-  return {};
+  return { { "scan",
+             fault + std::string(", so the noise was found from the tensors alone"),
+             "give {dwi} the very scan and table that were fitted, after any preprocessing, or leave it out" } };
 }
 
 } // namespace jdti::core

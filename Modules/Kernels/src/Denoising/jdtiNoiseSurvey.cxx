@@ -45,8 +45,7 @@ CoarsestLattice(const Index3 & size)
 {
   int lattice = 0;
   for (Index blocks = VoxelCount(WholeBox(size)); blocks > EnoughBlocks; blocks /= 2 + 2 * (lattice++ % 2))
-  {
-  }
+  {}
   return lattice;
 }
 
@@ -69,9 +68,8 @@ MeanDiffusivity(const std::array<double, 6> & d)
 class BlockRow
 {
 public:
-  BlockRow(const TensorInput & input, const Index3 & size, const Box & reach)
+  BlockRow(const TensorInput & input, const Box & reach)
     : m_Input(input)
-    , m_Axes(ExtendedAxes(size))
     , m_Reach(reach)
     , m_Rows(LiftedChannels + 1, reach[0].Size(), 4)
   {}
@@ -94,20 +92,14 @@ public:
     return m_Spans[0].Shifted(m_Reach[0].begin);
   }
 
-  /** Fills in what the tensors show; false where they are not tissue. */
+  /** Fills in what the tensors of a block of the entry's shape show; false where they are not tissue. */
   bool
   Describe(Index x, Entry & entry) const
   {
-    // Foreground may be one voxel thick along any one axis.
-    const Index i = x - m_Reach[0].begin;
-    entry.axes = m_Axes;
-    for (unsigned axis = 1; axis < 8 && entry.axes == 7; axis *= 2)
-    {
-      entry.axes &= Weighted(i, axis) ? 7U : ~axis;
-    }
+    const Index             i = x - m_Reach[0].begin;
     Block                   block;
     std::array<unsigned, 8> corners{};
-    if (entry.axes == 0 || !Gather(i, entry.axes, block, corners) || !IsTissue(block))
+    if (!Gather(i, entry.axes, block, corners) || !IsTissue(block))
     {
       return false;
     }
@@ -176,7 +168,6 @@ private:
   }
 
   const TensorInput & m_Input;
-  unsigned            m_Axes;
   Box                 m_Reach;
   RowBuffer<double>   m_Rows;
   std::array<Span, 4> m_Spans;
@@ -188,6 +179,7 @@ AddResiduals(const ResidualFit & fit, const ConstVolumeView & signals, const Ind
   ResidualFit::Voxel own, next;
   if (!fit.Measure(signals, voxel, own))
   {
+    entry.fitted = -1;
     return;
   }
   entry.fitted = static_cast<float>(own.variance);
@@ -236,15 +228,26 @@ NoiseSurvey::Add(const TensorInput & input, const Box & region, const Execution 
 
   const std::vector<Box> pieces = CutBox(Intersection(region, WholeBox(m_Size)), { 512, 128, 8 });
   const int              coarsest = CoarsestLattice(m_Size);
+  const unsigned         axes = ExtendedAxes(m_Size);
   std::mutex             entriesMutex;
   // A finer lattice is visited only while the coarser ones hold too little.
-  for (int visited = coarsest; visited >= lattice; --visited)
+  for (int visited = coarsest; visited >= lattice && axes != 0; --visited)
   {
     const Index step = StepOf(visited);
     const auto  visit = [&](Index i, unsigned) {
       const Box &        piece = pieces[i];
-      BlockRow           row(input, m_Size, Reach(piece));
+      BlockRow           row(input, Reach(piece));
       std::vector<Entry> found;
+      const auto         take = [&](const Index3 & voxel, unsigned shape) {
+        Entry      entry{ visited, shape };
+        const bool tissue = row.Describe(voxel[0], entry);
+        if (tissue && fit)
+        {
+          AddResiduals(*fit, scan.signals, voxel, entry);
+        }
+        found.insert(found.end(), tissue ? 1 : 0, entry);
+        return tissue;
+      };
       for (Index z = RoundUp(piece[2].begin, step); z < piece[2].end; z += step)
       {
         for (Index y = RoundUp(piece[1].begin, step); y < piece[1].end; y += step)
@@ -252,13 +255,13 @@ NoiseSurvey::Add(const TensorInput & input, const Box & region, const Execution 
           const Span span = Intersection(row.Load(y, z), piece[0]);
           for (Index x = RoundUp(span.begin, step); x < span.end; x += step)
           {
-            if (Entry entry{ visited }; LatticeOf({ x, y, z }, coarsest) == visited && row.Describe(x, entry))
+            // Squares stand in for a cube where the tissue is thin, or so noisy that few cubes pass for it.
+            if (LatticeOf({ x, y, z }, coarsest) == visited && !take({ x, y, z }, axes) && axes == Cube)
             {
-              if (fit)
+              for (const unsigned square : { 3U, 5U, 6U })
               {
-                AddResiduals(*fit, scan.signals, { x, y, z }, entry);
+                take({ x, y, z }, square);
               }
-              found.push_back(entry);
             }
           }
         }

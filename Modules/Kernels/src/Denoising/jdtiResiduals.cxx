@@ -130,7 +130,8 @@ HighestFitted(const ArrayXd & b)
 ResidualFit::ResidualFit(const GradientTable & gradients, Index volumes)
 {
   const auto counted = [](auto count, const char * things) { return std::to_string(count) + " " + things; };
-  if (static_cast<Index>(gradients.bValues.size()) != volumes || gradients.directions.size() != gradients.bValues.size())
+  if (static_cast<Index>(gradients.bValues.size()) != volumes ||
+      gradients.directions.size() != gradients.bValues.size())
   {
     throw std::invalid_argument("the scan has " + counted(volumes, "volumes") + ", but its table has " +
                                 counted(gradients.bValues.size(), "b-values and ") +
@@ -221,7 +222,8 @@ MakeGradientTable(const NumberRows & bValues, const NumberRows & directions)
     table.bValues.insert(table.bValues.end(), row.begin(), row.end());
   }
   const auto allOfLength = [&](std::size_t length) {
-    return std::all_of(directions.begin(), directions.end(), [length](const auto & row) { return row.size() == length; });
+    return std::all_of(
+      directions.begin(), directions.end(), [length](const auto & row) { return row.size() == length; });
   };
   const bool byRows = allOfLength(3);
   if (!byRows && !(directions.size() == 3 && allOfLength(directions[0].size())))
