@@ -8,7 +8,7 @@ import os
 import statistics
 import subprocess
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -16,7 +16,7 @@ import nibabel as nib
 import numpy as np
 import simulation as sim
 from compare import SIZE, Command, seconds
-from real_scans import RealScan, Score, public_scan
+from real_scans import RealScan, Score, public_scan, scan_in
 from simulation import Array
 
 Spacing = tuple[float, ...]
@@ -69,11 +69,12 @@ def print_head(*cells: str) -> None:
 class Benchmark:
     """Each part prints one table. They all work in the current folder."""
 
-    def __init__(self, programs: Path, data: Path | None, repeats: int = 5) -> None:
+    def __init__(self, programs: Path, data: Path | None, repeats: int = 5, scans: Sequence[Path] = ()) -> None:
         self.programs = programs
         self.jdti = programs / "jdti"
         self.data = data
         self.repeats = repeats
+        self.scans = scans
 
     def denoise(self, noisy: Array, spacing: Spacing, *options: str) -> Array:
         save("in.nii", noisy, spacing)
@@ -158,9 +159,6 @@ class Benchmark:
 
     def real(self) -> None:
         """A cell has the errors in shape and in FA, over the untouched fit's."""
-        if self.data is None:
-            return
-        names = sorted(folder.name for folder in self.data.glob("scans/*"))
         methods = ["Tensors only", "With the scan", "Best Gaussian", "MP-PCA"]
         print_head("Scan", *methods, "FA bias: untouched", "tensors only", "with the scan")
 
@@ -173,6 +171,11 @@ class Benchmark:
             show(name, scores, *(f"{score.bias:+.3f}" for score in (scan.score(scan.fits), *scores[:2])))
             return scores
 
+        for folder in self.scans:
+            row(folder.name, scan_in(folder))
+        if self.data is None:
+            return
+        names = sorted(folder.name for folder in self.data.glob("scans/*"))
         if rows := [row(f"`{name}`", public_scan(self.data, name)) for name in names]:
             means = np.exp(np.log([[(score.shape, score.anisotropy) for score in each] for each in rows]).mean(axis=0))
             show("Geometric mean", [Score(shape, anisotropy, 0) for shape, anisotropy in means], "", "", "")
@@ -250,11 +253,21 @@ def main() -> None:
     parser.add_argument("programs", type=Path, help="the folder that holds jdti and PatchBenchmark")
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     parser.add_argument("--repeats", type=int, default=5, help="of the timings against MRtrix")
+    parser.add_argument(
+        "--scans",
+        nargs="+",
+        type=Path,
+        default=[],
+        help="more folders of dwi.nii.gz, dwi.bval, dwi.bvec and mask.nii.gz",
+    )
     arguments = parser.parse_args()
     data = os.environ.get("JDTI_TEST_DATA")
     if not data:
         print("JDTI_TEST_DATA is not set, so the rows on real scans are left out.")
-    benchmark = Benchmark(arguments.programs.resolve(), Path(data).resolve() if data else None, arguments.repeats)
+    scans = [folder.resolve() for folder in arguments.scans]
+    benchmark = Benchmark(
+        arguments.programs.resolve(), Path(data).resolve() if data else None, arguments.repeats, scans
+    )
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         for part in arguments.only:

@@ -99,10 +99,12 @@ class RealScan:
         )
         self.fits = [self.fit(self.signals[..., part], part) for part in self.parts]
 
-        # Fluid and the rim of the mask are left out.
+        # Fluid is left out, and so is the rim of a mask that can spare it.
         diffusivity = sim.mean_diffusivity(self.fit(self.signals, np.arange(len(self.b_values))))
         relative = diffusivity / np.median(diffusivity[self.mask])
-        inner = ndimage.binary_erosion(self.mask, np.ones((3, 3, 1)), border_value=1)
+        inner = ndimage.binary_erosion(self.mask, np.ones((3, 3, 1)), border_value=1) | (
+            self.mask & (self.mask.sum() <= 2000)
+        )
         self.tissue = inner & (relative > 0.5) & (relative < 1.4)
         smooth = blurred(np.mean(self.fits, axis=0), self.tissue, 0.8 * self.spacing.min() / self.spacing)
         white = self.tissue & (anisotropy_of(smooth)[..., 0] > 0.35)
@@ -150,9 +152,14 @@ class _Reference:
         return float(np.sqrt(max((self.differences(results) ** 2).sum(axis=-1).mean() - self.variance, 0)))
 
 
+def scan_in(folder: Path, slices: slice = np.s_[:]) -> RealScan:
+    """The folder has dwi.nii.gz, dwi.bval, dwi.bvec and mask.nii.gz."""
+    parts = 3 if (np.loadtxt(folder / "dwi.bval") >= 50).sum() >= 30 else 2
+    return RealScan(folder / "dwi", folder / "mask.nii.gz", parts, slices)
+
+
 def public_scan(data: Path, name: str, slices: slice = np.s_[:]) -> RealScan:
     """`axis`, or a folder of scans/."""
     if name == "axis":
         return RealScan(data / "dwi/axis", data / "dwi/axis_mean_b0_brain_mask.nii.gz", 2, slices)
-    folder = data / "scans" / name
-    return RealScan(folder / "dwi", folder / "mask.nii.gz", 3 if name == "philips32" else 2, slices)
+    return scan_in(data / "scans" / name, slices)

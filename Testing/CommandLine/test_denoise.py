@@ -1,4 +1,3 @@
-import os
 import re
 
 import nibabel as nib
@@ -68,11 +67,6 @@ def test_noise_that_varies_with_position_is_removed_at_both_ends(denoise):
         assert sim.anisotropy_error(result[end], truth[end]) < 0.4 * sim.anisotropy_error(noisy[end], truth[end])
 
 
-def test_half_a_real_scan_moves_towards_the_other_half(denoise, data):
-    odd, even = (sim.fit_of_scan(data / "dwi", part) for part in (slice(0, None, 2), slice(1, None, 2)))
-    assert sim.tensor_error(denoise(odd), even) < sim.tensor_error(odd, even)
-
-
 def test_a_single_slice_is_denoised_alike_along_any_axis(denoise):
     truth = sim.tangle((60, 50, 1), seed=6, spacing=(1.5, 1.5, 1.5))
     noisy = sim.scan(truth, 20, seed=4)
@@ -119,10 +113,9 @@ def test_threads_and_slabs_change_no_byte(run_jdti, tmp_path):
     assert reported_level(whole.stderr) == reported_level(slabs.stderr)
 
 
-@pytest.mark.parametrize("simd", ["baseline", "sse4", "avx2", "avx512"])
-def test_every_instruction_set_agrees_with_double(denoise, simd):
+def test_every_instruction_set_agrees_with_double(denoise, instruction_set):
     noisy = NOISY.astype(np.float32)
-    assert_close(denoise(noisy, env={**os.environ, "JDTI_SIMD": simd}), denoise(noisy, dtype=np.float64))
+    assert_close(denoise(noisy, env=instruction_set), denoise(noisy, dtype=np.float64))
 
 
 def test_masked_and_non_finite_voxels_are_background(denoise, tmp_path):

@@ -47,9 +47,9 @@ RootSumOfSquares(const ConstVolumeView & view, const ConstVolumeView & truth)
   return std::sqrt(sum);
 }
 
-/** Normal noise of this relative size in each eigenvalue, alike in every frame. */
+/** Normal noise of this size over the mean diffusivity, alike in every frame. */
 Tensor
-WithNoise(const Tensor & diagonal, double level, RandomTensors & random)
+WithNoise(const Tensor & tensor, double level, RandomTensors & random)
 {
   Tensor noise;
   for (int i = 0; i < 9; ++i)
@@ -57,8 +57,15 @@ WithNoise(const Tensor & diagonal, double level, RandomTensors & random)
     const double radius = std::sqrt(-2 * std::log(1 - random.Uniform()));
     noise(i) = level * radius * std::cos(random.Uniform(0, 2 * M_PI));
   }
-  const Tensor root = diagonal.cwiseSqrt();
-  return diagonal + root * (noise + noise.transpose()) / 2 * root;
+  return tensor + tensor.trace() / 3 * (noise + noise.transpose()) / 2;
+}
+
+NoiseModel
+ModelOf(const TensorInput & input)
+{
+  NoiseSurvey survey(SizeOf(input.tensors.box));
+  survey.Add(input, input.tensors.box, {});
+  return survey.Model();
 }
 
 void
@@ -133,14 +140,43 @@ TEST(NoiseLevel, IsTheRelativeErrorOfADiffusivity)
   }
 }
 
+TEST(NoiseLevel, IsFoundWhereNeighborsShareTheirNoise)
+{
+  // The sum of two neighbours' independent noise has a correlation of a half, along that axis alone.
+  const Tensor  fiber = Diagonal(1.3e-3, 6e-4, 5e-4);
+  RandomTensors random(7);
+  const auto white = MakeField({ 26, 26, 26 }, Double, [&](const Index3 &) { return WithNoise(fiber, 0.08, random); });
+  EXPECT_EQ(ModelOf(Screened(white)).detail, 0);
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    const auto       field = MakeField({ 25, 25, 25 }, Double, [&](const Index3 & v) -> Tensor {
+      Index3 next = v;
+      ++next[axis];
+      return fiber + (TensorAt(white, v) + TensorAt(white, next) - 2 * fiber) / std::sqrt(2);
+    });
+    const NoiseModel model = ModelOf(Screened(field));
+    EXPECT_NEAR(model.level, 0.08, 0.004);
+    for (int other = 0; other < 3; ++other)
+    {
+      EXPECT_NEAR(model.correlation[other], other == axis ? 0.5 : 0, 0.04);
+    }
+  }
+}
+
 TEST(NoiseLevel, DoesNotDependOnTheSplit)
 {
-  const TensorInput input = Screened(MakePhantom({ { 21, 50, 17 } }));
-  NoiseSurvey       survey({ 21, 50, 17 });
-  survey.Add(input, { { { 9, 21 }, { 0, 50 }, { 0, 8 } } }, { 3, {} });
-  survey.Add(input, { { { 0, 21 }, { 0, 50 }, { 8, 17 } } }, { 1, {} });
-  survey.Add(input, { { { 0, 9 }, { 0, 50 }, { 0, 8 } } }, { 2, {} });
-  EXPECT_EQ(survey.Level(), NoiseLevel(input, { 1, {} }));
+  // The larger is surveyed on a lattice.
+  for (const Index3 size : { Index3{ 21, 50, 17 }, Index3{ 70, 80, 60 } })
+  {
+    const TensorInput input = Screened(MakePhantom({ size }));
+    NoiseSurvey       survey(size), other(size);
+    survey.Add(input, { { { 9, size[0] }, { 0, size[1] }, { 0, 7 } } }, { 3, {} });
+    other.Add(input, { { { 0, size[0] }, { 0, size[1] }, { 7, size[2] } } }, { 1, {} });
+    survey.Add(input, { { { 0, 9 }, { 0, size[1] }, { 0, 7 } } }, { 2, {} });
+    survey.Merge(other);
+    EXPECT_EQ(survey.Level(), NoiseLevel(input, { 1, {} }));
+    EXPECT_EQ(survey.lattice > 0, size[0] == 70);
+  }
 }
 
 TEST(Denoising, RemovesNoiseOnEveryInstructionSetAndShape)
@@ -255,7 +291,7 @@ TEST(Denoising, KeepsTheRulesOnDirtyInputWhateverTheSplit)
     const auto        report = DenoiseTensors(input, denoising, whole, whole.box, { 1, {} });
     ExpectSoundOutput(input, whole);
 
-    denoising.noiseLevel = report.noiseLevel;
+    denoising.noiseModel = report.noiseModel;
     const VolumeView pieces = AllocateVolume(type, field.box, 6, Packing::Planar);
     const Index      cut = random.Integer(0, size[trial / 3 % 3]);
     ScreenCounts     counts;
@@ -287,6 +323,19 @@ TEST(Denoising, FillsATensorWithNoWeightFromItsNeighbors)
   const auto output = Denoised({ field, {} });
   EXPECT_LT(RelativeError(TensorAt(output, { 4, 0, 0 }), good), 1e-5);
   EXPECT_TRUE(TensorAt(output, { 8, 0, 0 }).isZero(0));
+}
+
+TEST(Denoising, MendsAFailedFit)
+{
+  RandomTensors random(8);
+  const Tensor  truth = Diagonal(1e-3, 7e-4, 7e-4);
+  for (const Tensor & failed : { Diagonal(-2e-4, 5e-4, 3e-3), Diagonal(-1e-3, -1e-3, -1e-3) })
+  {
+    const auto field = MakeField({ 12, 12, 12 }, Float, [&](const Index3 & v) {
+      return v == Index3{ 5, 6, 7 } ? failed : WithNoise(truth, 0.05, random);
+    });
+    EXPECT_LT(RelativeError(TensorAt(Denoised(Screened(field)), { 5, 6, 7 }), truth), 0.06);
+  }
 }
 
 TEST(Denoising, AirInAnUnmaskedFitDoesNotChangeTheBrain)

@@ -52,6 +52,7 @@ OPERATIONS = {
     "mean of a stack": lambda to: jdti.mean(to(np.stack([SIX, SIX[::-1]])), min_coverage=1),
     "smooth an expression": lambda to: jdti.smooth(np.concatenate([to(SIX)[:7], to(SIX)[7:]]) + to(SIX)[::-1]),
     "denoise": lambda to: jdti.denoise(to(SIX), noise=0.3),
+    "denoise at the level found": lambda to: jdti.denoise(to(SIX), mask=to(MASK)),
     "metrics": lambda to: tuple(jdti.metrics(to(SIX), ["fa", "v1"], floor="auto").values()),
 }
 
@@ -113,8 +114,6 @@ def test_errors():
     with dask.config.set(scheduler=refuse_to_compute):
         with pytest.raises(ValueError, match="compute_chunk_sizes"):
             jdti.smooth(lazy[lazy[:, 0, 0, 0] > 0])
-        with pytest.raises(ValueError, match="needs noise="):
-            jdti.denoise(lazy)
         with pytest.raises(ValueError, match="no such center"):
             jdti.smooth(lazy, kind="probability", center="euclidean")
     with pytest.raises(ValueError, match="another unit"):

@@ -1,18 +1,19 @@
 """Denoising."""
 
-import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, TypeVar, overload
 
 import numpy as np
 
 from . import _core, _options
+from ._image import existing
 from ._jobs import report
 from ._noise import NoisyReading, Rows, find_noise
 from ._open import open_beside, open_grid, open_mask, spacing_of
-from ._options import Array, Floor, Frame, Order, PerAxis
+from ._options import Array, Floor, Frame, Order, Path, PerAxis
 from ._placement import Placement
+from ._progress import begin_step, with_progress
 from ._run import find_reading, run
 from ._survey import Reading
 from ._volume import Product, Volume
@@ -20,8 +21,23 @@ from ._volume import Product, Volume
 Image = TypeVar("Image")
 
 
+# fmt: off
+@overload
 def denoise(
-    image: Image,
+    image: Path, strength: float = ..., *, noise: float | None = ..., dwi: Any = ..., bval: Any = ..., bvec: Any = ...,
+    spacing: None = ..., mask: Any = ..., floor: Floor = ..., order: Order | None = ..., frame: Frame | None = ...,
+    threads: int | None = ...,
+) -> Any: ...
+@overload
+def denoise(
+    image: Image, strength: float = ..., *, noise: float | None = ..., dwi: Any = ..., bval: Any = ..., bvec: Any = ...,
+    spacing: PerAxis | None = ..., mask: Any = ..., floor: Floor = ..., order: Order | None = ...,
+    frame: Frame | None = ..., threads: int | None = ...,
+) -> Image: ...
+# fmt: on
+@with_progress
+def denoise(
+    image: Any,
     strength: float = 1,
     *,
     noise: float | None = None,
@@ -34,7 +50,7 @@ def denoise(
     order: Order | None = None,
     frame: Frame | None = None,
     threads: int | None = None,
-) -> Image:
+) -> Any:
     """Replaces each tensor by a centroid of the neighbours that differ from it by no more than the noise explains.
 
     Failed fits are mended from their neighbours. Give the scan where you have it: from tensors alone, fine anatomy
@@ -44,8 +60,8 @@ def denoise(
         image: As for `smooth`, whose other keywords mean the same here.
         strength: Multiplies the noise to remove.
         noise: The relative error of a diffusivity, such as 0.08. By default it is found from the data, and logged.
-        dwi: The scan that was fitted, to measure the noise from: on the image's grid, with 8 volumes or more along its
-            last axis.
+        dwi: The scan that was fitted, to measure the noise from: an array, an image or a path, on the image's
+            grid, with 8 volumes or more along its last axis.
         bval: Its b-values, as numbers or a text file.
         bvec: Its gradient directions in any frame, as three rows, three columns or a text file.
 
@@ -55,15 +71,16 @@ def denoise(
     settings = _options.settings(order, floor, threads)
     strength = _options.number("strength", strength)
     noise = None if noise is None else _options.number("noise", noise)
-    volume = open_grid(image, "tensor", frame)
+    volume = open_grid(image, "tensor", frame, settings.order)
     job = Denoising(volume.size, spacing_of(volume, spacing), strength)
     support = _core.denoising_support(job.size, job.spacing, strength, noise or 0)
     foreground = open_mask(volume, mask)
     scan, table = _open_scan(volume, dwi, bval, bvec)
     reading = find_reading(volume, foreground, settings)
+    begin_step(0, 2)
     reading = find_noise(volume, foreground, scan, table, noise, reading, settings.threads)
-    result: Image = run(job, [volume.values], foreground, [(volume, Product())], reading, settings.threads, support)[0]
-    return result
+    begin_step(1, 2)
+    return run(job, [volume.values], foreground, [(volume, Product())], reading, settings.threads, support)[0]
 
 
 def _open_scan(volume: Volume, dwi: Any, bval: Any, bvec: Any) -> tuple[Any, tuple[Rows, Rows]]:
@@ -79,8 +96,8 @@ def _open_scan(volume: Volume, dwi: Any, bval: Any, bvec: Any) -> tuple[Any, tup
 
 
 def _rows(name: str, table: Any) -> Rows:
-    if isinstance(table, str | os.PathLike):
-        return _core.read_number_rows(os.fspath(table))
+    if _options.is_path(table):
+        return _core.read_number_rows(existing(table))
     array = _options.real_array(name, table)
     if array.ndim not in (1, 2):
         raise ValueError(f"{name} must have one or two axes, not the shape {array.shape}")

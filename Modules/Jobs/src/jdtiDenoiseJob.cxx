@@ -94,6 +94,7 @@ Describe(Work & work, const DenoiseJob & job, const Denoising & denoising)
   work.details.Set("noise_source", source);
   work.details.Set("noise_correlation", noise.correlation);
   work.details.Set("noise_detail", noise.detail);
+  work.details.Set("noise_finest_share", noise.finestShare);
 }
 
 } // namespace

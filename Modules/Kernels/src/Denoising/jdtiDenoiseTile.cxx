@@ -44,6 +44,7 @@ public:
       {
         Guide::ForRows(m_Means[pass].Bounds(), z, [this, pass, z](Index y) {
           m_Means[pass].Clear(y, z);
+          m_Means[pass].Written(y, z) = !m_Guide.Occupied(y, z).Empty();
           AverageRow(pass, y, z, m_Means[pass](y, z));
         });
       }

@@ -156,6 +156,7 @@ private:
       }
     }
     m_Spans[Slot(y, z)] = span;
+    m_Parts.Written(y, z) = !span.Empty();
   }
 
   /** The lift has raised these eigenvalues, so the tensors are read again. */
@@ -188,6 +189,7 @@ private:
     {
       return;
     }
+    m_Blocks.Written(y, z) = 1;
     m_Parts.Gather(m_Chequerboard, y, z, m_Rows);
     const double typical = m_Plan.noise.finestShare * m_Plan.noise.level * m_Plan.noise.level;
     const auto   scale = static_cast<T>(9 * static_cast<double>(m_Rows.size()) / 5 / std::max(typical, 1e-30));

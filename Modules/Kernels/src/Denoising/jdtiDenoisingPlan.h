@@ -55,7 +55,7 @@ constexpr double MostAnatomy = 0.9;
  * blocks that cross an edge count for little, and yet the mean can follow noise far above the typical. */
 constexpr double ContrastOffset = 7;
 /** Noise is relative to the mean diffusivity, but tensors under this many floors have no less of it. */
-constexpr double LeastDiffusivity = 5;
+constexpr double LeastDiffusivity = 4;
 /** Where the detail is 1, a voxel keeps this share of its own trace: fluid gives the trace a strong fine structure. */
 constexpr double OwnTraceShare = 0.9;
 /** A fit has failed where an eigenvalue is under this share of the floor. */

@@ -23,6 +23,8 @@ constexpr LowQuantile OfContrasts{ 0.3, 0.600 };
 constexpr LowQuantile OfAnisotropy{ 0.05, 0.2291 };
 
 constexpr std::size_t FewestBlocks = 20;
+/** What tensors show beyond this is smooth anatomy: the real scans have up to 0.67. */
+constexpr double MostCorrelation = 0.75;
 /** The variance that a scan implies, over that of the roundest tensors. It is 1 for spheres, and less in tissue. */
 constexpr double MostFitted = 1.6;
 
@@ -227,8 +229,8 @@ NoiseSurvey::Model() const
     // Anatomy adds to both of these estimates, so the lesser is taken. The roundest tissue is allowed no more of it
     // than there is fine structure at all.
     model.correlation = Correlations(ratios);
-    const double whole =
-      finest / ((1 - model.correlation[0]) * (1 - model.correlation[1]) * (1 - model.correlation[2]));
+    const auto   unshared = [&model](int axis) { return 1 - std::min(model.correlation[axis], MostCorrelation); };
+    const double whole = finest / (unshared(0) * unshared(1) * unshared(2));
     const double roundest = blocks.Roundest();
     const double anatomy = std::min({ std::pow(Tuning::GreyAnisotropy, 2), Tuning::MostAnatomy * roundest, whole });
     variance = std::min(whole, roundest - model.detail * anatomy);

@@ -4,7 +4,6 @@
 #include "Tensors/jdtiTensorRows.h"
 #include "jdtiSurvey.h"
 
-#include <bitset>
 #include <mutex>
 
 namespace jdti::core
@@ -111,11 +110,13 @@ public:
       size += own / block.count;
       entry.anisotropy[k] = static_cast<float>(AnisotropicVariance(block.voxels[k]) / (own * own));
     }
-    const auto contrast = [&](unsigned alternating) {
+    const double                one = 1 / size;
+    const std::array<double, 8> signs{ one, -one, -one, one, -one, one, one, -one };
+    const auto                  contrast = [&](unsigned alternating) {
       std::array<double, 6> sum{};
       for (int k = 0; k < block.count; ++k)
       {
-        const double weight = (std::bitset<3>(corners[k] & alternating).count() % 2 == 0 ? 1 : -1) / size;
+        const double weight = signs[corners[k] & alternating];
         for (int c = 0; c < 6; ++c)
         {
           sum[c] += weight * block.voxels[k][c];

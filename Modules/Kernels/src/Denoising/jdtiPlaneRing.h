@@ -3,6 +3,8 @@
 
 #include "Denoising/jdtiDenoisingPlan.h"
 
+#include <utility>
+
 namespace jdti::core
 {
 
@@ -20,6 +22,8 @@ public:
     : m_Box(box)
     , m_RowSize(channels * Pitch)
     , m_Rows(channels, Pitch - MaximumLanes, box[1].Size() * depth)
+    , m_Depth(depth)
+    , m_Written(static_cast<std::size_t>(box[1].Size() * depth), 1)
   {
     for (Index plane = 0; plane < box[2].Size(); ++plane)
     {
@@ -40,10 +44,20 @@ public:
     return { m_Planes[z - m_Box[2].begin] + (y - m_Box[1].begin) * m_RowSize, Pitch };
   }
 
+  /** Much of a tile is background, so a row is cleared only if it was marked as written since the last time. */
   void
-  Clear(Index y, Index z) const
+  Clear(Index y, Index z)
   {
-    std::fill_n((*this)(y, z).data - Margin, m_RowSize, T{});
+    if (std::exchange(Written(y, z), 0) != 0)
+    {
+      std::fill_n((*this)(y, z).data - Margin, m_RowSize, T{});
+    }
+  }
+
+  char &
+  Written(Index y, Index z)
+  {
+    return m_Written[(z - m_Box[2].begin) % m_Depth * m_Box[1].Size() + y - m_Box[1].begin];
   }
 
   /** For each tap, the row shifted by its offset. */
@@ -66,10 +80,12 @@ public:
   }
 
 private:
-  Box              m_Box;
-  Index            m_RowSize;
-  RowBuffer<T>     m_Rows;
-  std::vector<T *> m_Planes;
+  Box               m_Box;
+  Index             m_RowSize;
+  RowBuffer<T>      m_Rows;
+  Index             m_Depth;
+  std::vector<char> m_Written;
+  std::vector<T *>  m_Planes;
 };
 
 inline Box

@@ -161,6 +161,7 @@ ResidualFit::ResidualFit(const GradientTable & gradients, Index volumes)
   {
     throw tooFew;
   }
+  m_Sound = VolumesUpTo(1, gradients, m_BValues);
   const auto trace = [](const MatrixXd & fit) -> Eigen::VectorXd { return fit.row(0) + fit.row(4) + fit.row(8); };
   m_Diffusivity = trace(tensor) / 3;
   m_Inefficiency = (whole.squaredNorm() - trace(whole).squaredNorm() / 3) / 5 * m_BValues.square().sum();
@@ -180,6 +181,19 @@ ResidualFit::ResidualFit(const GradientTable & gradients, Index volumes)
     }
   }
   m_Freedom = (1 - m_Basis.rowwise().squaredNorm().array()).max(0);
+}
+
+double
+ResidualFit::DiffusivityOfAll(const ArrayXd & signals, double lower) const
+{
+  if (m_Sound.size() == m_Used.size())
+  {
+    return lower;
+  }
+  const ArrayXd b = Rows(m_BValues, m_Sound);
+  const ArrayXd weights = (-2 * lower * b).exp();
+  const ArrayXd centered = b - (weights * b).sum() / weights.sum();
+  return -(weights * centered * Rows(signals, m_Sound).array().log()).sum() / (weights * centered.square()).sum();
 }
 
 bool
@@ -208,7 +222,7 @@ ResidualFit::Measure(const ConstVolumeView & signals, const Index3 & voxel, Voxe
   const double  degrees = std::max(expected * expected / (m_Freedom * spread.square()).sum(), 1.0);
   const double  medianOverMean = std::pow(1 - 2 / (9 * degrees), 3);
   const double  ofSignal = found.residuals.squaredNorm() / expected / medianOverMean;
-  const double  diffusivity = m_Diffusivity.dot(logarithms);
+  const double  diffusivity = DiffusivityOfAll(all, m_Diffusivity.dot(logarithms));
   found.variance = ofSignal * m_Inefficiency / (all * m_BValues).square().sum() / (diffusivity * diffusivity);
   return diffusivity > 0 && found.variance > 0 && std::isfinite(found.variance);
 }

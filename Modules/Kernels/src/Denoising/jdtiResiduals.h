@@ -30,9 +30,15 @@ public:
   Measure(const ConstVolumeView & signals, const Index3 & voxel, Voxel & found) const;
 
 private:
+  /** The mean diffusivity that a weighted fit of every shell gives, where the fitted shells give `lower`. */
+  double
+  DiffusivityOfAll(const Eigen::ArrayXd & signals, double lower) const;
+
   /** Of each volume, with the largest as 1; and the volumes that are fitted. */
   Eigen::ArrayXd   m_BValues;
   std::vector<int> m_Used;
+  /** Likewise those of every shell. */
+  std::vector<int> m_Sound;
   /** Orthonormal columns that span the fit, and each volume's share of the residual degrees of freedom. */
   Eigen::MatrixXd m_Basis;
   Eigen::ArrayXd  m_Freedom;
