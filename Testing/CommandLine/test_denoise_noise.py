@@ -48,7 +48,7 @@ def grey_matter(truth):
     return (sim.fractional_anisotropy(truth) < 0.2) & (sim.mean_diffusivity(truth) < 1e-3)
 
 
-@pytest.mark.parametrize("width, strength, detail", [(0, 1, (0, 0.1)), (0.4, 2, (0.2, 0.9)), (0.7, 0.7, (1, 1))])
+@pytest.mark.parametrize("width, strength, detail", [(0, 1, (0, 0.1)), (0.44, 2, (0.2, 0.9)), (0.7, 0.7, (1, 1))])
 def test_it_follows_its_equations(denoise, width, strength, detail):
     fit = sim.scan(TRUTH[:20, :18, :16], 8, seed=3, noise_width=width)
     fit[:3, :5] = fit[9, 9] = 0
@@ -172,7 +172,8 @@ def test_tables_are_read_as_users_have_them(denoise, save_scan, tmp_path):
     ]:
         for name, rows in tables.items():
             lines = ["# exported", *map(separator.join, zip(*rows, strict=True) if columns else rows)]
-            (tmp_path / name).write_bytes(end.join(lines).encode(encoding))
+            text = end.join(lines).replace("-", "\N{MINUS SIGN}" if encoding == "utf-8-sig" else "-")
+            (tmp_path / name).write_bytes(text.encode(encoding))
         np.testing.assert_array_equal(denoise(FIT, *OPTIONS)[0], expected)
 
 

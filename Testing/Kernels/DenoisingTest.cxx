@@ -75,7 +75,7 @@ ExpectSoundOutput(const TensorInput & input, const ConstVolumeView & output)
     const Tensor            before = TensorAt(input.tensors, v);
     const Tensor            after = TensorAt(output, v);
     const ReferenceCentroid own(before, input.floor);
-    if (!own.IsForeground())
+    if (!own.IsForeground() || before.cwiseAbs().maxCoeff() <= input.Negligible())
     {
       ASSERT_TRUE(after.isZero(0));
     }
@@ -200,7 +200,7 @@ TEST(Denoising, IsARescaledJeffreysCentroid)
   const Eigen::Array3d a(1, 1, 1), b(1, 3, 9);
   const auto           field =
     MakeField({ 2, 1, 1 }, Double, [&](const Index3 & v) { return Tensor((v[0] == 0 ? a : b).matrix().asDiagonal()); });
-  const Eigen::Array3d result = TensorAt(Denoised({ field, {} }, { {}, { 1, 1, 1 }, 1, 1.0 }), { 0, 0, 0 }).diagonal();
+  const Eigen::Array3d result = TensorAt(Denoised({ field, {} }, { {}, { 1, 1, 1 }, 1, 4.0 }), { 0, 0, 0 }).diagonal();
   const double         square = std::pow(result[1] / result[0], 2);
   const double         t = (3 - square / 3) / (2 + 2 * square / 3);
   const Eigen::Array3d centroid = ((t * a + (1 - t) * b) / (t / a + (1 - t) / b)).sqrt();
@@ -250,7 +250,7 @@ TEST(Denoising, StrengthRunsFromTheFloorAloneToMoreSmoothing)
   const auto        floored = ReferenceCenters(input, BoxNeighborhood({ 24, 28, 12 }, { 0, 0, 0 }));
   EXPECT_LT(WorstDifference(Denoised(input, { {}, { 1, 1, 1 }, 0 }), floored), 1e-4);
   double previous = 0;
-  for (const double strength : { 0.3, 1.0, 3.0, 1e300 })
+  for (const double strength : { 0.3, 1.0, 2.0, 1e300 })
   {
     const double change = RootSumOfSquares(Denoised(input, { {}, { 1, 1, 1 }, strength }), floored);
     EXPECT_GT(change, 1.1 * previous) << strength;

@@ -4,7 +4,7 @@ from itertools import product
 
 import numpy as np
 
-PLAIN = (2.6, 9), (0.57, 0.3), (0.15, 1)
+PLAIN = (3.3, 9), (0.57, 0.3), (0.15, 1)
 DETAILED = (0.07, 54), (0.08, 3)
 
 
@@ -27,10 +27,10 @@ def spectral(tensors, function):
     return (vectors * function(values)[..., None, :]) @ vectors.swapaxes(-1, -2)
 
 
-def local_contrast(tensors, inside, typical):
+def local_contrast(tensors, trust, typical):
     """Of the 64 nearest chequerboards, over the typical one."""
     corners = list(product((0, 1), repeat=3))
-    whole = np.all([shifted(inside, corner) for corner in corners], axis=0)
+    whole = sum(shifted(trust, corner) for corner in corners) > 7
     board = sum((-1) ** sum(corner) * shifted(tensors, corner) for corner in corners)
     size = np.where(whole, sum(shifted(trace(tensors), corner) for corner in corners) / 24, 1)
     variance = ((board**2).sum(axis=(-1, -2)) - trace(board) ** 2 / 3) / (5 * 8 * size**2)
@@ -55,7 +55,7 @@ def denoised(fits, spacing, floor, level, detail, finest_share, strength=1):
     offsets = [offset for offset in product((-1, 0, 1), repeat=3) if 0 < np.count_nonzero(offset) < 3]
     faces = {offset: 0.16 * shifted(trust, offset) for offset in offsets if np.count_nonzero(offset) == 1}
     guide = mean(tensors, {(0, 0, 0): trust, **faces})
-    contrast = local_contrast(tensors, inside, finest_share * level**2)
+    contrast = local_contrast(tensors, trust, finest_share * level**2)
     variance = contrast**0.75 * (strength * level * np.maximum(trace(guide) / 3, 4 * floor)) ** 2
 
     gain = relative * max(finest_share, 0.05) ** (-detail / 4)

@@ -37,6 +37,12 @@ HasDecimalComma(const std::string & line)
 std::vector<std::string>
 Fields(std::string line)
 {
+  // A table copied from a document has typographic minus signs.
+  const std::string minus = "\xE2\x88\x92";
+  for (std::size_t at = 0; (at = line.find(minus, at)) != std::string::npos;)
+  {
+    line.replace(at, minus.size(), "-");
+  }
   const auto separates = [](char c) { return std::string_view(",;\"'[]").find(c) != std::string_view::npos; };
   std::replace_if(line.begin(), line.end(), separates, ' ');
   return Words(line);

@@ -197,18 +197,19 @@ private:
     std::fill_n(m_Scratch[0].data, 2 * terms.pitch, T{});
     for (Index i = span.begin; i < span.end; i += P::Lanes)
     {
-      P trace(0), least(1);
+      P trace(0), influence(0);
       S sum{ trace, trace, trace, trace, trace, trace };
       for (std::size_t k = 0; k < m_Rows.size(); ++k)
       {
         const S tensor = S::Load(Ring::At(m_Rows[k]), i);
         sum = MulAdd(tensor, P(static_cast<T>(m_Chequerboard[k].weight)), sum);
         trace = trace + Trace(tensor);
-        least = Min(least, tensor.xx);
+        influence = influence + P::Load(Ring::At(m_Rows[k])[Influence] + i);
       }
-      const S        relative = PlusIdentity(sum, Trace(sum) * T(-1.0 / 3)) * (P(1) / trace);
-      const P        contrast = MulAdd(Dot(relative, relative), P(scale), P(static_cast<T>(Tuning::ContrastOffset)));
-      const Flags<T> whole = (least > 0) & (contrast > 0);
+      const S relative = PlusIdentity(sum, Trace(sum) * T(-1.0 / 3)) * (P(1) / trace);
+      const P contrast = MulAdd(Dot(relative, relative), P(scale), P(static_cast<T>(Tuning::ContrastOffset)));
+      // Air shows as failed fits, and must not pass for the noise of the tissue beside it.
+      const Flags<T> whole = (contrast > 0) & (influence > static_cast<T>(m_Rows.size() - 1));
       Keep(whole, P(1) / contrast).Store(terms[0] + i);
       Keep(whole, P(1)).Store(terms[1] + i);
     }

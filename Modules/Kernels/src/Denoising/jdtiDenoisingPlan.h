@@ -31,7 +31,7 @@ constexpr double GreyAnisotropy = 0.105;
 // benchmark's.
 
 /** The passes where the detail is 0. The last fades out as the detail nears 1. */
-constexpr std::array<Pass, 3> Plain{ { { 2.6, 9 }, { 0.57, 0.3 }, { 0.15, 1 } } };
+constexpr std::array<Pass, 3> Plain{ { { 3.3, 9 }, { 0.57, 0.3 }, { 0.15, 1 } } };
 /** Of each face neighbour in the guide. */
 constexpr double GuideWeight = 0.16;
 /** A weight falls by this factor with each further unit of squared distance. */
@@ -47,7 +47,7 @@ constexpr double HighestLevel = 0.5;
 constexpr double LeastFinestShare = 0.05;
 /** NoiseModel::detail rises from 0 to 1 over this range of the mean log ratio of coarser to finest contrasts. It lies
  * between the simulations with independent noise and the real brains. */
-constexpr double LeastDetail = 0.05;
+constexpr double LeastDetail = 0.15;
 constexpr double DetailRange = 0.25;
 /** No more than this share of the roundest tissue's variance is put down to anatomy. */
 constexpr double MostAnatomy = 0.9;
