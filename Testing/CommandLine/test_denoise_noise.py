@@ -60,7 +60,7 @@ def test_it_follows_its_equations(denoise, width, strength, detail):
     np.testing.assert_allclose(sim.matrices(result), expected, rtol=0, atol=1e-10)
 
 
-@pytest.mark.parametrize("width, expected", [(0, [0, 0, 0]), (0.6, [0, 0, 0])])
+@pytest.mark.parametrize("width, expected", [(0, [0.0807, 0.4746, 0.2996]), (0.6, [0.0823, 0.8127, 0.8744])])
 def test_simulated_scans_keep_their_stored_figures(denoise, width, expected):
     """The level, and the errors in the tensor and in FA over the untouched fit's."""
     fit = sim.scan(TRUTH, 20, seed=1, noise_width=width)
@@ -71,7 +71,11 @@ def test_simulated_scans_keep_their_stored_figures(denoise, width, expected):
 
 #: Shape and FA over the untouched fit's errors: from tensors alone, and with the scan.
 BASELINE = {
-    "axis": [0, 0, 0, 0],
+    "axis": [0.951, 0.943, 0.928, 0.932],
+    "biobank12": [0.558, 0.544, 0.575, 0.536],
+    "ortho20": [0.975, 0.969, 0.971, 0.980],
+    "philips32": [0.749, 0.610, 0.741, 0.608],
+    "sag2x20": [0.923, 0.918, 0.957, 0.934],
 }
 
 

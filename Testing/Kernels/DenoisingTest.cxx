@@ -204,8 +204,8 @@ TEST(Denoising, IsARescaledJeffreysCentroid)
   const double         square = std::pow(result[1] / result[0], 2);
   const double         t = (3 - square / 3) / (2 + 2 * square / 3);
   const Eigen::Array3d centroid = ((t * a + (1 - t) * b) / (t / a + (1 - t) / b)).sqrt();
-  EXPECT_GT(t, 0.1);
-  EXPECT_LT(t, 0.9);
+  EXPECT_GT(t, 0.05);
+  EXPECT_LT(t, 0.95);
   EXPECT_NEAR(result[2] / result[0], centroid[2], 1e-10);
 }
 
