@@ -27,8 +27,8 @@ HWY_INLINE Pack<T>
   const Matrix<T>    deviation =
     Matrix<T>::Of(inversion.inverse).TimesTransposed(Matrix<T>::Of(MulAdd(sum, -mean, change)));
   const Pack<T>  lost = Sqrt(Abs(deviation.DotWith(deviation.Transposed())) * (T(2) / 3)) - mean;
-  const Flags<T> served =
-    inversion.Positive() & (Trace(sum) * Trace(inversion.inverse) < ConditionLimit<T>)&(lost == lost);
+  const Flags<T> isNumber = lost == lost; // NOLINT(misc-redundant-expression)
+  const Flags<T> served = inversion.Positive() & (Trace(sum) * Trace(inversion.inverse) < ConditionLimit<T>)&isNumber;
   return Keep(served, mostLost / Max(lost, mostLost));
 }
 
