@@ -17,10 +17,10 @@ def commands(program: Path) -> str:
 
 def _call(name: str, member: Any) -> str:
     if inspect.isclass(member) and issubclass(member, Exception):
-        return name
+        return ""
     signature = inspect.signature(member)
     bare = [each.replace(annotation=each.empty) for each in signature.parameters.values()]
-    return name + str(signature.replace(parameters=bare, return_annotation=signature.empty))
+    return f"`{name}{signature.replace(parameters=bare, return_annotation=signature.empty)}`\n\n"
 
 
 def _described(member: Any) -> str:
@@ -36,9 +36,9 @@ def _described(member: Any) -> str:
 def package() -> str:
     jdti = importlib.import_module("jdti")
     page = "# Python reference\n\n`Utilities/reference.py` writes this page from the package's docstrings.\n"
-    for name in jdti.__all__:
+    for name in sorted(jdti.__all__, key=str.lower):
         member = getattr(jdti, name)
-        page += f"\n## {name}\n\n`{_call(name, member)}`\n\n{_described(member)}\n"
+        page += f"\n## {name}\n\n{_call(name, member)}{_described(member)}\n"
     return page
 
 

@@ -120,6 +120,8 @@ PageOf(const CLI::App & command)
     entry.required = option->get_required();
     entry.repeats = option->get_expected_max() > 1;
   }
+  std::stable_partition(
+    page.entries.begin(), page.entries.end(), [](const Entry & entry) { return !entry.IsOption(); });
   return page;
 }
 

@@ -55,7 +55,7 @@ def plot(
 
     centre, axis = (voxels.min(0) + voxels.max(0)) / 2, first.axis_along(across)
     last = first.foreground.shape[axis] - 1
-    centre[axis] = int(centre[axis]) if index is None else _options.integer("index", index, 0, last)
+    centre[axis] = round(voxels[:, axis].mean()) if index is None else _options.integer("index", index, 0, last)
     point = first.affine @ [*centre, 1]
     spacing = np.linalg.norm(first.affine[:3, :3], axis=0)
     reach = [((np.ptp(voxels, axis=0) / 2 + 2.5) * spacing)[first.axis_along(world)] for world, _ in shown]
