@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Builds the manylinux wheel into dist/, by way of the source distribution. Usage: wheel.sh [PYTHON]
+# Builds the manylinux wheel and the source distribution into dist/. Usage: wheel.sh [PYTHON]
 # With a Python of 3.12 or later, the wheel has the stable ABI and serves every later one. zig compiles for an old glibc.
 set -euo pipefail
 cd "$(dirname "$0")/.."
@@ -9,9 +9,9 @@ glibc=17
 machine=$(uname -m)
 
 Utilities/bootstrap.sh test
-"${1:-python3}" -m venv --clear "$work/tools"
+"${1:-python3}" -m venv "$work/tools"
 export PATH=$work/tools/bin:$PATH
-pip install --quiet --disable-pip-version-check auditwheel build nanobind patchelf ziglang==0.17.1
+pip install --quiet --disable-pip-version-check auditwheel build nanobind patchelf scikit-build-core ziglang==0.17.1
 zig=$(python -c 'import ziglang; print(ziglang.__path__[0])')/zig
 
 # Those of the libraries that are compiled in, or copied in.
@@ -23,7 +23,7 @@ cp "$work"/tools/lib/*/site-packages/nanobind-*/licenses/LICENSE "$work/notices/
 cp "$(dirname "$zig")/lib/libcxx/LICENSE.TXT" "$work/notices/libc++"
 
 rm -rf "$work/dist"
-env -u LDFLAGS python -m build --outdir "$work/dist" \
+env -u LDFLAGS python -m build --sdist --wheel --no-isolation --outdir "$work/dist" \
   -Ccmake.define.CMAKE_TOOLCHAIN_FILE="$root/CMake/Toolchains/Zig.cmake" -Ccmake.define.JDTI_ZIG="$zig" \
   -Ccmake.define.JDTI_ZIG_TARGET="$machine-linux-gnu.2.$glibc" -Ccmake.define.JDTI_NOTICES="$work/notices" \
   -Ccmake.define.CMAKE_LIBRARY_ARCHITECTURE="$machine-linux-gnu" -Cbuild-dir="$work/objects"

@@ -12,6 +12,10 @@ set_target_properties(jdtiPython PROPERTIES OUTPUT_NAME _core)
 target_link_libraries(jdtiPython PRIVATE JeffreysDTI::Jobs)
 target_compile_definitions(jdtiPython PRIVATE JDTI_VERSION="${PROJECT_VERSION}")
 jdti_warnings(jdtiPython)
+if(TARGET nanobind-static-abi3 AND CMAKE_CXX_COMPILER_ID MATCHES "Clang")
+  # nanobind uses stderr, which neither libc++ nor Python's limited API declares unasked.
+  target_compile_options(nanobind-static-abi3 PUBLIC "SHELL:-include cstdio")
+endif()
 if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
   # Our Eigen must not meet that of another extension, such as ITK's.
   target_link_options(jdtiPython PRIVATE "LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map" "LINKER:--as-needed")
