@@ -13,6 +13,7 @@ from pathlib import Path
 
 import nibabel as nib
 import numpy as np
+from scipy import ndimage
 
 Command = Sequence[str | Path]
 SIZE = (145, 174, 145)
@@ -35,28 +36,27 @@ def peak_megabytes(command: Command) -> float:
     return int(done.stderr.split()[-1]) / 1024
 
 
-def make_inputs(jdti: Path) -> float:
-    """Writes the brain-like and the dense volume in each format, and returns their spacing."""
-    subprocess.run([jdti, "phantom", "phantom.nii", "--size", ",".join(map(str, SIZE)), "--quiet"], check=True)
-    phantom = nib.Nifti1Image.from_filename("phantom.nii")
-    brain = phantom.get_fdata(dtype=np.float32).reshape(*SIZE, 6)
+def make_inputs(scan: Path) -> list[float]:
+    """Stretches real tensors, and writes them and a dense volume in each format. Returns the spacing."""
+    image = nib.Nifti1Image.from_filename(scan)
+    stored, shape = image.get_fdata(dtype=np.float32), np.array(image.shape[:3])
+    brain = np.stack([ndimage.zoom(stored[..., c], SIZE / shape, order=1) for c in range(6)], axis=-1)
+    affine = image.affine @ np.diag([*(shape - 1) / np.subtract(SIZE, 1), 1])
+    spacing = [float(step) for step in np.linalg.norm(affine[:3, :3], axis=0)]
     inside = brain.any(axis=-1)
     dense = brain.copy()
     dense[~inside] = brain[inside][np.random.default_rng(0).integers(inside.sum(), size=(~inside).sum())]
-    print(f"Brain-like volume: {inside.mean():.0%} foreground\n")
+    print(f"Brain: {inside.mean():.0%} foreground\n")
 
     for name, values in (("brain", brain), ("dense", dense)):
-        nib.Nifti1Image(values.reshape(phantom.shape), phantom.affine, phantom.header).to_filename("source.nii")
-        for extension in ("nii", "nii.gz"):
-            subprocess.run([jdti, "convert", "source.nii", f"{name}.{extension}", "--to", "fsl", "--quiet"], check=True)
+        nib.Nifti1Image(values, affine).to_filename(f"{name}.nii")
+        subprocess.run(["gzip", "--keep", f"{name}.nii"], check=True)
         # Teem's tensor programs want a confidence before the six components.
-        upper = nib.Nifti1Image.from_filename(f"{name}.nii").get_fdata(dtype=np.float32)
-        masked = np.concatenate([upper.any(axis=-1, keepdims=True), upper], axis=-1, dtype="<f4")
-        spacing = float(phantom.header.get_zooms()[0])
+        masked = np.concatenate([values.any(axis=-1, keepdims=True), values], axis=-1, dtype="<f4")
         header = (
             "NRRD0005\ntype: float\ndimension: 4\nspace: right-anterior-superior\n"
             f"sizes: 7 {' '.join(map(str, SIZE))}\n"
-            f"space directions: none ({spacing},0,0) (0,{spacing},0) (0,0,{spacing})\nspace origin: (0,0,0)\n"
+            f"space directions: none ({spacing[0]},0,0) (0,{spacing[1]},0) (0,0,{spacing[2]})\nspace origin: (0,0,0)\n"
             "kinds: 3D-masked-symmetric-matrix space space space\ncenterings: ??? cell cell cell\n"
             "endian: little\nencoding: raw\n\n"
         )
@@ -64,8 +64,9 @@ def make_inputs(jdti: Path) -> float:
     return spacing
 
 
-def compare_programs(jdti: Path, repeats: int) -> None:
-    sigma = make_inputs(jdti)
+def compare_programs(jdti: Path, scan: Path, repeats: int) -> None:
+    # One voxel; a hair less, so that rounding cannot widen the kernel.
+    sigma = ",".join(f"{0.9999 * step:.5f}" for step in make_inputs(scan))
     print("| Whole process | Volume | jdti | Peer | Peer's time | Ratio |\n|---|---|---|---|---|---|")
 
     def row(work: str, volume: str, ours: Command, peer: str, *theirs: Command) -> None:
@@ -76,11 +77,11 @@ def compare_programs(jdti: Path, repeats: int) -> None:
         print(f"| {work} | {volume} | {our_time:.0f} ms | {peer} | {their_time:.0f} ms | {ratio:.1f}x |", flush=True)
 
     def smooth(volume: str, extension: str) -> Command:
-        return [jdti, "smooth", f"{volume}.{extension}", f"out.{extension}", "--sigma", str(sigma), "--quiet"]
+        return [jdti, "smooth", f"{volume}.{extension}", f"out.{extension}", "--sigma", sigma, "--quiet"]
 
     def mrfilter(volume: str, extension: str) -> Command:
         files = [f"{volume}.{extension}", "smooth", f"out-peer.{extension}"]
-        return ["mrfilter", *files, "-stdev", str(sigma), "-extent", "7", "-quiet"]
+        return ["mrfilter", *files, "-stdev", sigma, "-extent", "7", "-quiet"]
 
     for volume in ("brain", "dense"):
         for extension in ("nii", "nii.gz"):
@@ -102,11 +103,15 @@ def compare_programs(jdti: Path, repeats: int) -> None:
             ["mrgrid", f"{volume}.nii", "regrid", "out-peer.nii", "-scale", "0.5", "-interp", "linear", "-quiet"],
         )
 
+    denoise: Command = [jdti, "denoise", "brain.nii.gz", "out.nii.gz", "--quiet"]
+    row("denoise, .nii.gz", "brain", denoise, "`mrfilter`", mrfilter("brain", "nii.gz"))
+    directions: Command = [jdti, "metrics", "brain.nii", "--v1", "out.nii", "--quiet"]
+    row("V1, frame checked", "brain", directions, "jdti, frame given", [*directions, "--frame", "fsl"])
     row("smooth, .nrrd", "brain", smooth("brain", "nrrd"), "`cp`", ["cp", "brain.nrrd", "out-peer.nrrd"])
     one_thread = [*mrfilter("brain", "nii"), "-nthreads", "0"]
     row("smooth, .nii", "brain", smooth("brain", "nii"), "`mrfilter`, one thread", one_thread)
 
-    print("\n| Smoothing the brain-like volume | jdti | `mrfilter` |\n|---|---|---|")
+    print("\n| Smoothing the brain | jdti | `mrfilter` |\n|---|---|---|")
     for extension in ("nii", "nii.gz"):
         seconds()
         memory = [peak_megabytes(program("brain", extension)) for program in (smooth, mrfilter)]
@@ -144,16 +149,24 @@ def compare_filters(benchmark: Path, repeats: int) -> None:
     print(f"\nWorking memory of one thread, beyond input and output: {median('working-memory', 'megabytes'):.1f} MB")
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+def parse_arguments(parser: argparse.ArgumentParser) -> argparse.Namespace:
     parser.add_argument("programs", type=Path, help="the folder that holds jdti and FilterBenchmark")
+    default = Path(os.environ.get("JDTI_TEST_DATA", "build/data"), "fsl/axis_tensor.nii.gz")
+    parser.add_argument("--scan", type=Path, default=default, help="real tensors in FSL's layout, to stretch")
     parser.add_argument("--repeats", type=int, default=5)
     arguments = parser.parse_args()
-    programs = arguments.programs.resolve()
+    if not arguments.scan.exists():
+        parser.error(f"{arguments.scan} is absent; run Testing/Data/fetch.py, or give --scan")
+    arguments.programs, arguments.scan = arguments.programs.resolve(), arguments.scan.resolve()
+    return arguments
+
+
+def main() -> None:
+    arguments = parse_arguments(argparse.ArgumentParser(description=__doc__))
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        compare_programs(programs / "jdti", arguments.repeats)
-        compare_filters(programs / "FilterBenchmark", arguments.repeats)
+        compare_programs(arguments.programs / "jdti", arguments.scan, arguments.repeats)
+        compare_filters(arguments.programs / "FilterBenchmark", arguments.repeats)
 
 
 if __name__ == "__main__":

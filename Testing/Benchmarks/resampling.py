@@ -9,22 +9,13 @@ from pathlib import Path
 import nibabel as nib
 import numpy as np
 import SimpleITK as sitk
-from compare import SIZE, Command, make_inputs, peak_megabytes, seconds
+from compare import SIZE, Command, make_inputs, parse_arguments, peak_megabytes, seconds
 from numpy.typing import NDArray
-from scipy import ndimage
 from scipy.spatial.transform import Rotation
 
 Array = NDArray[np.float64]
 SUBJECTS = 50
 FLIP = np.diag([-1.0, -1, 1])
-
-
-def stretch(scan: Path, name: str) -> None:
-    """Writes real tensors at the benchmark's size."""
-    image = nib.Nifti1Image.from_filename(scan)
-    values, shape = image.get_fdata(dtype=np.float32), np.array(image.shape[:3])
-    stretched = np.stack([ndimage.zoom(values[..., c], SIZE / shape, order=1) for c in range(6)], axis=-1)
-    nib.Nifti1Image(stretched, image.affine @ np.diag([*(shape - 1) / np.subtract(SIZE, 1), 1])).to_filename(name)
 
 
 def save_field(name: str, displacements: Array, affine: Array) -> None:
@@ -94,27 +85,27 @@ def mrtransform(source: str, transform: list[str], interpolation: str) -> Comman
 def compare_warps(jdti: Path, repeats: int) -> None:
     print("| Whole process | jdti | MRtrix | Ratio of times |\n|---|---|---|---|")
     for interpolation in ("linear", "cubic"):
-        ours = resample(jdti, "scan.nii", "warp.nii", interpolation)
-        row(f"Warp, {interpolation}", ours, mrtransform("scan.nii", ["-warp", "warp-peer.nii"], interpolation), repeats)
+        ours = resample(jdti, "brain.nii", "warp.nii", interpolation)
+        row(
+            f"Warp, {interpolation}", ours, mrtransform("brain.nii", ["-warp", "warp-peer.nii"], interpolation), repeats
+        )
 
 
 def compare_rough_fields(jdti: Path) -> None:
     print("\n| Time beside the smooth warp's | Linear | Cubic |\n|---|---|---|")
-    affine = nib.Nifti1Image.from_filename("scan.nii").affine
+    affine = nib.Nifti1Image.from_filename("brain.nii").affine
     for name, steps in rough_fields(SIZE).items():
         save_field("rough.nii", steps @ affine[:3, :3].T, affine)
         ratios = [
-            seconds(resample(jdti, "scan.nii", "rough.nii,relative", interpolation))
-            / seconds(resample(jdti, "scan.nii", "warp.nii", interpolation))
+            seconds(resample(jdti, "brain.nii", "rough.nii,relative", interpolation))
+            / seconds(resample(jdti, "brain.nii", "warp.nii", interpolation))
             for interpolation in ("linear", "cubic")
         ]
         print(f"| {name} | {ratios[0]:.1f}x | {ratios[1]:.1f}x |", flush=True)
 
 
-def compare_phantoms(jdti: Path, repeats: int) -> None:
+def compare_rigid_and_mean(jdti: Path, repeats: int) -> None:
     print()
-    make_inputs(jdti)
-    make_transforms("brain.nii")
     print("| Whole process | jdti | MRtrix | Ratio of times |\n|---|---|---|---|")
     for source in ("brain.nii", "brain.nii.gz", "dense.nii"):
         theirs = mrtransform(source, ["-linear", "rigid-peer.txt"], "linear")
@@ -134,23 +125,17 @@ def compare_phantoms(jdti: Path, repeats: int) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("programs", type=Path, help="the folder that holds jdti")
-    default = Path(os.environ.get("JDTI_TEST_DATA", "."), "fsl/axis_tensor.nii.gz")
-    parser.add_argument("--scan", type=Path, default=default, help="real tensors in 4D NIfTI, to stretch and warp")
     parser.add_argument("--all", action="store_true", help="also time rough fields, rigid motions and jdti mean")
-    parser.add_argument("--repeats", type=int, default=5)
-    arguments = parser.parse_args()
-    jdti, scan = arguments.programs.resolve() / "jdti", arguments.scan.resolve()
-    if not scan.exists():
-        parser.error(f"{scan} is absent; give --scan, or set JDTI_TEST_DATA")
+    arguments = parse_arguments(parser)
+    jdti = arguments.programs / "jdti"
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        stretch(scan, "scan.nii")
-        make_transforms("scan.nii")
+        make_inputs(arguments.scan)
+        make_transforms("brain.nii")
         compare_warps(jdti, arguments.repeats)
         if arguments.all:
             compare_rough_fields(jdti)
-            compare_phantoms(jdti, arguments.repeats)
+            compare_rigid_and_mean(jdti, arguments.repeats)
 
 
 if __name__ == "__main__":

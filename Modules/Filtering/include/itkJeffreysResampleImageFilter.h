@@ -6,6 +6,7 @@
 #include "itkJeffreysImageFilterBase.h"
 #include "jdtiChainOfTransform.h"
 #include "jdtiResampling.h"
+#include "jdtiImageAnatomy.h"
 
 namespace itk
 {
@@ -117,6 +118,8 @@ protected:
   BeforeThreadedGenerateData() override
   {
     m_Resampling = this->CurrentResampling();
+    jdti::core::DoubtAssumedFrame(
+      *this, m_Frame, { jdti::core::ViewOf(*this->GetInput()), jdti::core::MaskOfFilter(*this, false) });
   }
 
   jdti::core::ScreenCounts
