@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Fuzzes the file code under the address and undefined-behaviour sanitizers. Needs clang with libFuzzer, and nibabel.
+# Fuzzes the file code under the address and undefined-behaviour sanitizers. Needs clang with libFuzzer, and Testing/run.sh first.
 # Usage: Testing/Fuzz/run.sh [SECONDS [LIBFUZZER_OPTION...]].
 # Each fuzzer runs that long: one for images, and one for transforms. FUZZERS=Header or FUZZERS=Transform runs one alone.
 # The corpora, and any input that fails, stay in build-fuzz/.
@@ -18,13 +18,14 @@ fi
 sources=("$root"/Testing/Fuzz/*.cxx "$root"/Modules/Files/src/*/*.cxx "$root"/Modules/Kernels/src/Volume/*.cxx
   "$root"/Modules/Kernels/src/Anatomy/*.cxx "$root"/Modules/Kernels/src/Tensors/jdti{Sample,Screening,Tissue}.cxx
   "$root"/Modules/Kernels/src/Resampling/jdti{TransformChain,Warps}.cxx)
-flags=(-std=c++17 -O1 -g1 "-fsanitize=fuzzer,address,undefined" -fno-sanitize-recover=all
-  -I"$root"/Modules/{Files,Kernels}/{include,src} -I"$root/Modules/Centroids/include")
+flags=(-std=c++17 -O1 -g1 "-fsanitize=fuzzer,address,undefined" -fno-sanitize-recover=all -DJDTI_HAS_ISAL
+  -DJDTI_HAS_LIBDEFLATE -I"$root"/Modules/{Files,Kernels}/{include,src} -I"$root/Modules/Centroids/include")
 rm -f ./*.o
 printf '%s\0' "${sources[@]}" |
   xargs -0 -n 1 -P "$(getconf _NPROCESSORS_ONLN)" "${CMAKE_CXX_COMPILER_LAUNCHER:-env}" clang++ "${flags[@]}" -c
-python3 "$root/Testing/Fuzz/make_seeds.py" .
-python3 "$root/Testing/Fuzz/make_transform_seeds.py" transforms
+python=${JDTI_VENV:-$root/build/venv}/bin/python
+"$python" "$root/Testing/Fuzz/make_seeds.py" .
+"$python" "$root/Testing/Fuzz/make_transform_seeds.py" transforms
 for name in ${FUZZERS:-Header Transform}; do
   clang++ "${flags[@]}" "${name}Fuzzer.o" ./jdti*.o "$kernels" -lisal -ldeflate -o "${name}Fuzzer"
   corpus=$([[ $name == Header ]] && echo corpus || echo transforms)

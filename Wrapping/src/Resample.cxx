@@ -98,8 +98,10 @@ BindResampling(nb::module_ & module)
            resampling.inputFrame = frames[0];
            resampling.outputFrame = frames[1];
            return Released(threads, [&](const Execution & run) {
-             return std::pair(ResampleTensors(input, resampling, output, output.box, run),
-                              CountScreened(input, input.tensors.box, { run.threads, {} }));
+             const bool         whole = SizeOf(input.tensors.box) == resampling.input.size;
+             const ScreenCounts counts =
+               CountScreened(input, input.tensors.box, { run.threads, {} }, whole ? &resampling.outline : nullptr);
+             return std::pair(ResampleTensors(input, resampling, output, output.box, run), counts);
            });
          });
 }

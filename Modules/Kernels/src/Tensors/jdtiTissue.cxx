@@ -124,15 +124,16 @@ Tissue::Tissue(const TensorSample & sample, Order order, bool plain)
       const double condition = ConditionOf(*tensor);
       const double largest = std::abs(*std::max_element(
         tensor->begin(), tensor->end(), [](double a, double b) { return std::abs(a) < std::abs(b); }));
-      voxels.push_back({ size, largest, condition<WorstCondition, condition> 9 + 1e-4, solid });
+      voxels.push_back({ size, largest, (condition < WorstCondition), (condition > 9 + 1e-4), solid });
       // 1 / tr(D^-1) is half of the radial diffusivity of a fibre, or nearly.
       smallest[tensor - block.voxels.begin()] = solid ? 2 * 3 * size / condition : 0;
       sum += size;
     }
     if (solid)
     {
-      std::sort(smallest.begin(), smallest.begin() + block.count);
-      m_Solids.push_back({ sum / block.count, smallest[(3 * block.count - 1) / 4] });
+      // The places that a thin image leaves empty sort first.
+      std::sort(smallest.begin(), smallest.end());
+      m_Solids.push_back({ sum / block.count, smallest[8 - block.count + (3 * block.count - 1) / 4] });
       if (voxels.back().shaped)
       {
         shapedBlocks.push_back(sum / block.count);
