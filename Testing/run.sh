@@ -25,4 +25,4 @@ Utilities/bootstrap.sh test
 Utilities/build.sh "$preset"
 # pytest runs by itself, to show its progress and its skips.
 ctest --preset "$preset" --parallel 2 --label-exclude pytest
-"$python" -m pytest Testing "${left_out[@]}"
+"$python" -m pytest Testing --numprocesses auto --maxprocesses 4 --dist worksteal "${left_out[@]}"
