@@ -5,12 +5,15 @@ import sys
 
 import nibabel as nib
 import numpy as np
+import pytest
 
 
 def test_two_real_scans_give_the_fa_of_the_commands(root, data, tmp_path):
     def jdti(*arguments):
         subprocess.run([sys.executable, "-m", "jdti", *map(str, arguments)], cwd=tmp_path, check=True)
 
+    if not (data / "scans").is_dir():
+        pytest.skip("scans/ is absent; it is converted from public DICOM files, and so cannot be fetched")
     stems = {"first": data / "scans/ortho20/dwi", "second": data / "dwi/axis"}
     example = [sys.executable, root / "Examples/Python/two_scans.py", *(f"{stem}.nii.gz" for stem in stems.values())]
     subprocess.run([*example, tmp_path], cwd=tmp_path, check=True, timeout=1200)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import nibabel as nib
 import numpy as np
+import pytest
 from numpy.typing import NDArray
 from tensor_files import frame_to_ras, nrrd_in_world, to_matrices, turned
 
@@ -19,6 +20,12 @@ MISTAKES = [
 ]
 
 
+def scan_folder(data: Path, name: str) -> Path:
+    if not (data / "scans" / name).is_dir():
+        pytest.skip(f"scans/{name} is absent; it is converted from public DICOM files, and so cannot be fetched")
+    return data / "scans" / name
+
+
 def brain(data: Path, name: str, masked: bool = True) -> tuple[Array, Array]:
     """The tensors in FSL's frame, and the affine. The scans are fitted by least squares."""
     if name == "niral":
@@ -27,7 +34,7 @@ def brain(data: Path, name: str, masked: bool = True) -> tuple[Array, Array]:
     if name not in SCANS:
         image = nib.load(data / "fsl" / f"{name}_tensor.nii.gz")
         return to_matrices(image.get_fdata()), image.affine
-    folder = data / "scans" / name
+    folder = scan_folder(data, name)
     scan, b, (x, y, z) = (
         nib.load(folder / "dwi.nii.gz"),
         np.loadtxt(folder / "dwi.bval"),

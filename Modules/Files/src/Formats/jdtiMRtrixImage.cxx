@@ -287,7 +287,7 @@ RenderMRtrix(const OutputPlan & plan, const WrittenData &)
   {
     text += note + "\n";
   }
-  if (plan.frame && (plan.frame != Frame::RAS || (plan.content == Content::Tensor && plan.order != Order::Diagonal)))
+  if (plan.frame && (plan.frame != Frame::RAS || plan.content == Content::Tensor))
   {
     text += "jdti_layout: " + LayoutMark{ plan.order, *plan.frame }.Text() + "\n";
   }
