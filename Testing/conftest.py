@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -12,6 +13,17 @@ ROOT = Path(__file__).resolve().parent.parent
 
 # What no package can give a machine.
 EXCUSES = ("this processor lacks", "root can write", "needs root", "the system does not allow")
+
+# The package is in the build folder or, with JDTI_TEST_INSTALLED=1, wherever pip put it.
+if not os.environ.get("JDTI_TEST_INSTALLED"):
+    built = str(Path(os.environ.get("JDTI_BUILD_DIR", ROOT / "build")).resolve() / "python")
+    sys.path.insert(0, built)
+    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [built, os.environ.get("PYTHONPATH")]))
+
+
+@pytest.fixture(scope="session")
+def root():
+    return ROOT
 
 
 @pytest.hookimpl(wrapper=True)

@@ -44,7 +44,7 @@ public:
     Add("encoding", m_Plan.encoding == Encoding::Gzip ? "gzip" : "raw");
     AddMeasurementFrame();
     AddNotes(false);
-    if (m_Plan.content == Content::Tensor && (m_Plan.order != Order::Upper || (m_KeptKinds && !m_Kept.statesTensor)))
+    if (m_Plan.content == Content::Tensor && (Kind() == "list" || (m_KeptKinds && !m_Kept.statesTensor)))
     {
       m_Text += std::string(OrderKey) + NameOf(m_Plan.order) + "\n";
     }
@@ -94,7 +94,8 @@ private:
   {
     if (m_Plan.content == Content::Tensor)
     {
-      return m_Plan.order == Order::Upper ? TensorKind(m_Plan.storedComponents) : "list";
+      return m_Plan.order == Order::Upper && m_Plan.storedComponents != 8 ? TensorKind(m_Plan.storedComponents)
+                                                                          : "list";
     }
     const bool colour = m_Plan.type == ScalarType::UInt8 && m_Plan.storedComponents == 3;
     return colour ? "RGB-color" : (m_Plan.content == Content::Vector ? "vector" : "list");
