@@ -7,6 +7,7 @@
 #include <cctype>
 #include <cmath>
 #include <iostream>
+#include <memory>
 #include <sstream>
 
 namespace jdti::slicer
@@ -67,10 +68,11 @@ Checked(const Wording & wording, const std::string & text, Slider slider)
 std::function<void(double)>
 ProgressToSlicer()
 {
-  return [shown = -1](double fraction) mutable {
-    if (const int percent = static_cast<int>(100 * fraction); percent > shown)
+  // A job reports through copies of this.
+  return [shown = std::make_shared<int>(-1)](double fraction) {
+    if (const int percent = static_cast<int>(100 * fraction); percent > *shown)
     {
-      shown = percent;
+      *shown = percent;
       std::cout << Tagged("filter-progress", percent / 100.0) << std::flush;
     }
   };

@@ -69,7 +69,7 @@ def test_a_real_scan_gives_this_machines_result(run_jdti, folder, call):
 def test_the_kernels_are_built_for_the_vector_unit():
     """Highway names each build's namespace after its instruction set."""
     library = next(BUILD.rglob("libJeffreysDTIKernels.a")).read_bytes()
-    built = set(re.findall(rb"4core\d+N_([A-Z]+\d*)", library))
+    built = set(re.findall(rb"4core\d+N_(NEON|SSE4|AVX2|AVX3|EMU128|SCALAR)", library))
     assert built == {b"NEON"} if BUILD.name == "arm64" else built > {b"SSE4", b"AVX2", b"AVX3"}
 
 

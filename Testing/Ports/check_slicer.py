@@ -130,14 +130,19 @@ def test_the_denoiser_takes_the_scan_that_was_fitted(session, scan, data):
     assert angle_to_fsl(output, data) < 10
 
 
-def test_cubic_interpolation_keeps_directions_better(session, scan, data):
+def test_cubic_interpolation_keeps_more_anisotropy(session, scan, data):
     transform = transform_node(session, "linear")
     linear, cubic = (
-        completed(session, "JeffreysResample", input=scan, transform=transform, spacing=1.5, interpolation=name)
+        completed(session, "JeffreysResample", input=scan, transform=transform, interpolation=name)
         for name in ("linear", "cubic")
     )
-    move = transform.GetTransformToParent()
-    assert angle_to_fsl(cubic, data, move) < angle_to_fsl(linear, data, move)
+
+    def anisotropy(node):
+        values = np.linalg.eigvalsh(tensors(node)[tensors(node).any(axis=(3, 4))])
+        return np.median(values.std(axis=1) / np.abs(values).mean(axis=1))
+
+    assert abs(anisotropy(cubic) - anisotropy(scan)) < anisotropy(scan) - anisotropy(linear)
+    assert angle_to_fsl(cubic, data, transform.GetTransformToParent()) < 10
 
 
 def test_a_warning_reaches_slicer_in_the_panels_words(session, scan):

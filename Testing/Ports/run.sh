@@ -36,6 +36,8 @@ arm64)
   get_arm_zlib
   options+=(--toolchain "$toolchains/Arm64Linux.cmake" -DZLIB_INCLUDE_DIR="$build/zlib/usr/include"
     -DZLIB_LIBRARY="$build/zlib/usr/lib/aarch64-linux-gnu/libz.a")
+  # It starts its own program again, which qemu cannot follow.
+  export GTEST_FILTER=-Linux.AProgramFlushesOnlyWhatReplacesAnInput
   ;;
 windows)
   Utilities/bootstrap.sh test g++-mingw-w64-x86-64-posix libz-mingw-w64-dev wine wine64
