@@ -1,6 +1,5 @@
 """Runs the samples of the manual and the programs of Examples/Python, and checks what pip's build says."""
 
-import inspect
 import re
 import runpy
 import subprocess
@@ -14,7 +13,7 @@ import zarr
 from dipy.core.gradients import gradient_table
 from dipy.reconst.dti import TensorModel, fractional_anisotropy
 from samples import assert_close, flawed_components
-from tensor_files import nifti_image, oblique_affine, random_tensors, save_nrrd, to_components
+from tensor_files import nifti_image, oblique_affine, random_tensors, to_components
 
 pytestmark = pytest.mark.filterwarnings("ignore:builtin type .* has no __module__")
 

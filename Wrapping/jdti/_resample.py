@@ -13,7 +13,7 @@ import numpy as np
 from . import _core, _options
 from ._anatomy import doubt_frame
 from ._arrays import ArrayVolume
-from ._image import existing
+from ._image import Image, existing
 from ._jobs import report
 from ._messages import warn
 from ._open import is_image, is_nibabel, open_grid, open_mask, open_volume
@@ -121,6 +121,9 @@ def _target(volume: Volume, source: Grid, like: Any, spacing: PerAxis | None) ->
     elif _options.is_path(like):
         path = existing(like)
         size, affine = _core.grid_of_file(path)
+    elif isinstance(like, Image):
+        size, affine = list(like.shape[:3]), like.affine.tolist()
+        path = _file_on_grid(like._path, size, affine)
     elif is_image(like):
         # Only its grid is needed.
         other = open_volume(
@@ -128,13 +131,16 @@ def _target(volume: Volume, source: Grid, like: Any, spacing: PerAxis | None) ->
         )
         assert other.affine is not None
         size, affine = list(other.size), other.affine.tolist()
-        if other.path and os.path.exists(other.path) and _core.grid_of_file(other.path) == (size, affine):
-            path = other.path
+        path = _file_on_grid(other.path, size, affine)
     else:
         raise TypeError(f"like must be a path or an image, not {type(like).__name__}; give jdti.Image(array, affine)")
     if max(size[volume.dimensions :], default=1) > 1:
         raise ValueError(f"image has {volume.dimensions} axes, and the grid of like has more")
     return Grid(size, np.array(affine), path)
+
+
+def _file_on_grid(path: str | None, size: list[int], affine: Any) -> str | None:
+    return path if path and os.path.exists(path) and _core.grid_of_file(path) == (size, affine) else None
 
 
 @dataclass(frozen=True, eq=False)

@@ -94,7 +94,7 @@ OrderEvidence::Winner(double margin) const
   std::array<Order, 3> ranked = AllOrders;
   std::sort(ranked.begin(), ranked.end(), [this](Order a, Order b) { return Fraction(a) > Fraction(b); });
   const double best = Fraction(ranked[0]) / margin;
-  if (best > 0.5 && best >= 3 * Fraction(ranked[1]))
+  if ((best > 0.5 && best >= 3 * Fraction(ranked[1])) || (best > 0.98 && Fraction(ranked[1]) < 0.7 && voxels >= 100))
   {
     return ranked[0];
   }
