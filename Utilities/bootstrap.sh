@@ -61,7 +61,7 @@ install_python_packages() {
   fi
   echo "Installing the Python packages of the tests into $venv"
   [[ -x $venv/bin/pip ]] || "$python" -m venv "$venv"
-  "$venv/bin/python" -m pip install --quiet --disable-pip-version-check -r Testing/requirements.txt
+  "$venv/bin/python" -m pip install --quiet --disable-pip-version-check --no-compile -r Testing/requirements.txt
   cp Testing/requirements.txt "$venv/requirements.txt"
 }
 
