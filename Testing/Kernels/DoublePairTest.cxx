@@ -71,7 +71,9 @@ TEST(DoublePair, KeepsWhatDoubleWouldCancel)
 
 TEST(DoublePair, TreatsZeroInfinityAndNaNAsDoubleDoes)
 {
-  const auto   same = [](DoublePair a, double b) { return std::isnan(b) ? a != a : static_cast<double>(a) == b; };
+  const auto same = [](DoublePair a, double b) {
+    return std::isnan(b) ? a != DoublePair(a) : static_cast<double>(a) == b;
+  };
   const double values[] = { 0, 1, -4, 0x1p-1070, 0x1p1020, HUGE_VAL, -HUGE_VAL, std::nan("") };
   for (const double x : values)
   {
