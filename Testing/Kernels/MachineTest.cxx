@@ -1,11 +1,12 @@
-#include "ScratchFolder.h"
-
-#include "jdtiExecution.h"
-#include "jdtiMachine.h"
-
+// Only Linux has control groups.
 #ifdef __linux__
+
+#  include "ScratchFolder.h"
+
+#  include "jdtiExecution.h"
+#  include "jdtiMachine.h"
+
 #  include <sched.h>
-#endif
 
 namespace
 {
@@ -62,7 +63,6 @@ TEST_F(ControlGroups, NoQuotaIsNoLimit)
             PTRDIFF_MAX);
 }
 
-#ifdef __linux__
 TEST_F(ControlGroups, APathMayHaveColons)
 {
   const std::string group = "/system.slice/pod1.slice:cri-containerd:abc";
@@ -81,6 +81,7 @@ TEST(ThreadCount, StaysWhenTheAllowedCoresChange)
     EXPECT_EQ(Execution{}.ThreadCount(), before);
   }).join();
 }
-#endif
 
 } // namespace
+
+#endif
