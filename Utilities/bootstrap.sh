@@ -16,10 +16,10 @@ if [[ ! $level =~ ^(build|test|lint)$ ]]; then
 fi
 if [[ $level != build ]]; then
   packages+=(git libgtest-dev libbenchmark-dev libeigen3-dev python3-dev python3-venv mrtrix3 teem-apps nifti-bin
-    xdotool time)
+    xdotool time groff-base)
   needs+=".
 For the tests: git, GoogleTest, Google Benchmark, Eigen 3.3, and Python 3.10 with venv and headers; some skip without
-MRtrix, Teem and xdotool"
+MRtrix, Teem, groff and xdotool"
 fi
 if [[ $level == lint ]]; then
   packages+=(clang-format clang-tidy shellcheck doxygen)
