@@ -16,7 +16,7 @@ from ._jobs import Job
 from ._messages import warn
 from ._options import Array, Settings
 from ._placement import Placement, kernel_axes
-from ._survey import Reading, mask_threshold, sample, settle
+from ._survey import Reading, mask_threshold, sample, settle, unboxed
 from ._volume import Claims, Product, Volume
 
 Chunks = tuple[int, ...]
@@ -177,6 +177,6 @@ class _BlockTask:
         outputs = tuple(np.empty((*size, *voxel), dtype) for voxel, dtype in self.forms)
         if all(size):
             inputs, mask = (blocks[:-1], blocks[-1]) if self.masked else (blocks, None)
-            reading = reading if isinstance(reading, Reading) else reading.item()
+            reading = unboxed(reading)
             self.job(inputs, mask, outputs, reading, Placement(self.axes, self.threads, input_start, output_start))
         return outputs

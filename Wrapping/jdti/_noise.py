@@ -9,7 +9,7 @@ from . import _core
 from ._messages import log, warn
 from ._options import Array
 from ._placement import Placement, kernel_axes
-from ._survey import Reading
+from ._survey import Reading, unboxed
 from ._volume import Volume
 
 Rows = Sequence[Sequence[float]]
@@ -89,9 +89,6 @@ def _find_lazily(search: NoiseSearch, given: Sequence[Any], reading: Any) -> Any
         arrays = [replay(array, reading, READING_LAYER) for array in arrays]
     if any(depths.values()):
         arrays = [da.overlap.overlap(array, depths, boundary="none", allow_rechunk=False) for array in arrays]
-
-    def unboxed(reading: Any) -> Reading:
-        return reading if isinstance(reading, Reading) else reading.item()
 
     def survey(reading: Any, *blocks: Array, block_id: Any = None) -> Array:
         remaining = iter(blocks)

@@ -21,7 +21,7 @@ from ._options import Array, Floor, Frame, Order, Path, PerAxis
 from ._placement import Placement
 from ._progress import with_progress
 from ._run import find_reading
-from ._survey import Reading
+from ._survey import Reading, unboxed
 from ._volume import Grid, Product, Volume
 
 
@@ -222,7 +222,5 @@ class _Chunk:
 
     def __call__(self, reading: Any, values: Array, mask: Array | None = None) -> Array:
         output = np.empty(self.shape, values.dtype, order="F")
-        self.plan.fill(
-            self.frames, values, mask, output, reading if isinstance(reading, Reading) else reading.item(), self.at
-        )
+        self.plan.fill(self.frames, values, mask, output, unboxed(reading), self.at)
         return output

@@ -17,6 +17,11 @@ class Reading:
     floor: float
 
 
+def unboxed(reading: Reading | Array) -> Reading:
+    """A Dask task gets one that had to be computed as the only item of an array."""
+    return reading if isinstance(reading, Reading) else reading.item()
+
+
 def sample(values: Array, mask: Array | None, size: Sequence[int], start: Sequence[int] = (0, 0, 0)) -> _core.Sample:
     """Of an image, or of a part that starts at even indices: the parts' samples add up."""
     if values.size == 0:

@@ -38,15 +38,7 @@ BindNoiseSurvey(nb::module_ & module)
            const NoiseModel model = self.Model();
            return std::tuple(model.level, model.correlation, model.detail, model.finestShare, model.fromScan);
          })
-    .def("doubts",
-         [](const NoiseSurvey & self) {
-           std::vector<std::string> messages;
-           for (const Advice & doubt : self.Doubts())
-           {
-             messages.push_back(doubt.Worded(FrontEnd::Python));
-           }
-           return messages;
-         })
+    .def("doubts", [](const NoiseSurvey & self) { return AllWorded(self.Doubts()); })
     .def("__getstate__",
          [](const NoiseSurvey & self) {
            return nb::make_tuple(self.lattice, nb::bytes(self.entries.data(), self.entries.size() * sizeof(Entry)));

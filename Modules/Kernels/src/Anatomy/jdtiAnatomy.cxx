@@ -2,7 +2,6 @@
 #include "jdtiCensus.h"
 
 #include <cmath>
-#include <numeric>
 
 namespace jdti::core
 {
@@ -207,8 +206,8 @@ Anatomy::Check(const Matrix3 & componentsToRAS, const std::string & name) const
 {
   const std::vector<Vector3> directions = Directions(false);
   std::vector<Trial>         trials = TryAll(directions);
-  const Trial                checked = trials.emplace_back(Try(directions, componentsToRAS));
-  const Trial &              best = *std::max_element(trials.begin(), trials.end());
+  trials.push_back(Try(directions, componentsToRAS));
+  const Trial & best = *std::max_element(trials.begin(), trials.end());
 
   // Of frames that score alike, the checked one is the likeliest, and then its own reflections and swaps.
   const std::vector<Matrix3> permutations = SignedPermutations();
