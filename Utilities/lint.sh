@@ -19,8 +19,16 @@ echo "doxygen"
 doxygen docs/Doxyfile
 
 echo "clang-tidy"
-# The definitions get clang past the compiler check in ITK 5.2's headers.
+# For a file that no target compiles, clang-tidy would borrow the flags of whichever file seemed nearest.
+while IFS= read -r -d '' source; do
+  if ! grep -qF "/$source\"" build/compile_commands.json; then
+    echo "$source is not in build/compile_commands.json: add it to a target, and run Testing/run.sh" >&2
+    exit 1
+  fi
+done < <(files '*.cxx')
+# The definitions get clang past the compiler check in ITK 5.2's headers. Leaving unused templates unparsed saves a
+# quarter of the time.
 files '*.cxx' | xargs -0 -n 1 -P "$(getconf _NPROCESSORS_ONLN)" clang-tidy -p build --quiet \
   --extra-arg=-w --extra-arg=-fno-caret-diagnostics --extra-arg=-DITK_COMPILER_DETECTION_H \
   --extra-arg=-DITK_NOEXCEPT=noexcept '--extra-arg=-DITK_DEPRECATED_MSG(m)=' \
-  --extra-arg=-DITK_COMPILER_CXX_STATIC_ASSERT=1
+  --extra-arg=-DITK_COMPILER_CXX_STATIC_ASSERT=1 --extra-arg=-fdelayed-template-parsing
