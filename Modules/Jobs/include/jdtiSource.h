@@ -20,7 +20,7 @@ public:
   Source(Work & work, const std::string & role, const std::string & path, const Reading & reading)
     : Source(work, role, path, reading, work.ReadOptions(reading))
   {}
-  /** It checks the frame if the output is in another format. */
+  /** It checks the frame for the job's output. */
   Source(Work & work, const FilterJob & job);
 
   /** A further input, which must lie on the grid of the first, and shares its mask and floor. */
@@ -46,6 +46,10 @@ public:
   /** For work that depends on the frame: warns if the anatomy contradicts it. */
   void
   CheckFrame() const;
+
+  /** The same if the output is in another format, to whose frame the tensors may be turned. */
+  void
+  CheckFrameFor(const std::string & output) const;
 
   core::TensorInput
   Read(core::Span slices) const;

@@ -132,9 +132,9 @@ RunWith(const NeighborhoodJob & job, const std::function<Neighborhood(const Grid
   {
     SetProbabilityFloor(source);
   }
-  else if (FormatOfName(job.input) != FormatOfName(job.output))
+  else
   {
-    source.CheckFrame();
+    source.CheckFrameFor(job.output);
   }
 
   VolumeHeader       header = source.Header();

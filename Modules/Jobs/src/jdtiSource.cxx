@@ -67,10 +67,7 @@ Source::Source(Work &              work,
 Source::Source(Work & work, const FilterJob & job)
   : Source(work, "IN", job.input, job.reading)
 {
-  if (FormatOfName(job.input) != FormatOfName(job.output))
-  {
-    CheckFrame();
-  }
+  CheckFrameFor(job.output);
 }
 
 Source::Source(const std::string & role, const std::string & file, const Source & first)
@@ -98,6 +95,15 @@ Source::CheckFrame() const
   if (const auto doubt = std::exchange(m_FrameChecked, true) ? std::nullopt : reader->DoubtFrame())
   {
     m_Work.Warn(*doubt);
+  }
+}
+
+void
+Source::CheckFrameFor(const std::string & output) const
+{
+  if (FormatOfName(path) != FormatOfName(output))
+  {
+    CheckFrame();
   }
 }
 

@@ -55,6 +55,10 @@ struct AxisMatch
   /** A view of a whole image, with the other grid's indices. */
   ConstVolumeView
   Apply(const ConstVolumeView & whole) const;
+
+  /** The same voxels, along the other grid's axes. */
+  Grid
+  Apply(const Grid & own) const;
 };
 
 std::optional<AxisMatch>

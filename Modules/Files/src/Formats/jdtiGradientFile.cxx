@@ -1,7 +1,7 @@
 #include "jdtiGradientFile.h"
 
 #include "Bytes/jdtiText.h"
-#include "Transforms/jdtiTransformText.h"
+#include "Bytes/jdtiTextLines.h"
 #include "jdtiFile.h"
 
 #include <cmath>

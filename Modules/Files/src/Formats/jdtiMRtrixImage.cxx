@@ -117,24 +117,6 @@ HeaderGrid(const FieldTable & table, const std::vector<Axis> & axes, const std::
   return grid;
 }
 
-/** The same voxels, with axis i of the result along the axis `match.axis[i]`. */
-Grid
-Rearranged(const Grid & grid, const AxisMatch & match)
-{
-  Grid result = grid;
-  for (int i = 0; i < 3; ++i)
-  {
-    result.size[i] = grid.size[match.axis[i]];
-    for (int row = 0; row < 3; ++row)
-    {
-      const double step = grid.axes[row][match.axis[i]];
-      result.axes[row][i] = match.reversed[i] ? -step : step;
-      result.origin[row] += match.reversed[i] ? step * static_cast<double>(result.size[i] - 1) : 0;
-    }
-  }
-  return result;
-}
-
 void
 ReadGeometry(const std::string &        path,
              const FieldTable &         table,
@@ -150,7 +132,7 @@ ReadGeometry(const std::string &        path,
     native.headerAxes.axis[stored.axis[i]] = i;
     native.headerAxes.reversed[stored.axis[i]] = stored.reversed[i];
   }
-  native.grid = Rearranged(HeaderGrid(table, axes, transform), stored);
+  native.grid = stored.Apply(HeaderGrid(table, axes, transform));
 
   Index components = 1;
   for (auto axis = axes.begin() + 3; axis != axes.end(); ++axis)
@@ -263,7 +245,7 @@ RenderMRtrix(const OutputPlan & plan, const WrittenData &)
 {
   // Keys such as the direction of phase encoding refer to the axes of the input's header.
   const AxisMatch match = plan.kept ? plan.kept->headerAxes : AxisMatch{};
-  const Grid      grid = Rearranged(plan.grid, match);
+  const Grid      grid = match.Apply(plan.grid);
   const Vector3   spacing = grid.Spacing();
   const int       count = plan.storedComponents > 1 ? 4 : 3;
   const int       before = count == 4 && plan.packing == Packing::Interleaved ? 1 : 0;

@@ -39,23 +39,6 @@ Nearest(const Grid & own, const Grid & other)
   }
 }
 
-Grid
-Rearranged(const Grid & own, const AxisMatch & match)
-{
-  Grid grid = own;
-  for (int i = 0; i < 3; ++i)
-  {
-    grid.size[i] = own.size[match.axis[i]];
-    for (int row = 0; row < 3; ++row)
-    {
-      const double step = own.axes[row][match.axis[i]];
-      grid.axes[row][i] = match.reversed[i] ? -step : step;
-      grid.origin[row] += match.reversed[i] ? step * static_cast<double>(grid.size[i] - 1) : 0;
-    }
-  }
-  return grid;
-}
-
 } // namespace
 
 void
@@ -129,6 +112,23 @@ AxisMatch::Apply(const ConstVolumeView & whole) const
   return view;
 }
 
+Grid
+AxisMatch::Apply(const Grid & own) const
+{
+  Grid grid = own;
+  for (int i = 0; i < 3; ++i)
+  {
+    grid.size[i] = own.size[axis[i]];
+    for (int row = 0; row < 3; ++row)
+    {
+      const double step = own.axes[row][axis[i]];
+      grid.axes[row][i] = reversed[i] ? -step : step;
+      grid.origin[row] += reversed[i] ? step * static_cast<double>(grid.size[i] - 1) : 0;
+    }
+  }
+  return grid;
+}
+
 std::optional<AxisMatch>
 MatchAxes(const Grid & own, const Grid & other)
 {
@@ -137,14 +137,14 @@ MatchAxes(const Grid & own, const Grid & other)
     return AxisMatch{};
   }
   const AxisMatch match = Nearest(own, other);
-  return SameGrid(other, Rearranged(own, match)) ? std::optional(match) : std::nullopt;
+  return SameGrid(other, match.Apply(own)) ? std::optional(match) : std::nullopt;
 }
 
 std::string
 DescribeDifference(const Grid & ownAsStored, const Grid & other)
 {
   const AxisMatch    match = Nearest(ownAsStored, other);
-  const Grid         own = Rearranged(ownAsStored, match);
+  const Grid         own = match.Apply(ownAsStored);
   const Vector3      spacing = own.Spacing();
   const Vector3      wanted = other.Spacing();
   std::ostringstream text;
