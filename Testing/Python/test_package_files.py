@@ -98,6 +98,18 @@ def test_maps_are_saved_as_the_command_saves_them(cli, ending):
         assert jdti.load("python.nii").frame == "ras"
 
 
+@pytest.mark.parametrize("read", [nib.load, ants.image_read, sitk.ReadImage, jdti.load])
+def test_of_maps_with_three_values_only_directions_are_turned(cli, read):
+    for name in "v1", "rgb", "eigenvalues":
+        for ending in ".nii", ".mif":
+            cli("metrics", "fsl.nii", f"--{name}", name + ending)
+        for image in read(f"{name}.nii"), jdti.metrics(read("fsl.nii"), name):
+            jdti.save(image, "python.mif")
+            assert_close(jdti.load("python.mif"), jdti.load(f"{name}.mif"))
+    jdti.save(jdti.metrics(read("fsl.nii"), "v1", v1_frame="ras"), "python.mif")
+    assert_close(jdti.load("python.mif"), jdti.load("v1.mif"))
+
+
 @pytest.mark.parametrize(
     "read, convention",
     # SimpleITK cannot read the layout of ANTs.

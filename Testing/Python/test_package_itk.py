@@ -171,3 +171,12 @@ def test_a_file_that_itk_scales_in_part_is_refused(tmp_path, read):
     image.to_filename(tmp_path / "in.nii")
     with pytest.raises(ValueError, match="scale factor"):
         jdti.smooth(read(tmp_path / "in.nii"))
+
+
+@pytest.mark.parametrize("form", ["fsl.nii", "mrtrix.nii", "ants.nii", "6.nrrd"])
+@pytest.mark.parametrize("v1_frame", [None, "ras", "lps"])
+def test_directions_take_their_frame_with_them(tmp_path, run_jdti, form, v1_frame):
+    write(path := tmp_path / form, form, run_jdti)
+    jdti.save(jdti.metrics(read_itk(path), "v1", v1_frame=v1_frame), tmp_path / "v1.mif")
+    cosines = np.sum(jdti.load(tmp_path / "v1.mif").array * np.linalg.eigh(WORLD)[1][..., 2], axis=-1)
+    assert np.abs(cosines[WORLD.any(axis=(3, 4))]).min() > 0.999

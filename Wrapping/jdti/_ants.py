@@ -5,7 +5,7 @@ from typing import Any
 import ants
 import numpy as np
 
-from ._itk import ToolkitVolume
+from ._itk import MARK, ToolkitVolume
 from ._options import Array
 from ._volume import Output, Product
 
@@ -23,7 +23,7 @@ class AntsVolume(ToolkitVolume):
         )
 
     def _note(self, key: str) -> Any:
-        return "1" if key == "nifti_type" else None
+        return {"nifti_type": "1", MARK: getattr(self._image, MARK, None)}.get(key)
 
     def _first_point(self) -> Array:
         return np.array(self._image.origin)
@@ -36,6 +36,9 @@ class AntsVolume(ToolkitVolume):
         def finish(order: str) -> Any:
             spacing, origin, direction = self._geometry(product)
             array = values.reshape(shape if stacked else shape[: self.dimensions] + (shape[3:] if vector else ()))
-            return ants.from_numpy(array, tuple(origin), tuple(spacing), direction, has_components=vector)
+            image = ants.from_numpy(array, tuple(origin), tuple(spacing), direction, has_components=vector)
+            if mark := self._mark_for(product, order):
+                setattr(image, MARK, mark)
+            return image
 
         return Output(values, finish)

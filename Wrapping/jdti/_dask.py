@@ -30,29 +30,29 @@ def find_reading(volumes: Sequence[Volume], mask: Any, settings: Settings, count
         return Reading((settings.order,), settings.floor)
     totals = []
     for volume in volumes:
-        chunks = [_whole_blocks(lengths, 2, 0) for lengths in _chunked(volume.values).chunks[:3]]
-        arrays = [_chunked(array, chunks) for array in (volume.values, mask) if array is not None]
+        chunks = [_whole_blocks(lengths, 2, 0) for lengths in chunked(volume.values).chunks[:3]]
+        arrays = [chunked(array, chunks) for array in (volume.values, mask) if array is not None]
         task = _SurveyTask(volume.size, [(0, *accumulate(lengths)) for lengths in chunks])
-        totals.append(_total(da.map_blocks(task, *arrays, chunks=(1,) * 4, meta=OBJECTS)))
+        totals.append(summed(da.map_blocks(task, *arrays, chunks=(1,) * 4, meta=OBJECTS)))
     claims = [volume.claims(settings.order) for volume in volumes]
     return da.map_blocks(_SettleTask(claims, counts, settings, mask is not None), *totals, meta=OBJECTS)
 
 
-def _total(parts: Any) -> Any:
+def summed(parts: Any) -> Any:
     # The findings of a chunk can take megabytes that Dask does not see, so few may wait to be added.
     return parts.sum(keepdims=True, dtype=object, split_every={0: 2, 1: 2, 2: 2})
 
 
 def binary_mask(values: Any) -> Any:
     """Of real numbers, which are judged whole."""
-    values = _chunked(values)
+    values = chunked(values)
     parts = da.map_blocks(_mask_values, values, chunks=(1,) * 4, meta=OBJECTS)
-    threshold = da.map_blocks(_ThresholdTask(), _total(parts), meta=np.empty((0,) * 4))
+    threshold = da.map_blocks(_ThresholdTask(), summed(parts), meta=np.empty((0,) * 4))
     return (abs(replay(values, threshold, READING_LAYER)) > threshold).astype(np.uint8)
 
 
 def _mask_values(values: Array) -> Array:
-    return _boxed(_core.MaskValues(_core.Source(values, (0, 0, 0), "upper")))
+    return boxed(_core.MaskValues(_core.Source(values, (0, 0, 0), "upper")))
 
 
 class _ThresholdTask:
@@ -72,7 +72,7 @@ def run(
     support: _core.Neighborhood,
 ) -> list[Any]:
     main = products[0][0]
-    arrays = [_chunked(array) for array in (*inputs, *([] if mask is None else [mask]))]
+    arrays = [chunked(array) for array in (*inputs, *([] if mask is None else [mask]))]
     if not isinstance(reading, Reading):
         arrays = [replay(array, reading, READING_LAYER) for array in arrays]
 
@@ -80,7 +80,7 @@ def run(
     wanted = [_whole_blocks(main.values.chunks[axis], factor[axis], halo[axis]) for axis in range(3)]
     chunks = [_with_long_tail(lengths, depth) for lengths, depth in zip(wanted, halo, strict=True)]
     depths = {axis: halo[axis] if len(chunks[axis]) > 1 else 0 for axis in range(3)}
-    arrays = [_chunked(array, chunks) for array in arrays]
+    arrays = [chunked(array, chunks) for array in arrays]
     if any(depths.values()):
         arrays = [da.overlap.overlap(array, depths, boundary="none", allow_rechunk=False) for array in arrays]
 
@@ -95,11 +95,11 @@ def run(
         assert isinstance(volume, ArrayVolume)
         meta = np.empty((0,) * 4, dtype)
         values = blocks.map_blocks(operator.getitem, index, chunks=(*coarse, voxel), meta=meta)
-        results.append(volume.restore(_chunked(values, _divided(wanted, factor)), product))
+        results.append(volume.restore(chunked(values, _divided(wanted, factor)), product))
     return results
 
 
-def _chunked(values: Any, chunks: Sequence[Chunks] | None = None) -> Any:
+def chunked(values: Any, chunks: Sequence[Chunks] | None = None) -> Any:
     """As a Dask array with these chunks, or else its own, but none that is empty."""
     if not isinstance(values, da.Array):
         return da.from_array(values, (*(chunks or ("auto",) * 3), -1))
@@ -125,7 +125,7 @@ def _divided(chunks: Sequence[Chunks], factor: Sequence[int]) -> list[Chunks]:
     return [tuple(-(-length // step) for length in lengths) for lengths, step in zip(chunks, factor, strict=True)]
 
 
-def _boxed(value: object) -> Array:
+def boxed(value: object) -> Array:
     return np.full((1,) * 4, value, object)
 
 
@@ -137,7 +137,7 @@ class _SurveyTask:
 
     def __call__(self, values: Array, mask: Array | None = None, block_id: Any = None) -> Array:
         start = [edges[index] for edges, index in zip(self.edges, block_id[:3], strict=True)]
-        return _boxed(sample(values, mask, self.size, start))
+        return boxed(sample(values, mask, self.size, start))
 
 
 @dataclass(frozen=True)
@@ -152,7 +152,7 @@ class _SettleTask:
         samples = [total.item() for total in totals]
         if all(each.empty for each in samples):
             warn(_core.empty_result(self.masked, False))
-        return _boxed(settle(zip(self.claims, samples, self.counts, strict=True), self.settings, self.masked))
+        return boxed(settle(zip(self.claims, samples, self.counts, strict=True), self.settings, self.masked))
 
 
 @dataclass(frozen=True)

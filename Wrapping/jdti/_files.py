@@ -29,6 +29,7 @@ def save(
     """Writes tensors, or a map, in the format that the name's ending stands for.
 
     In the format that it came from, an image keeps its order, frame and header. A failure leaves any old file whole.
+    Directions are turned to the frame of another format, but colours and eigenvalues are not.
 
     Args:
         image: Any kind of image. For an array, give `Image(array, affine)`.
@@ -40,7 +41,7 @@ def save(
     output = _options.path("path", path)
     with _with_header(_placed(image)) as source:
         image = read(source, None, None, None) if _options.is_path(source) else source
-        content = _content_of(image)
+        content = _content_of(image, output)
         if content == "tensor":
             convert(image, output, to=to, overwrite=overwrite, threads=threads)
             return
@@ -201,15 +202,23 @@ def _with_header(image: Any) -> Iterator[Any]:
         yield path
 
 
-def _content_of(image: Any) -> Content:
+def _content_of(image: Any, output: str) -> Content:
     if isinstance(image, Image) and image._content:
         return image._content
-    if isinstance(image, Image):
-        count = int(np.prod(image.shape[3:]))
-    else:
-        count = open_volume(image, "image", "probability").components
-    contents: dict[int, Content] = {1: "scalar", 3: "vector", 6: "tensor", 9: "tensor"}
-    return contents.get(count, "probability")
+    if isinstance(image, Image) and image.shape[3:] == (3, 3):
+        return "tensor"
+    volume = open_volume(image, "image", "probability")
+    if volume.components == 3:
+        keeps_format = volume.path and _core.format_of_name(volume.path) == _core.format_of_name(output)
+        return "vector" if keeps_format or volume.states_frame() or _are_directions(volume.values) else "probability"
+    contents: dict[int, Content] = {1: "scalar", 6: "tensor", 9: "tensor"}
+    return contents.get(volume.components, "probability")
+
+
+def _are_directions(values: Array) -> bool:
+    """Colours and probabilities are never negative, and eigenvalues are sorted."""
+    steps = np.diff(values)
+    return bool((values < 0).any() and (steps < 0).any() and (steps > 0).any())
 
 
 def _taken(path: str) -> Image:

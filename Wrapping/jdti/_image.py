@@ -119,7 +119,9 @@ def read(path: Path, content: Content | None, order: str | None, frame: str | No
     if header.content in ("tensor", "vector"):
         image.frame, image._frame_basis = reader.frame, reader.frame_basis
         image._measurement_to_ras = np.array(header.to_ras)
-    image._content, image._header, image._path = header.content, header, name
+    # Three values need not be a direction; `save` decides.
+    guessed = content is None and header.content == "vector"
+    image._content, image._header, image._path = None if guessed else header.content, header, name
     return image
 
 

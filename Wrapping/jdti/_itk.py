@@ -16,6 +16,7 @@ OTHER_WORLD = np.diag([-1.0, -1, 1, 1])
 #: What a reader noted of the file's grid.
 GRID_KEYS = re.compile(r"(pix)?dim\[[1-3]\]|srow_.|qoffset_.|qto_xyz|slice_.*|ITK_original_.*|NRRD_thicknesses.*")
 MEASUREMENT_FRAME = "NRRD_measurement frame"
+MARK = "JDTI_Layout"
 PIXEL_KIND = "NRRD_kinds[pixel]"
 WITH_CONFIDENCE = "3D-masked-symmetric-matrix"
 
@@ -46,8 +47,8 @@ class ToolkitVolume(Volume):
         self.set_affine(OTHER_WORLD @ affine)
 
         self._from_nifti = self._note("nifti_type") is not None
-        mark, description = (str(self._note(key) or "") for key in ("JDTI_Layout", "descrip"))
-        self.layout = self._layout = _core.Layout(
+        mark, description = (str(self._note(key) or "") for key in (MARK, "descrip"))
+        self.layout: _core.Layout = _core.Layout(
             self.components, mark, self._from_nifti, not self._stacked, 0, description
         )
         slope, intercept = (float(self._note(key) or 0) for key in ("scl_slope", "scl_inter"))
@@ -80,7 +81,7 @@ class ToolkitVolume(Volume):
     def _read_conventions(self) -> None:
         # ITK's reader puts the standard's lower order in its own.
         reordered = self._note("intent_code") == "1005" and self._note("dim[0]") == "5"
-        self.stated_order, self.usual_order = self._layout.stated_order, self._layout.usual_order
+        self.stated_order, self.usual_order = self.layout.stated_order, self.layout.usual_order
         if self._note("jdti_order") in _core.ORDERS:
             self.stated_order = self._note("jdti_order")
         elif reordered or "symmetric-matrix" in str(self._note(PIXEL_KIND)):
@@ -101,11 +102,11 @@ class ToolkitVolume(Volume):
             )
         if measurement is not None:
             return np.asarray(OTHER_WORLD[:3, :3] @ np.transpose(measurement))
-        frame, stated = self._layout.frame_for(order)
+        frame, stated = self.layout.frame_for(order)
         return frame if stated or self._from_nifti or self._note("ITK_InputFilterName") == "MetaImageIO" else "lps"
 
     def states_frame(self) -> bool:
-        return self._layout.marked or isinstance(self._note(MEASUREMENT_FRAME), tuple)
+        return self.layout.marked or isinstance(self._note(MEASUREMENT_FRAME), tuple)
 
     def _is_stacked(self, product: Product) -> bool:
         return self._stacked and product.map_components is None
@@ -122,9 +123,17 @@ class ToolkitVolume(Volume):
             direction[:n, :n] = affine[:n, :n] / spacing[:n]
         return spacing.tolist(), origin.tolist(), direction
 
+    def _mark_for(self, product: Product, order: str) -> str:
+        """Directions would be taken for LPS without one."""
+        frame = product.frame or (self.frame_name(order) if product.is_direction and self.shows_frame else None)
+        if frame not in _core.FRAMES:
+            return ""
+        return _core.Layout(3, "", False, True, 0, "").mark_for("upper", str(frame), _core.Source())
+
     def _kept_keys(self, keys: Sequence[str], product: Product) -> list[str]:
         if product.map_components:
-            return []
+            inherits_frame = product.is_direction and not (product.frame or self.given_frame)
+            return [key for key in keys if inherits_frame and key == MEASUREMENT_FRAME]
         stale = {PIXEL_KIND} if self.lost_confidence else set()
         return [key for key in keys if key not in stale and (product.keeps_grid or not GRID_KEYS.fullmatch(key))]
 
@@ -181,7 +190,13 @@ class ItkVolume(ToolkitVolume):
         for key in set(notes.GetKeys()).difference(self._kept_keys(notes.GetKeys(), product)):
             notes.Erase(key)
         image.SetMetaDataDictionary(notes)
-        return Output(self._as_volume(np.asarray(itk.array_view_from_image(image)), stacked), lambda order: image)
+
+        def finish(order: str) -> Any:
+            if mark := self._mark_for(product, order):
+                image[MARK] = mark
+            return image
+
+        return Output(self._as_volume(np.asarray(itk.array_view_from_image(image)), stacked), finish)
 
 
 class SimpleItkVolume(ToolkitVolume):
@@ -212,6 +227,8 @@ class SimpleItkVolume(ToolkitVolume):
                 # SimpleITK copies only text. The frame's stand-in is kept, to say that there was one.
                 if key == MEASUREMENT_FRAME or not self._note(key).startswith("[UNKNOWN"):
                     image.SetMetaData(key, self._note(key))
+            if mark := self._mark_for(product, order):
+                image.SetMetaData(MARK, mark)
             return image
 
         return Output(self._as_volume(array, stacked), finish)

@@ -42,10 +42,10 @@ class NibabelVolume(Volume):
         voxel = (3, 3) if content == "tensor" and shape[3:] == (3, 3) else (self._stored,)
         self.values = self._load().reshape((shape + (1, 1))[:3] + voxel, order="F")
 
-        self.layout = self._layout = self._layout_of(image.header, self._stored)
+        self.layout: _core.Layout = self._layout_of(image.header, self._stored)
         self._camino: Array | None = None
         if content == "tensor":
-            self.stated_order, self.usual_order = self._layout.stated_order, self._layout.usual_order
+            self.stated_order, self.usual_order = self.layout.stated_order, self.layout.usual_order
             if self._stored == CAMINO_COMPONENTS:
                 self._camino = self.values[..., :2]
                 self.values = np.where(self._camino[..., :1] >= 0, self.values[..., 2:], 0)
@@ -77,10 +77,10 @@ class NibabelVolume(Volume):
         return readable(self.name, np.asanyarray(data), self.content)
 
     def own_frame(self, order: str) -> str:
-        return self._layout.frame_for(order)[0]
+        return self.layout.frame_for(order)[0]
 
     def states_frame(self) -> bool:
-        return self._layout.marked
+        return self.layout.marked
 
     def output(self, product: Product) -> Output:
         shape = self.output_shape(product)
@@ -119,7 +119,7 @@ class NibabelVolume(Volume):
                 _drop_extensions_of_afni(header)
                 header["cal_min"] = header["cal_max"] = 0
             mark = self._mark_for(header, values, product, order)
-            if mark or self._layout.marked:
+            if mark or self.layout.marked:
                 header[self._mark_field] = mark.encode()
         else:
             header.set_data_dtype(np.float32)
@@ -127,7 +127,7 @@ class NibabelVolume(Volume):
 
     def _mark_for(self, header: Any, values: Array, product: Product, order: str) -> str:
         if self.content != "tensor":
-            return self._text(self._mark_field) if self._layout.marked else ""
+            return self._text(self._mark_field) if self.layout.marked else ""
         frame = self.given_frame or self.own_frame(order)
         if product.is_direction:
             return self._layout_of(header, 3).mark_for("upper", product.frame or frame, _core.Source())

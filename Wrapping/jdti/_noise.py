@@ -78,13 +78,13 @@ def find_noise(
 def _find_lazily(search: NoiseSearch, given: Sequence[Any], reading: Any) -> Any:
     import dask.array as da
 
-    from ._dask import OBJECTS, READING_LAYER, _boxed, _chunked, _total, replay
+    from ._dask import OBJECTS, READING_LAYER, boxed, chunked, replay, summed
 
-    chunks = _chunked(given[0]).chunks[:3]
+    chunks = chunked(given[0]).chunks[:3]
     edges = [(0, *accumulate(lengths)) for lengths in chunks]
     depths = {axis: int(len(chunks[axis]) > 1) for axis in range(3)}
     present = [array is not None for array in given]
-    arrays = [_chunked(array, chunks) for array in given if array is not None]
+    arrays = [chunked(array, chunks) for array in given if array is not None]
     if not isinstance(reading, Reading):
         arrays = [replay(array, reading, READING_LAYER) for array in arrays]
     if any(depths.values()):
@@ -95,11 +95,11 @@ def _find_lazily(search: NoiseSearch, given: Sequence[Any], reading: Any) -> Any
         values, mask, scan = (next(remaining) if there else None for there in present)
         assert values is not None
         region = [range(ends[index], ends[index + 1]) for ends, index in zip(edges, block_id[:3], strict=True)]
-        return _boxed(search.survey(unboxed(reading), values, mask, scan, region))
+        return boxed(search.survey(unboxed(reading), values, mask, scan, region))
 
     def settle(reading: Any, total: Array) -> Array:
-        return _boxed(search.settle(unboxed(reading), total.item()))
+        return boxed(search.settle(unboxed(reading), total.item()))
 
     survey.__name__, settle.__name__ = "jdti-noise", f"{READING_LAYER}-noise"
     parts = da.map_blocks(survey, reading, *arrays, chunks=(1,) * 4, meta=OBJECTS)
-    return da.map_blocks(settle, reading, _total(parts), meta=OBJECTS)
+    return da.map_blocks(settle, reading, summed(parts), meta=OBJECTS)

@@ -186,9 +186,9 @@ def _lazily(plan: Plan, frames: Any, values: Any, mask: Any, reading: Any) -> An
     import dask
     import dask.array as da
 
-    from ._dask import READING_LAYER, _chunked, replay
+    from ._dask import READING_LAYER, chunked, replay
 
-    arrays = [_chunked(array) for array in (values, mask) if array is not None]
+    arrays = [chunked(array) for array in (values, mask) if array is not None]
     if not isinstance(reading, Reading):
         arrays = [replay(array, reading, READING_LAYER) for array in arrays]
         reading = reading.to_delayed(optimize_graph=False).item()

@@ -15,8 +15,7 @@ from ._volume import Product, Volume
 
 def find_reading(volume: Volume, mask: Any, settings: Settings, counts: bool = True) -> Any:
     """A Reading; for a Dask array, perhaps a lazy one. `counts` is false where no floor is applied."""
-    if volume.automatic_frame and (volume.lazy or volume.affine is None):
-        raise ValueError("frame='auto' needs an image in memory; give jdti.Image(array, affine)")
+    volume.check_automatic_frame()
     if volume.lazy:
         from . import _dask
 

@@ -146,6 +146,10 @@ class Volume(ABC):
             raise ValueError(f"{self.name} has a spacing, direction or origin that is zero, singular or not finite")
         self.affine = affine
 
+    def check_automatic_frame(self) -> None:
+        if self.automatic_frame and (self.lazy or self.affine is None):
+            raise ValueError("frame='auto' needs an image in memory; give jdti.Image(array, affine)")
+
     def check_components(self, count: int, allowed_for_tensors: Sequence[int] = (6, 9)) -> None:
         if self.content == "tensor" and count not in allowed_for_tensors:
             advice = "; if it is a diffusion-weighted scan, fit tensors to it first" if count > 6 else ""

@@ -85,8 +85,7 @@ def mean(
     # A first subject of no weight gives the result its layout, but has no say in the floor.
     counts = [shares[index] > 0 for index in counted]
     turns = [IDENTITY] * len(counted)
-    if first.automatic_frame and (first.lazy or first.affine is None):
-        raise ValueError("frame='auto' needs images in memory; give jdti.Image(array, affine)")
+    first.check_automatic_frame()
     if first.lazy:
         from . import _dask
 

@@ -112,6 +112,7 @@ BindFiles(nb::module_ & module)
 {
   BindHeader(module);
   BindReader(module);
+  module.def("format_of_name", &FormatOfName);
   module.def("write", &Write);
 }
 
