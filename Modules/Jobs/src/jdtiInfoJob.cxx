@@ -35,7 +35,7 @@ struct Findings
     for (int i = 0; i < 9; ++i)
     {
       const double entry = nearest[i % 3][i / 3];
-      letters.append(entry != 0 ? 1 : 0, (entry > 0 ? "RAS" : "LPI")[i % 3]);
+      letters.append(entry != 0 ? 1 : 0, "RASLPI"[i % 3 + (entry > 0 ? 0 : 3)]);
     }
     return letters;
   }
