@@ -17,8 +17,7 @@ std::int32_t
 Int32At(const char * bytes, bool swapped)
 {
   char ordered[4];
-  std::memcpy(ordered, bytes, 4);
-  std::reverse(ordered, ordered + (swapped ? 4 : 0));
+  swapped ? std::reverse_copy(bytes, bytes + 4, ordered) : std::copy_n(bytes, 4, ordered);
   std::int32_t value = 0;
   std::memcpy(&value, ordered, 4);
   return value;
