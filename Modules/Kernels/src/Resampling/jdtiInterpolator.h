@@ -25,7 +25,8 @@ struct CentroidRequest
   Interpolation       interpolation;
   const Turning &     turning;
   Samples             samples;
-  /** Six channels, which are zero for background. They stay positive definite when rounded to `stored`. */
+  /** Six channels of a RowBuffer, since whole packs are stored. They are zero for background. They stay positive
+   * definite when rounded to `stored`. */
   Row<double> centroids;
   ScalarType  stored;
 };

@@ -219,7 +219,7 @@ InterpolateTensor(const TensorInput & input, const Vector3 & index, Interpolatio
 {
   // Kept, so that a call allocates nothing.
   thread_local Interpolator            interpolator;
-  thread_local const RowBuffer<double> rows(Samples::Channels, 1);
+  thread_local const RowBuffer<double> rows(Samples::Channels + 6, 1);
   const Samples                        sample(rows[0]);
   for (int axis = 0; axis < 3; ++axis)
   {
@@ -227,12 +227,17 @@ InterpolateTensor(const TensorInput & input, const Vector3 & index, Interpolatio
     sample.radius[axis][0] = 1;
   }
   sample.support[0] = RadiusOf(interpolation);
-  const Box &           image = input.tensors.box;
-  const Turning         none;
+  const Box &       image = input.tensors.box;
+  const Turning     none;
+  const Row<double> found = rows[0].FromChannel(Samples::Channels);
+  const Index served = interpolator.Serve({ input, image, interpolation, none, sample, found, input.tensors.type },
+                                          1,
+                                          SettleSamples(image, nullptr, interpolation, sample, 1));
   std::array<double, 6> centroid{};
-  interpolator.Serve({ input, image, interpolation, none, sample, { centroid.data(), 1 }, input.tensors.type },
-                     1,
-                     SettleSamples(image, nullptr, interpolation, sample, 1));
+  for (int c = 0; c < 6 && served > 0; ++c)
+  {
+    centroid[c] = found[c][0];
+  }
   return centroid;
 }
 
