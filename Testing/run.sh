@@ -12,6 +12,8 @@ if [[ ${1:-} == --sanitize || ${1:-} == --sanitize-threads ]]; then
   JDTI_BUILD_DIR=$PWD/build-$preset
   # An ordinary interpreter cannot load a sanitized extension.
   left_out=(--ignore Testing/Python)
+  # ITK's pool waits for its workers in compiled code that the thread sanitizer cannot see; this threader joins them.
+  [[ $preset == sanitize ]] || export ITK_GLOBAL_DEFAULT_THREADER=Platform
 elif (($# > 0)); then
   echo "usage: $0 [--sanitize | --sanitize-threads]" >&2
   exit 2
