@@ -220,6 +220,8 @@ TEST_F(Linux, ATruncatedInputEndsAProgramWithAMessage)
               "^error: .*a.nii: was truncated while it was being read\n$");
 }
 
+// The C library that the wheel is built for cannot set a default stack.
+#  if !defined(__GLIBC__) || __GLIBC_MINOR__ >= 18
 TEST_F(Linux, WorkGoesOnWhereNoThreadCanStart)
 {
   WriteVolume("usual.nii.gz");
@@ -236,6 +238,7 @@ TEST_F(Linux, WorkGoesOnWhereNoThreadCanStart)
   EXPECT_EXIT(run(), ExitedWithCode(0), "");
   EXPECT_EQ(Contents("alone.nii.gz"), Contents("usual.nii.gz"));
 }
+#  endif
 
 } // namespace
 
