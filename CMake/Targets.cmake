@@ -22,17 +22,58 @@ function(jdti_use_itk target scope)
   endif()
 endfunction()
 
+# The copy in ITK, where there is one: two versions of Eigen cannot share a program.
+function(jdti_use_eigen target scope)
+  if(JDTI_USE_ITK)
+    jdti_use_itk(${target} ${scope} ITKEigen3)
+  else()
+    find_package(Eigen3 3.3 REQUIRED CONFIG)
+    target_link_libraries(${target} ${scope} Eigen3::Eigen)
+    target_compile_definitions(${target} ${scope} JDTI_WITHOUT_ITK)
+  endif()
+endfunction()
+
 function(jdti_install_headers destination)
   install(DIRECTORY include/ DESTINATION "${destination}" COMPONENT Development)
 endfunction()
 
-# The library JeffreysDTI::<layer>, from src/ and include/ of the current folder: static, or headers alone.
+# jdti_optimize(<level> <source>...), for code that only parses, plans or words things, and so gains nothing from -O3.
+function(jdti_optimize level)
+  if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+    set_property(SOURCE ${ARGN} APPEND PROPERTY COMPILE_OPTIONS $<$<CONFIG:Release>:-O${level}>)
+  endif()
+endfunction()
+
+# jdti_add_unit(<target> <name> [OPTIMIZE <level>] <glob>...)
+# Compiles some sources as one: most of a small file's time goes on the standard library, which they then share.
+# A source goes to the first unit that names it.
+function(jdti_add_unit target name)
+  cmake_parse_arguments(PARSE_ARGV 2 unit "" OPTIMIZE "")
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${unit_UNPARSED_ARGUMENTS})
+  get_target_property(taken ${target} JDTI_SOURCES)
+  list(REMOVE_ITEM sources ${taken})
+  set_property(TARGET ${target} APPEND PROPERTY JDTI_SOURCES ${sources})
+  list(LENGTH sources count)
+  if(JDTI_UNITY_BUILD AND count GREATER 1)
+    list(TRANSFORM sources REPLACE ".+" "#include \"\\0\"\n")
+    string(JOIN "" text ${sources})
+    set(sources "${CMAKE_CURRENT_BINARY_DIR}/${name}.unit.cxx")
+    file(CONFIGURE OUTPUT "${sources}" CONTENT "${text}" @ONLY)
+  endif()
+  target_sources(${target} PRIVATE ${sources})
+  # GCC takes an included source for a header, where a class may not hold a type of an unnamed namespace.
+  set_property(SOURCE ${sources} APPEND PROPERTY COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+  if(DEFINED unit_OPTIMIZE)
+    jdti_optimize(${unit_OPTIMIZE} ${sources})
+  endif()
+endfunction()
+
+# The library JeffreysDTI::<layer>, with the headers in include/ of the current folder. It is static if there is a src/.
 function(jdti_add_layer layer)
   set(target JeffreysDTI${layer})
-  file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cxx)
-  if(sources)
+  if(EXISTS "${CMAKE_CURRENT_SOURCE_DIR}/src")
     set(scope PUBLIC)
-    add_library(${target} STATIC ${sources})
+    add_library(${target} STATIC)
     target_include_directories(${target} PRIVATE src)
     jdti_warnings(${target})
   else()

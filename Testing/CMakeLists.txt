@@ -12,10 +12,10 @@ else()
   set(googletest GTest::gtest_main)
 endif()
 
-file(GLOB support_sources CONFIGURE_DEPENDS Support/*.cxx)
-add_library(jdtiTestSupport STATIC ${support_sources})
+add_library(jdtiTestSupport STATIC)
+jdti_add_unit(jdtiTestSupport Support OPTIMIZE 2 Support/*.cxx)
 target_include_directories(jdtiTestSupport PUBLIC Support)
-target_link_libraries(jdtiTestSupport PUBLIC JeffreysDTI::Kernels)
+target_link_libraries(jdtiTestSupport PUBLIC JeffreysDTI::Centroids JeffreysDTI::Kernels)
 if(WIN32)
   target_compile_definitions(jdtiTestSupport PUBLIC _USE_MATH_DEFINES)
 endif()
@@ -28,11 +28,10 @@ endif()
 
 # One GoogleTest program for a layer, from the sources of the current folder.
 function(jdti_add_tests layer)
-  file(GLOB sources CONFIGURE_DEPENDS *.cxx)
-  jdti_add_program(${layer}Tests ${sources})
+  jdti_add_program(${layer}Tests)
+  # The code under test is in the libraries; optimising the tests only slows the build.
+  jdti_add_unit(${layer}Tests ${layer}Tests OPTIMIZE g *.cxx)
   target_link_libraries(${layer}Tests PRIVATE JeffreysDTI::${layer} jdtiTestSupport ${googletest})
-  # The code under test is in the libraries; optimising the tests harder only slows the build.
-  target_compile_options(${layer}Tests PRIVATE $<$<NOT:$<CXX_COMPILER_ID:MSVC>>:-O1>)
   if(TARGET JeffreysDTI-all)
     add_dependencies(JeffreysDTI-all ${layer}Tests)
   endif()

@@ -13,12 +13,39 @@ ROOT = Path(__file__).resolve().parent.parent
 
 # What no package can give a machine.
 EXCUSES = ("this processor lacks", "root can write", "needs root", "the system does not allow")
+# The public scans are owed only where their folder is named.
+EXCUSES += () if os.environ.get("JDTI_TEST_DATA") else ("Testing/Data/fetch.py",)
 
 # The package is in the build folder or, with JDTI_TEST_INSTALLED=1, wherever pip put it.
 if not os.environ.get("JDTI_TEST_INSTALLED"):
     built = str(Path(os.environ.get("JDTI_BUILD_DIR", ROOT / "build")).resolve() / "python")
     sys.path.insert(0, built)
     os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [built, os.environ.get("PYTHONPATH")]))
+
+
+def pytest_addoption(parser):
+    parser.addoption("--heavy", action="store_true", help="also run the tests that are slow or need large packages")
+
+
+def pytest_ignore_collect(collection_path, config):
+    """A whole file of heavy tests is not even imported, since its packages may be absent."""
+    if collection_path.name.startswith("test_") and collection_path.suffix == ".py" and not config.option.heavy:
+        return "\npytestmark = pytest.mark.heavy\n" in collection_path.read_text(encoding="utf-8") or None
+    return None
+
+
+def pytest_collection_modifyitems(config, items):
+    def is_heavy(item):
+        return item.get_closest_marker("heavy") or {"prefix", "instruction_set"} & set(item.fixturenames)
+
+    if not config.option.heavy:
+        config.hook.pytest_deselected(items=[item for item in items if is_heavy(item)])
+        items[:] = [item for item in items if not is_heavy(item)]
+
+
+def pytest_terminal_summary(terminalreporter, config):
+    if not config.option.heavy:
+        terminalreporter.write_line("The heavy tests were left out; Testing/run.sh --all runs them too.")
 
 
 @pytest.fixture(scope="session")
@@ -28,7 +55,7 @@ def root():
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item, call):
-    """With JDTI_TEST_STRICT, a skip for want of data, VTK or a peer is a failure."""
+    """With JDTI_TEST_STRICT, a skip for want of VTK, a peer or data that were promised is a failure."""
     report = yield
     if (
         report.skipped

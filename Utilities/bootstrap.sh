@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs the packages that are missing, on Debian or Ubuntu; elsewhere, names what is needed.
-# Usage: bootstrap.sh [build|test|lint [PACKAGE...]]; each level includes those before it.
+# Usage: bootstrap.sh [build|test|all|lint [PACKAGE...]]; each level includes those before it.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 level=${1:-build}
@@ -10,8 +10,8 @@ packages=(g++ gcc cmake ninja-build libinsighttoolkit5-dev libhwy-dev libcli11-d
 needs="a C++17 compiler, CMake 3.22, Ninja, ITK 5.2, Highway 1.0, CLI11 2.1, zlib and nlohmann-json, or later
 versions; for speed, ISA-L and libdeflate; for transforms in .h5, HDF5 1.10;
 for the viewer, VTK 9 and, with no display, Xvfb"
-if [[ ! $level =~ ^(build|test|lint)$ ]]; then
-  echo "usage: $0 [build|test|lint [PACKAGE...]]" >&2
+if [[ ! $level =~ ^(build|test|all|lint)$ ]]; then
+  echo "usage: $0 [build|test|all|lint [PACKAGE...]]" >&2
   exit 2
 fi
 if [[ $level != build ]]; then
@@ -51,18 +51,18 @@ install_packages() {
 
 # The Python packages of the tests go into an environment of their own, which needs no root.
 install_python_packages() {
-  local venv=${JDTI_VENV:-build/venv} python=python3
-  if cmp -s Testing/requirements.txt "$venv/requirements.txt"; then
+  local venv=${JDTI_VENV:-build/venv} python=python3 list=$1
+  if cmp -s "Testing/$list" "$venv/$list"; then
     return 0
   fi
   # The system's Python is the one whose headers were just installed.
   if [[ -x /usr/bin/python3 ]] && command -v dpkg-query >/dev/null; then
     python=/usr/bin/python3
   fi
-  echo "Installing the Python packages of the tests into $venv"
+  echo "Installing the Python packages of Testing/$list into $venv"
   [[ -x $venv/bin/pip ]] || "$python" -m venv "$venv"
-  "$venv/bin/python" -m pip install --quiet --disable-pip-version-check --no-compile -r Testing/requirements.txt
-  cp Testing/requirements.txt "$venv/requirements.txt"
+  "$venv/bin/python" -m pip install --quiet --disable-pip-version-check --no-compile -r "Testing/$list"
+  cp "Testing/$list" "$venv/$list"
 }
 
 if [[ -n ${JDTI_SKIP_PACKAGES:-} ]]; then
@@ -72,4 +72,5 @@ elif command -v apt-get >/dev/null && command -v dpkg-query >/dev/null; then
 else
   echo "This is not Debian or Ubuntu, so no package is installed. The build needs $needs." >&2
 fi
-[[ $level == build ]] || install_python_packages
+[[ $level == build ]] || install_python_packages requirements.txt
+[[ $level =~ build|test ]] || install_python_packages requirements-all.txt

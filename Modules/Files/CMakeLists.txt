@@ -1,4 +1,8 @@
 jdti_add_layer(Files)
+jdti_add_unit(JeffreysDTIFiles System OPTIMIZE 1 src/System/*.cxx)
+jdti_add_unit(JeffreysDTIFiles Values src/Bytes/*.cxx src/Volumes/jdtiAssembly.cxx src/Volumes/jdtiTensorLayout.cxx)
+jdti_add_unit(JeffreysDTIFiles Transforms OPTIMIZE 1 src/Transforms/*.cxx)
+jdti_add_unit(JeffreysDTIFiles Headers OPTIMIZE 1 src/*.cxx)
 
 find_package(Threads REQUIRED)
 target_compile_definitions(JeffreysDTIFiles PRIVATE _FILE_OFFSET_BITS=64)

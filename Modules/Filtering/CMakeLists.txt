@@ -1,4 +1,5 @@
 jdti_add_layer(Filtering)
+jdti_add_unit(JeffreysDTIFiltering Filtering OPTIMIZE 2 src/*.cxx)
 
-target_link_libraries(JeffreysDTIFiltering PUBLIC JeffreysDTIKernels)
+target_link_libraries(JeffreysDTIFiltering PUBLIC JeffreysDTIKernels JeffreysDTICentroids)
 jdti_use_itk(JeffreysDTIFiltering PUBLIC ITKCommon ITKDisplacementField ITKImageFunction ITKTransform)

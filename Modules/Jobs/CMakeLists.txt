@@ -1,4 +1,5 @@
 jdti_add_layer(Jobs)
+jdti_add_unit(JeffreysDTIJobs Jobs OPTIMIZE 1 src/*.cxx)
 
 target_link_libraries(JeffreysDTIJobs PUBLIC JeffreysDTIFiles)
 target_compile_definitions(JeffreysDTIJobs PRIVATE JDTI_VERSION="${PROJECT_VERSION}")

@@ -1,7 +1,34 @@
 jdti_add_layer(Kernels)
 
+# A vectorised file includes itself once for each instruction set, and so is compiled alone.
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cxx)
+foreach(source IN LISTS sources)
+  file(STRINGS "${source}" dispatches REGEX "^#include \"Simd/jdtiDispatch.h\"")
+  if(dispatches)
+    jdti_add_unit(JeffreysDTIKernels "" "${source}")
+    list(APPEND vectorised "${source}")
+  endif()
+endforeach()
+jdti_add_unit(JeffreysDTIKernels Residuals OPTIMIZE 1 src/Denoising/jdtiResiduals.cxx)
+jdti_add_unit(JeffreysDTIKernels Filters src/Mean/*.cxx src/Resampling/*.cxx src/Smoothing/*.cxx)
+jdti_add_unit(JeffreysDTIKernels Surveys src/*.cxx)
+
+if(JDTI_THIS_MACHINE_ONLY)
+  execute_process(COMMAND "${CMAKE_CXX_COMPILER}" -march=native -dM -E -x c++ /dev/null OUTPUT_VARIABLE macros ERROR_QUIET)
+  foreach(feature_and_set IN ITEMS "__AVX512VL__;HWY_AVX3" "__AVX2__;HWY_AVX2" "__SSE4_2__;HWY_SSE4")
+    list(POP_FRONT feature_and_set feature)
+    if(macros MATCHES "${feature}")
+      set_property(SOURCE ${vectorised} APPEND PROPERTY COMPILE_DEFINITIONS JDTI_BUILT_SETS=${feature_and_set})
+      break()
+    endif()
+  endforeach()
+endif()
+
+# It takes only headers from Centroids, so the command need not wait for that library.
 find_package(Threads REQUIRED)
-target_link_libraries(JeffreysDTIKernels PUBLIC JeffreysDTICentroids PRIVATE Threads::Threads)
+target_link_libraries(JeffreysDTIKernels PRIVATE Threads::Threads INTERFACE $<INSTALL_INTERFACE:JeffreysDTI::Centroids>)
+target_include_directories(JeffreysDTIKernels PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/../Centroids/include>)
+jdti_use_eigen(JeffreysDTIKernels PRIVATE)
 
 # Highway's headers only: src/Simd/jdtiDispatch.h says why.
 find_path(JDTI_HIGHWAY_INCLUDE_DIR hwy/highway.h HINTS "${hwy_DIR}/../../../include" DOC "Folder that holds hwy/")

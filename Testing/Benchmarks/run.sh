@@ -3,6 +3,6 @@
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 
-Utilities/bootstrap.sh test >&2
+Utilities/bootstrap.sh all >&2
 Utilities/build.sh test jdti FilterBenchmark >&2
 "${JDTI_VENV:-build/venv}/bin/python" Testing/Benchmarks/compare.py build/bin "$@"

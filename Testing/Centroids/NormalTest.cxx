@@ -29,7 +29,7 @@ LargestDifference(const Normal & a, const Normal & b)
 }
 
 Normals
-Draw(RandomSets & random, Eigen::Index size)
+DrawNormals(RandomSets & random, Eigen::Index size)
 {
   Normals normals(4);
   for (auto & normal : normals)
@@ -84,7 +84,7 @@ TEST(Normal, EveryCenterCommutesWithAffineMaps)
   for (int trial = 0; trial < 100; ++trial)
   {
     const int      size = 1 + trial % 5;
-    const auto     normals = Draw(random, size);
+    const auto     normals = DrawNormals(random, size);
     const auto     weights = random.Weights(normals.size());
     const MatrixXd matrix = std::pow(10, random.Uniform(-12, 12)) * random.Factor(size, 100);
     const VectorXd shift = 2e3 * random.Direction(size); // no standard deviation is above 2
@@ -107,7 +107,7 @@ TEST(Normal, WithEqualMeansEveryCenterIsTheMatrixCentroid)
   RandomSets random(2);
   for (int size = 1; size <= 6; ++size)
   {
-    auto                  normals = Draw(random, size);
+    auto                  normals = DrawNormals(random, size);
     const auto            weights = random.Weights(normals.size());
     std::vector<MatrixXd> covariances;
     for (auto & normal : normals)
@@ -131,7 +131,7 @@ TEST(Normal, JeffreysCentroidMinimisesTheSummedDivergence)
   for (int trial = 0; trial < 50; ++trial)
   {
     const int  size = 1 + trial % 4;
-    const auto normals = Draw(random, size);
+    const auto normals = DrawNormals(random, size);
     const auto weights = random.Weights(normals.size());
     const auto loss = [&](const Normal & center) {
       double sum = 0;
@@ -159,7 +159,7 @@ TEST(Normal, CalvoOllerCenterIsTheProjectedMidpointOfTheEmbeddings)
     return matrix;
   };
   RandomSets     random(4);
-  const auto     normals = Draw(random, 3);
+  const auto     normals = DrawNormals(random, 3);
   const auto     sided = ComputeSidedCentroids(NormalFamily(), normals);
   const MatrixXd middle = GeometricMean(embed(sided.natural), embed(sided.moment));
   const VectorXd mean = middle.col(3).head(3) / middle(3, 3);
@@ -203,7 +203,7 @@ TEST(Normal, TheGeodesicEquationsLeadFromTheMidpointToBothEnds)
   for (int trial = 0; trial < 15; ++trial)
   {
     const int  size = 1 + trial % 5;
-    const auto ends = Draw(random, size);
+    const auto ends = DrawNormals(random, size);
     const auto at = [&](double t) {
       const Normal point = FisherRaoGeodesic(ends[0], ends[1], t);
       return (MatrixXd(size, size + 1) << point.covariance, point.mean).finished();
@@ -243,7 +243,7 @@ TEST(Normal, FisherRaoMidpointsConvergeOnTenThousandDistantPairs)
 TEST(Normal, FisherRaoMidpointHalvesTheDistanceInManyDimensions)
 {
   RandomSets   random(7);
-  const auto   ends = Draw(random, 20);
+  const auto   ends = DrawNormals(random, 20);
   const Normal middle = FisherRaoGeodesic(ends[0], ends[1], 0.5);
   EXPECT_NEAR(2 * FisherRaoDistance(ends[0], middle), FisherRaoDistance(ends[0], ends[1]), 1e-10);
   EXPECT_NEAR(2 * FisherRaoDistance(middle, ends[1]), FisherRaoDistance(ends[0], ends[1]), 1e-10);

@@ -172,6 +172,7 @@ def test_v1_in_ras_gives_mrtrix_tracks_as_long_as_its_own(jdti, data, run_peer):
 
 def test_layouts_that_mislead_slicer_get_a_note(jdti):
     nifti_image(random_tensors(), oblique_affine(), "fsl").to_filename("t.nii")
-    for options, noted in ("a.nrrd", True), ("b.mha", True), ("c.nii --to ants", True), ("d.nrrd --to slicer", False):
+    for options, noted in ("a.nrrd", True), ("b.mha", True), ("c.nii --to ants", False), ("d.nrrd --to slicer", False):
         assert ("--to slicer" in jdti("convert", "t.nii", *options.split()).stderr) == noted
-    assert "Slicer" not in jdti("smooth", "c.nii", "e.nii").stderr
+    assert "--to slicer" in jdti("convert", "d.nrrd", "back.nii").stderr
+    assert "Slicer" not in jdti("smooth", "c.nii", "e.nii").stderr + jdti("phantom", "p.nii", "--size", 8).stderr

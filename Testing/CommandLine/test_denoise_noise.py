@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 import simulation as sim
 from accuracy import Benchmark
+from real_brains import scan_folder
 from real_fits import fit_by_dipy, fit_by_mrtrix
 from real_scans import public_scan, shape_of, weighted_fit
 from scipy.spatial.transform import Rotation
@@ -79,14 +80,16 @@ BASELINE = {
 }
 
 
-def test_real_scans_keep_their_stored_scores(programs, data, tmp_path, monkeypatch):
+@pytest.mark.parametrize("name", BASELINE)
+def test_real_scans_keep_their_stored_scores(programs, data, tmp_path, monkeypatch, name):
     monkeypatch.chdir(tmp_path)
-    for name in ["axis", *(name for name in BASELINE if (data / "scans" / name).is_dir())]:
-        scan = public_scan(data, name)
-        scores = [scan.score(Benchmark(programs, data).denoise_parts(scan, given)) for given in (False, True)]
-        found = [ratio for score in scores for ratio in (score.shape, score.anisotropy)]
-        assert found == pytest.approx(BASELINE[name], abs=0.004) and max(found) < 1, name
-        assert all(abs(score.bias) < max(0.025, scan.score(scan.fits).bias) for score in scores), name
+    if name != "axis":
+        scan_folder(data, name)
+    scan = public_scan(data, name)
+    scores = [scan.score(Benchmark(programs, data).denoise_parts(scan, given)) for given in (False, True)]
+    found = [ratio for score in scores for ratio in (score.shape, score.anisotropy)]
+    assert found == pytest.approx(BASELINE[name], abs=0.004) and max(found) < 1
+    assert all(abs(score.bias) < max(0.025, scan.score(scan.fits).bias) for score in scores)
 
 
 @pytest.mark.parametrize("name", ["axis", "ortho"])

@@ -32,7 +32,7 @@ namespace
 {
 
 using namespace jdti::core;
-using testing::ExitedWithCode;
+using ::testing::ExitedWithCode;
 
 constexpr const char * AccessList = "system.posix_acl_access";
 

@@ -37,9 +37,9 @@ protected:
   }
 };
 
-using ImageTypes = ::testing::Types<itk::Image<itk::DiffusionTensor3D<float>, 3>,
+using DenoisedTypes = ::testing::Types<itk::Image<itk::DiffusionTensor3D<float>, 3>,
                                     itk::Image<itk::SymmetricSecondRankTensor<double, 3>, 2>>;
-TYPED_TEST_SUITE(DenoisingFilter, ImageTypes);
+TYPED_TEST_SUITE(DenoisingFilter, DenoisedTypes);
 
 TYPED_TEST(DenoisingFilter, MatchesTheKernelAndStreamsOnceFloorAndNoiseAreGiven)
 {

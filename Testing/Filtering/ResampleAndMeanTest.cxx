@@ -16,8 +16,8 @@ namespace
 using namespace jdti::core;
 using namespace jdti::testing;
 
-using Volume = itk::Image<itk::DiffusionTensor3D<float>, 3>;
-using Slice = itk::Image<itk::SymmetricSecondRankTensor<double, 3>, 2>;
+using GridVolume = itk::Image<itk::DiffusionTensor3D<float>, 3>;
+using GridSlice = itk::Image<itk::SymmetricSecondRankTensor<double, 3>, 2>;
 
 template <typename TImage>
 constexpr double Bound = std::is_same_v<typename TImage::PixelType::ValueType, float> ? 1e-4 : 1e-10;
@@ -45,8 +45,8 @@ template <typename TImage>
 class Interpolator : public ::testing::Test
 {};
 
-using PixelTypes = ::testing::Types<Volume,
-                                    Slice,
+using PixelTypes = ::testing::Types<GridVolume,
+                                    GridSlice,
                                     itk::Image<itk::DiffusionTensor3D<double>, 3>,
                                     itk::Image<itk::SymmetricSecondRankTensor<float, 3>, 3>>;
 TYPED_TEST_SUITE(Interpolator, PixelTypes);
@@ -85,9 +85,9 @@ TYPED_TEST(Interpolator, WorksInTheStockFilterWholeOrStreamed)
 
 TEST(Interpolator, GivesTheGeometricMeanOfTwoAndIgnoresBackground)
 {
-  const auto image = AwkwardTensors<Slice>(
+  const auto image = AwkwardTensors<GridSlice>(
     { 3, 1, 1 }, [](const Index3 & v) -> Tensor { return Tensor::Identity() * (v[0] == 0 ? 1 : (v[0] == 1 ? 9 : 0)); });
-  const auto interpolator = itk::JeffreysInterpolateImageFunction<Slice>::New();
+  const auto interpolator = itk::JeffreysInterpolateImageFunction<GridSlice>::New();
   const auto at = [&](double x) {
     itk::ContinuousIndex<double, 2> index(image->GetLargestPossibleRegion().GetIndex());
     index[0] += x;
@@ -128,8 +128,8 @@ protected:
   }
 };
 
-using ImageTypes = ::testing::Types<Volume, Slice>;
-TYPED_TEST_SUITE(GridFilters, ImageTypes);
+using GridTypes = ::testing::Types<GridVolume, GridSlice>;
+TYPED_TEST_SUITE(GridFilters, GridTypes);
 
 TYPED_TEST(GridFilters, ResamplingStreamsAndIgnoresWorkUnits)
 {
@@ -273,10 +273,10 @@ TYPED_TEST(GridFilters, MeanMatchesTheReferenceWholeOrStreamed)
 TEST(MeanFilter, FollowsEveryInputAndNamesABadOne)
 {
   const auto constant = [](double value, Index width = 4) {
-    return AwkwardTensors<Volume>({ width, 3, 2 },
+    return AwkwardTensors<GridVolume>({ width, 3, 2 },
                                   [&](const Index3 &) -> Tensor { return value * Tensor::Identity(); });
   };
-  const auto filter = itk::JeffreysMeanImageFilter<Volume>::New();
+  const auto filter = itk::JeffreysMeanImageFilter<GridVolume>::New();
   const auto fails = [&](const std::string & words) {
     try
     {

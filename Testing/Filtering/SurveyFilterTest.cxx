@@ -9,8 +9,8 @@ namespace jdti::testing
 namespace
 {
 
-using Image = itk::Image<itk::DiffusionTensor3D<float>, 3>;
-using Mask = itk::Image<float, 3>;
+using SurveyImage = itk::Image<itk::DiffusionTensor3D<float>, 3>;
+using SurveyMask = itk::Image<float, 3>;
 
 class Surveying : public ::testing::Test
 {
@@ -24,11 +24,11 @@ protected:
 
   const Index3 size{ 12, 8, 8 };
   /** Tissue where x is under 4, and then what DIPY writes for nothing. */
-  Image::Pointer image = AwkwardTensors<Image>(size, [](const Index3 & voxel) -> Tensor {
+  SurveyImage::Pointer image = AwkwardTensors<SurveyImage>(size, [](const Index3 & voxel) -> Tensor {
     return (voxel[0] < 4 ? Eigen::Vector3d(1.5e-3, 5e-4, 4e-4) : Eigen::Vector3d(1e-9, 1e-9, 1e-9)).asDiagonal();
   });
-  itk::JeffreysSmoothingImageFilter<Image, Mask>::Pointer filter =
-    itk::JeffreysSmoothingImageFilter<Image, Mask>::New();
+  itk::JeffreysSmoothingImageFilter<SurveyImage, SurveyMask>::Pointer filter =
+    itk::JeffreysSmoothingImageFilter<SurveyImage, SurveyMask>::New();
   Listener::Pointer listener = Listener::New();
 };
 
@@ -52,7 +52,7 @@ TEST_F(Surveying, AMaskMayRingAndRunBackwardsButMustMeetTheData)
     grid.origin[row] += 11 * grid.axes[row][0];
     grid.axes[row][0] *= -1;
   }
-  const auto mask = Mask::New();
+  const auto mask = SurveyMask::New();
   core::SetGrid(*mask, grid);
   mask->SetRegions(mask->GetLargestPossibleRegion());
   mask->Allocate();

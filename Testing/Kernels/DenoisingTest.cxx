@@ -14,7 +14,7 @@ constexpr ScalarType Float = ScalarType::Float32;
 constexpr ScalarType Double = ScalarType::Float64;
 
 TensorInput
-Screened(const ConstVolumeView & tensors)
+ScreenedField(const ConstVolumeView & tensors)
 {
   return { tensors, {}, AutomaticFloor(tensors, {}) };
 }
@@ -146,7 +146,7 @@ TEST(NoiseLevel, IsFoundWhereNeighborsShareTheirNoise)
   const Tensor  fiber = Diagonal(1.3e-3, 6e-4, 5e-4);
   RandomTensors random(7);
   const auto white = MakeField({ 26, 26, 26 }, Double, [&](const Index3 &) { return WithNoise(fiber, 0.08, random); });
-  EXPECT_EQ(ModelOf(Screened(white)).detail, 0);
+  EXPECT_EQ(ModelOf(ScreenedField(white)).detail, 0);
   for (int axis = 0; axis < 3; ++axis)
   {
     const auto       field = MakeField({ 25, 25, 25 }, Double, [&](const Index3 & v) -> Tensor {
@@ -154,7 +154,7 @@ TEST(NoiseLevel, IsFoundWhereNeighborsShareTheirNoise)
       ++next[axis];
       return fiber + (TensorAt(white, v) + TensorAt(white, next) - 2 * fiber) / std::sqrt(2);
     });
-    const NoiseModel model = ModelOf(Screened(field));
+    const NoiseModel model = ModelOf(ScreenedField(field));
     EXPECT_NEAR(model.level, 0.08, 0.004);
     for (int other = 0; other < 3; ++other)
     {
@@ -168,7 +168,7 @@ TEST(NoiseLevel, DoesNotDependOnTheSplit)
   // The larger is surveyed on a lattice.
   for (const Index3 size : { Index3{ 21, 50, 17 }, Index3{ 70, 80, 60 } })
   {
-    const TensorInput input = Screened(MakePhantom({ size }));
+    const TensorInput input = ScreenedField(MakePhantom({ size }));
     NoiseSurvey       survey(size), other(size);
     survey.Add(input, { { { 9, size[0] }, { 0, size[1] }, { 0, 7 } } }, { 3, {} });
     other.Add(input, { { { 0, size[0] }, { 0, size[1] }, { 7, size[2] } } }, { 1, {} });
@@ -184,9 +184,9 @@ TEST(Denoising, RemovesNoiseOnEveryInstructionSetAndShape)
   for (const Index3 size : { Index3{ 36, 44, 20 }, Index3{ 90, 110, 1 }, Index3{ 1, 110, 90 } })
   {
     const Phantom     phantom{ size };
-    const TensorInput input = Screened(MakePhantom(phantom));
+    const TensorInput input = ScreenedField(MakePhantom(phantom));
     const VolumeView  truth = MakePhantom(phantom.Truth());
-    const VolumeView  inDouble = Denoised(Screened(MakePhantom(phantom, Double)));
+    const VolumeView  inDouble = Denoised(ScreenedField(MakePhantom(phantom, Double)));
     EXPECT_LT(RootSumOfSquares(inDouble, truth), 0.55 * RootSumOfSquares(input.tensors, truth)) << size[0];
     ForEachInstructionSet(
       [&](const auto & name) { EXPECT_LT(WorstDifference(Denoised(input), inDouble), 1e-4) << name; });
@@ -214,7 +214,7 @@ TEST(Denoising, DoesNotShrinkNoisyTensors)
   RandomTensors random(2);
   const Tensor  truth = Diagonal(1.5e-3, 5e-4, 5e-4);
   const auto    field = MakeField({ 20, 20, 20 }, Float, [&](const Index3 &) { return WithNoise(truth, 0.2, random); });
-  const VolumeView output = Denoised(Screened(field));
+  const VolumeView output = Denoised(ScreenedField(field));
   double           trace = 0;
   ForEachVoxel(output.box, [&](const Index3 & v) { trace += TensorAt(output, v).trace() / 8000; });
   EXPECT_NEAR(trace / truth.trace(), 1, 0.01);
@@ -229,7 +229,7 @@ TEST(Denoising, KeepsAThinTractAndASingleVoxelLesion)
   };
   const auto field =
     MakeField({ 16, 16, 16 }, Float, [&](const Index3 & v) { return WithNoise(truthAt(v), 0.06, random); });
-  EXPECT_LT(WorstError(Denoised(Screened(field)), truthAt), 0.17);
+  EXPECT_LT(WorstError(Denoised(ScreenedField(field)), truthAt), 0.17);
 }
 
 TEST(Denoising, LeavesNoiselessInputAlone)
@@ -238,15 +238,15 @@ TEST(Denoising, LeavesNoiselessInputAlone)
     const Tensor inside = v[0] < 7 ? Diagonal(1.7e-3, 3e-4, 3e-4) : Diagonal(1e-3, 1e-3, 1e-3);
     return std::hypot(v[0] - 7, v[1] - 7, v[2] - 7) < 6 ? inside : Tensor::Zero();
   });
-  EXPECT_EQ(NoiseLevel(Screened(ball), {}), 0);
-  EXPECT_LT(WorstDifference(Denoised(Screened(ball)), ball), 1e-5);
+  EXPECT_EQ(NoiseLevel(ScreenedField(ball), {}), 0);
+  EXPECT_LT(WorstDifference(Denoised(ScreenedField(ball)), ball), 1e-5);
   const VolumeView truth = MakePhantom({ { 40, 48, 40 }, 0 });
-  EXPECT_LT(WorstDifference(Denoised(Screened(truth)), truth), 0.01);
+  EXPECT_LT(WorstDifference(Denoised(ScreenedField(truth)), truth), 0.01);
 }
 
 TEST(Denoising, StrengthRunsFromTheFloorAloneToMoreSmoothing)
 {
-  const TensorInput input = Screened(MakePhantom({ { 24, 28, 12 }, 8 }));
+  const TensorInput input = ScreenedField(MakePhantom({ { 24, 28, 12 }, 8 }));
   const auto        floored = ReferenceCenters(input, BoxNeighborhood({ 24, 28, 12 }, { 0, 0, 0 }));
   EXPECT_LT(WorstDifference(Denoised(input, { {}, { 1, 1, 1 }, 0 }), floored), 1e-4);
   double previous = 0;
@@ -261,7 +261,7 @@ TEST(Denoising, StrengthRunsFromTheFloorAloneToMoreSmoothing)
 TEST(Denoising, CommutesWithScalingRotationAndReflectionOfTheGrid)
 {
   const VolumeView noisy = MakePhantom({ { 20, 24, 14 }, 10 });
-  const VolumeView plain = Denoised(Screened(noisy));
+  const VolumeView plain = Denoised(ScreenedField(noisy));
   const Tensor     rotation = RandomTensors(4).Rotation();
   for (const double scale : { 1e-12, 1.0, 1e6 })
   {
@@ -270,7 +270,7 @@ TEST(Denoising, CommutesWithScalingRotationAndReflectionOfTheGrid)
         return scale * rotation * TensorAt(view, { 19 - v[0], v[1], 13 - v[2] }) * rotation.transpose();
       });
     };
-    EXPECT_LT(WorstDifference(Denoised(Screened(moved(noisy))), moved(plain)), 1e-4) << scale;
+    EXPECT_LT(WorstDifference(Denoised(ScreenedField(moved(noisy))), moved(plain)), 1e-4) << scale;
   }
 }
 
@@ -334,7 +334,7 @@ TEST(Denoising, MendsAFailedFit)
     const auto field = MakeField({ 12, 12, 12 }, Float, [&](const Index3 & v) {
       return v == Index3{ 5, 6, 7 } ? failed : WithNoise(truth, 0.05, random);
     });
-    EXPECT_LT(RelativeError(TensorAt(Denoised(Screened(field)), { 5, 6, 7 }), truth), 0.06);
+    EXPECT_LT(RelativeError(TensorAt(Denoised(ScreenedField(field)), { 5, 6, 7 }), truth), 0.06);
   }
 }
 
@@ -348,9 +348,9 @@ TEST(Denoising, AirInAnUnmaskedFitDoesNotChangeTheBrain)
     const Tensor shape = random.Turned(Diagonal(random.Uniform(-1), random.Uniform(-1), random.Uniform(-1)));
     return tensor.isZero(0) ? 5e-4 * (shape + random.Uniform(-1) * Tensor::Identity()) : tensor;
   });
-  EXPECT_NEAR(NoiseLevel(Screened(unmasked), {}) / NoiseLevel(Screened(masked), {}), 1, 0.15);
-  EXPECT_LT(RootSumOfSquares(Denoised(Screened(unmasked)), truth),
-            1.15 * RootSumOfSquares(Denoised(Screened(masked)), truth));
+  EXPECT_NEAR(NoiseLevel(ScreenedField(unmasked), {}) / NoiseLevel(ScreenedField(masked), {}), 1, 0.15);
+  EXPECT_LT(RootSumOfSquares(Denoised(ScreenedField(unmasked)), truth),
+            1.15 * RootSumOfSquares(Denoised(ScreenedField(masked)), truth));
 }
 
 TEST(Denoising, TheSupportIsKnownBeforeTheNoise)
@@ -369,7 +369,7 @@ TEST(Denoising, TheSupportIsKnownBeforeTheNoise)
 
 TEST(Denoising, RefusesBadParameters)
 {
-  const TensorInput input = Screened(MakePhantom({ { 4, 4, 4 } }));
+  const TensorInput input = ScreenedField(MakePhantom({ { 4, 4, 4 } }));
   for (const double bad : { -1.0, double{ NAN }, double{ INFINITY } })
   {
     EXPECT_THROW(Denoised(input, { {}, { 1, 1, 1 }, bad }), std::invalid_argument);

@@ -125,7 +125,7 @@ struct Filtered
 };
 
 Filtered
-Filter(const NormalInput & input, const Neighborhood & weights, Center center)
+FilterFamily(const NormalInput & input, const Neighborhood & weights, Center center)
 {
   const ScalarType   type = input.means.type;
   const NormalOutput output{ Poisoned(weights.OutputSize(), type, 6), Poisoned(weights.OutputSize(), type, 3) };
@@ -133,7 +133,7 @@ Filter(const NormalInput & input, const Neighborhood & weights, Center center)
 }
 
 VolumeView
-Filter(const ProbabilityInput & input, const Neighborhood & weights, Center center)
+FilterFamily(const ProbabilityInput & input, const Neighborhood & weights, Center center)
 {
   const VolumeView output = Poisoned(weights.OutputSize(), input.probabilities.type, input.probabilities.Components());
   EXPECT_EQ(ProbabilityCenters(input, weights, output, output.box, { 2, {} }, center).unconverged, 0);
@@ -159,7 +159,7 @@ ExpectReference(const NormalInput & input, double bound)
         expected.push_back(set.members.empty() ? std::nullopt : std::optional(CenterOf(set, center)));
       });
       ForEachInstructionSet([&](const std::string & name) {
-        const Filtered filtered = Filter(input, weights, center);
+        const Filtered filtered = FilterFamily(input, weights, center);
         auto           next = expected.begin();
         double         worst = 0;
         ForEachVoxel(filtered.output.means.box, [&](const Index3 & voxel) {
@@ -222,7 +222,7 @@ TEST(NormalCenters, ScaleWithTheirInputAndIgnoreHowTheRegionIsSplit)
   const Neighborhood weights = SomeWeights()[0];
   for (const Center center : NormalKinds)
   {
-    const NormalOutput whole = Filter(input, weights, center).output;
+    const NormalOutput whole = FilterFamily(input, weights, center).output;
     const NormalOutput pieces{ Poisoned(Size, ScalarType::Float64, 6), Poisoned(Size, ScalarType::Float64, 3) };
     for (const Span span : { Span{ 0, 3 }, Span{ 3, 10 }, Span{ 10, Size[0] } })
     {
@@ -240,7 +240,7 @@ TEST(NormalCenters, ReportMeansThatSwampTheCovariance)
     NormalInput  input = RandomNormals(ScalarType::Float64, 10, 1, 1e11);
     const Tensor covariance = Vector3d(1e-3, 2e-3, 3e-3).asDiagonal();
     input.covariances.tensors = MakeField(Size, ScalarType::Float64, [&](const Index3 &) { return covariance; });
-    const Filtered filtered = Filter(input, SomeWeights()[0], center);
+    const Filtered filtered = FilterFamily(input, SomeWeights()[0], center);
     EXPECT_EQ(filtered.counts.unconverged, VoxelCount(WholeBox(Size)));
     EXPECT_NEAR(ValuesAt(filtered.output.means, { 3, 2, 1 })[0], 4e9, 0.04);
     EXPECT_LT((TensorAt(filtered.output.covariances, { 3, 2, 1 }) - covariance).norm(), 1e-12);
@@ -258,7 +258,7 @@ TEST(NormalCenters, FillAWeightlessVoxelFromItsNeighbours)
                  3,
                  [](const Index3 & v) { return Vector3d(v[0] == 1 ? 99 : 7, v[0] == 3 ? NAN : 0, 0); })
   };
-  const Filtered filtered = Filter(input, BoxNeighborhood(size, { 1, 0, 0 }), Center::Jeffreys);
+  const Filtered filtered = FilterFamily(input, BoxNeighborhood(size, { 1, 0, 0 }), Center::Jeffreys);
   EXPECT_LT(RelativeError(TensorAt(filtered.output.covariances, { 1, 0, 0 }), Diagonal(3, 2, 1)), 1e-6);
   EXPECT_NEAR(ValuesAt(filtered.output.means, { 1, 0, 0 })[0], 7, 1e-6);
   EXPECT_TRUE(TensorAt(filtered.output.covariances, { 4, 0, 0 }).isZero(0));
@@ -305,7 +305,7 @@ TEST(ProbabilityCenters, MatchTheReferenceOnDirtyMaskedVolumes)
                                        : CenterOf(set, center).probabilities;
           });
         ForEachInstructionSet([&](const std::string & name) {
-          const VolumeView output = Filter(input, weights, center);
+          const VolumeView output = FilterFamily(input, weights, center);
           ForEachVoxel(output.box, [&](const Index3 & voxel) {
             const Eigen::ArrayXd p = ValuesAt(expected, voxel);
             const double         bound = type == ScalarType::Float32 ? 1e-5 : 1e-10;
@@ -327,7 +327,7 @@ TEST(ProbabilityCenters, WithFloorZeroTakeTheLimitAndSumToOne)
   };
   for (const Center center : ProbabilityKinds)
   {
-    const VolumeView output = Filter(input, BlockNeighborhood(size, { 2, 1, 1 }, false, 0), center);
+    const VolumeView output = FilterFamily(input, BlockNeighborhood(size, { 2, 1, 1 }, false, 0), center);
     const Vector3d   midpoint = Vector3d(0.25, std::pow(std::sqrt(0.5) + 1, 2), 0.25) / (2 + std::sqrt(2.0));
     EXPECT_EQ(ValuesAt(output, { 0, 0, 0 }), rows[0]);
     EXPECT_EQ(ValuesAt(output, { 1, 0, 0 }), Vector3d(0.5, 0, 0.5));

@@ -41,7 +41,7 @@ OneVoxel(const Tensor & tensor, ScalarType type = ScalarType::Float64)
 }
 
 Matrix3
-Plain(const Tensor & m)
+PlainMatrix(const Tensor & m)
 {
   return { { { m(0, 0), m(0, 1), m(0, 2) }, { m(1, 0), m(1, 1), m(1, 2) }, { m(2, 0), m(2, 1), m(2, 2) } } };
 }
@@ -82,7 +82,7 @@ TEST(Measures, FollowTheirDefinitionsAndAreZeroInTheBackground)
   ForEachInstructionSet([&](const auto & name) {
     SCOPED_TRACE(name);
     ScreenCounts counts;
-    const auto   maps = AllMaps({ field, mask }, Plain(frame), &counts);
+    const auto   maps = AllMaps({ field, mask }, PlainMatrix(frame), &counts);
     ForEachVoxel(field.box, [&](const Index3 & voxel) {
       const Tensor d = TensorAt(field, voxel);
       const bool   allowed = *mask.At<std::uint8_t>(voxel) != 0;
@@ -153,7 +153,7 @@ TEST(Comparison, MapsTheDivergenceAcrossFrames)
   const VolumeView second = MakeField(
     size, ScalarType::Float32, [&](const Index3 & v) { return v[0] > 8 ? Diagonal(1, NAN, 1) : random.Next(); });
   const VolumeView map = AllocateVolume(ScalarType::Float64, first.box, 1, Packing::Planar);
-  const Comparison found = CompareTensors({ first, {} }, { second, {} }, Plain(turn), map, first.box, {});
+  const Comparison found = CompareTensors({ first, {} }, { second, {} }, PlainMatrix(turn), map, first.box, {});
 
   std::vector<double> expected;
   ForEachVoxel(first.box, [&](const Index3 & voxel) {

@@ -16,7 +16,7 @@ template <typename T>
 void
 CheckSpacedComponents(int stride, bool together, T filler, unsigned seed)
 {
-  SCOPED_TRACE(testing::Message() << "stride " << stride << ", seed " << seed);
+  SCOPED_TRACE(::testing::Message() << "stride " << stride << ", seed " << seed);
   RandomTensors    random(seed);
   const Index3     size{ random.Integer(1, 40), 4, 3 };
   const VolumeView packed = MakeField(size, ScalarTypeOf<T>(), [&](const Index3 & v) {

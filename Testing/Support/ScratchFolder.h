@@ -9,7 +9,7 @@
 #include <sstream>
 
 /** A test with a folder of its own. */
-class ScratchFolder : public testing::Test
+class ScratchFolder : public ::testing::Test
 {
 protected:
   ScratchFolder()

@@ -38,7 +38,10 @@ ForEachInstructionSet(TCheck check)
   for (int set = 0; set <= static_cast<int>(core::BestInstructionSet()); ++set)
   {
     core::LimitInstructionSet(static_cast<core::InstructionSet>(set));
-    check(core::NameOf(core::ActiveInstructionSet()));
+    if (core::ActiveInstructionSet() == static_cast<core::InstructionSet>(set))
+    {
+      check(core::NameOf(core::ActiveInstructionSet()));
+    }
   }
 }
 

@@ -8,7 +8,7 @@ namespace
 {
 
 void
-Declare(Usage & usage, jobs::AssembleJob & job, Console & console)
+DeclareAssemble(Usage & usage, jobs::AssembleJob & job, Console & console)
 {
   usage.Texts("--components",
               "XX XY XZ YY YZ ZZ",
@@ -31,7 +31,7 @@ Declare(Usage & usage, jobs::AssembleJob & job, Console & console)
 Command
 Assemble()
 {
-  return JobCommand<jobs::AssembleJob>("assemble", "Make one tensor file from files of its parts", Declare, jobs::Run);
+  return JobCommand<jobs::AssembleJob>("assemble", "Make one tensor file from files of its parts", DeclareAssemble, jobs::Run);
 }
 
 } // namespace jdti::cli

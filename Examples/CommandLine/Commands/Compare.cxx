@@ -7,7 +7,7 @@ namespace
 {
 
 void
-Declare(Usage & usage, jobs::CompareJob & job, Console & console)
+DeclareCompare(Usage & usage, jobs::CompareJob & job, Console & console)
 {
   usage.Argument("A", job.first, TensorFile);
   usage.Argument("B", job.second, "Tensor file on the same grid, in any layout");
@@ -27,7 +27,7 @@ Command
 Compare()
 {
   return JobCommand<jobs::CompareJob>(
-    "compare", "Measure the Jeffreys divergence between two volumes", Declare, jobs::Run);
+    "compare", "Measure the Jeffreys divergence between two volumes", DeclareCompare, jobs::Run);
 }
 
 } // namespace jdti::cli

@@ -7,7 +7,7 @@ namespace
 {
 
 void
-Declare(Usage & usage, jobs::ConvertJob & job, Console & console)
+DeclareConvert(Usage & usage, jobs::ConvertJob & job, Console & console)
 {
   usage.Argument("IN", job.input, TensorFile);
   DeclareConversion(usage, job);
@@ -25,7 +25,7 @@ Command
 Convert()
 {
   return JobCommand<jobs::ConvertJob>(
-    "convert", "Change the format, component order, frame or unit", Declare, jobs::Run);
+    "convert", "Change the format, component order, frame or unit", DeclareConvert, jobs::Run);
 }
 
 } // namespace jdti::cli

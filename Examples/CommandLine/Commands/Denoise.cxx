@@ -8,7 +8,7 @@ namespace
 {
 
 void
-Declare(Usage & usage, jobs::DenoiseJob & job, Console & console)
+DeclareDenoise(Usage & usage, jobs::DenoiseJob & job, Console & console)
 {
   usage.Argument("IN", job.input, TensorFile);
   usage.Argument("OUT", job.output, "Output; it keeps the input's order, frame, unit and header");
@@ -36,7 +36,7 @@ Command
 Denoise()
 {
   return JobCommand<jobs::DenoiseJob>(
-    "denoise", "Remove noise and keep edges, at a strength found from the data", Declare, jobs::Run);
+    "denoise", "Remove noise and keep edges, at a strength found from the data", DeclareDenoise, jobs::Run);
 }
 
 } // namespace jdti::cli

@@ -7,7 +7,7 @@ namespace
 {
 
 void
-Declare(Usage & usage, jobs::DownsampleJob & job, Console & console)
+DeclareDownsample(Usage & usage, jobs::DownsampleJob & job, Console & console)
 {
   usage.IntegerPerAxis("--factor", "N", { 1, 1e9 }, job.factor, "Voxels to a block, along each axis");
   usage.Require("--factor");
@@ -29,7 +29,7 @@ Command
 Downsample()
 {
   return JobCommand<jobs::DownsampleJob>(
-    "downsample", "Replace each block of voxels by its centroid", Declare, jobs::Run);
+    "downsample", "Replace each block of voxels by its centroid", DeclareDownsample, jobs::Run);
 }
 
 } // namespace jdti::cli

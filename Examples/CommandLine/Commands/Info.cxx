@@ -48,7 +48,7 @@ DescribeAll(Call & call)
 }
 
 Command::Action
-Declare(Usage & usage)
+DeclareInfo(Usage & usage)
 {
   const auto call = std::make_shared<Call>();
   usage.Arguments("IN", call->files, "Tensor files: NIfTI, MRtrix, NRRD, MetaImage or legacy VTK");
@@ -73,7 +73,7 @@ Declare(Usage & usage)
 Command
 Info()
 {
-  return { "info", "Show a tensor file's geometry, order, frame, unit and faulty voxels", Declare };
+  return { "info", "Show a tensor file's geometry, order, frame, unit and faulty voxels", DeclareInfo };
 }
 
 } // namespace jdti::cli

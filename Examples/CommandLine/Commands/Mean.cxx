@@ -7,7 +7,7 @@ namespace
 {
 
 void
-Declare(Usage & usage, jobs::MeanJob & job, Console & console)
+DeclareMean(Usage & usage, jobs::MeanJob & job, Console & console)
 {
   usage.Arguments("IN", job.subjects, "Tensor files on one grid and in one unit, in any layouts");
   usage.Text("-o,--output", "OUT", job.output, "Output, with the first input's order, frame and header");
@@ -30,7 +30,7 @@ Declare(Usage & usage, jobs::MeanJob & job, Console & console)
 Command
 Mean()
 {
-  return JobCommand<jobs::MeanJob>("mean", "Average subjects, voxel by voxel", Declare, jobs::Run);
+  return JobCommand<jobs::MeanJob>("mean", "Average subjects, voxel by voxel", DeclareMean, jobs::Run);
 }
 
 } // namespace jdti::cli

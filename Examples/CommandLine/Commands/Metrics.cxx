@@ -7,7 +7,7 @@ namespace
 {
 
 void
-Declare(Usage & usage, jobs::MetricsJob & job, Console & console)
+DeclareMetrics(Usage & usage, jobs::MetricsJob & job, Console & console)
 {
   usage.Argument("IN", job.input, TensorFile);
   for (std::size_t i = 0; i < core::AllMeasures.size(); ++i)
@@ -31,7 +31,7 @@ Command
 Metrics()
 {
   return JobCommand<jobs::MetricsJob>(
-    "metrics", "Write maps of FA, diffusivity, shape and direction", Declare, jobs::Run);
+    "metrics", "Write maps of FA, diffusivity, shape and direction", DeclareMetrics, jobs::Run);
 }
 
 } // namespace jdti::cli

@@ -7,7 +7,7 @@ namespace
 {
 
 void
-Declare(Usage & usage, jobs::PhantomJob & job, Console & console)
+DeclarePhantom(Usage & usage, jobs::PhantomJob & job, Console & console)
 {
   usage.Argument("OUT", job.output, "Noisy tensors, in mm^2/s on voxels of 2 mm");
   usage.IntegerPerAxis("--size", "N", { 1, 32767 }, job.size, "Voxels along each axis (default: 60,72,60)");
@@ -26,7 +26,7 @@ Command
 Phantom()
 {
   return JobCommand<jobs::PhantomJob>(
-    "phantom", "Make a brain-like tensor volume with known truth", Declare, jobs::Run);
+    "phantom", "Make a brain-like tensor volume with known truth", DeclarePhantom, jobs::Run);
 }
 
 } // namespace jdti::cli

@@ -7,7 +7,7 @@ namespace
 {
 
 void
-Declare(Usage & usage, jobs::ResampleJob & job, Console & console)
+DeclareResample(Usage & usage, jobs::ResampleJob & job, Console & console)
 {
   usage.Argument("IN", job.input, TensorFile);
   usage.Argument("OUT", job.output, "Output; it keeps the input's order, kind of frame and unit");
@@ -46,7 +46,7 @@ Command
 Resample()
 {
   return JobCommand<jobs::ResampleJob>(
-    "resample", "Move tensors to another grid, through any transforms", Declare, jobs::Run);
+    "resample", "Move tensors to another grid, through any transforms", DeclareResample, jobs::Run);
 }
 
 } // namespace jdti::cli

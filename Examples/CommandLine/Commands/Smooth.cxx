@@ -7,7 +7,7 @@ namespace
 {
 
 void
-Declare(Usage & usage, jobs::SmoothJob & job, Console & console)
+DeclareSmooth(Usage & usage, jobs::SmoothJob & job, Console & console)
 {
   usage.NumberPerAxis("--sigma",
                       "MM",
@@ -28,7 +28,7 @@ Declare(Usage & usage, jobs::SmoothJob & job, Console & console)
 Command
 Smooth()
 {
-  return JobCommand<jobs::SmoothJob>("smooth", "Smooth with Gaussian or equal weights", Declare, jobs::Run);
+  return JobCommand<jobs::SmoothJob>("smooth", "Smooth with Gaussian or equal weights", DeclareSmooth, jobs::Run);
 }
 
 } // namespace jdti::cli

@@ -14,7 +14,7 @@ namespace
 using namespace core;
 
 void
-Describe(const Comparison & found, double floor, Report & report)
+DescribeComparison(const Comparison & found, double floor, Report & report)
 {
   std::ostringstream text;
   text << "voxels in both:  " << found.inBoth << "\nonly in A:       " << found.onlyInFirst
@@ -72,7 +72,7 @@ Run(const CompareJob & job)
   }
   first.Report(found.firstCounts);
   second.Report(found.secondCounts);
-  Describe(found, *first.floor, work.report);
+  DescribeComparison(found, *first.floor, work.report);
   return work.Finish();
 }
 

@@ -78,7 +78,7 @@ FindNoise(Work & work, const Source & source, const ScanFiles scan, const Execut
 }
 
 void
-Describe(Work & work, const DenoiseJob & job, const Denoising & denoising)
+DescribeNoise(Work & work, const DenoiseJob & job, const Denoising & denoising)
 {
   const NoiseModel   noise = denoising.Noise();
   const std::string  source = job.noiseLevel ? "given" : (noise.fromScan ? "from the scan" : "auto");
@@ -126,7 +126,7 @@ Run(const DenoiseJob & job)
     result.Write(output);
   });
   source.Report(counts);
-  Describe(work, job, denoising);
+  DescribeNoise(work, job, denoising);
   return work.Finish();
 }
 

@@ -15,7 +15,7 @@ enum class InstructionSet
   AVX512
 };
 
-/** The best that this processor runs. */
+/** The best in this build that this processor runs. */
 InstructionSet
 BestInstructionSet();
 

@@ -10,6 +10,13 @@ namespace jdti::core
 
 // What must be known of a whole volume before any voxel is filtered. All of it comes from one sample.
 
+/** Of xx xy xz yy yz zz. */
+inline double
+MeanDiffusivity(const std::array<double, 6> & tensor)
+{
+  return (tensor[0] + tensor[3] + tensor[5]) / 3;
+}
+
 /** Up to 2x2x2 neighbours, with six components each. Background is zero. */
 struct Block
 {

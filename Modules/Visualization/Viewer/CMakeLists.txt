@@ -1,6 +1,8 @@
 # The scene and the window of jdti-viewer. It is not installed as a library.
-file(GLOB sources CONFIGURE_DEPENDS *.cxx)
-add_library(jdtiViewer STATIC EXCLUDE_FROM_ALL ${sources})
+add_library(jdtiViewer STATIC EXCLUDE_FROM_ALL)
+# X11's headers define common words as macros.
+jdti_add_unit(jdtiViewer Display OPTIMIZE 1 Display.cxx)
+jdti_add_unit(jdtiViewer Viewer OPTIMIZE 1 *.cxx)
 target_link_libraries(jdtiViewer PUBLIC JeffreysDTI::Jobs)
 jdti_warnings(jdtiViewer)
 jdti_use_rendering(jdtiViewer)

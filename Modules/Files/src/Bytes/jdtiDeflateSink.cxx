@@ -9,7 +9,7 @@ namespace jdti::core
 namespace
 {
 
-constexpr Index BlockBytes = BlockDeflater::LargestBlock;
+constexpr Index DeflatedBlockBytes = BlockDeflater::LargestBlock;
 
 /** Of two polynomials modulo that of gzip's CRC, with x^0 in the highest bit. */
 std::uint32_t
@@ -74,16 +74,16 @@ public:
   void
   Append(const char * data, Index bytes) override
   {
-    const Index blocks = (bytes + BlockBytes - 1) / BlockBytes;
+    const Index blocks = (bytes + DeflatedBlockBytes - 1) / DeflatedBlockBytes;
     const auto  first = static_cast<Index>(m_Planes[0].size());
     for (auto & pieces : m_Planes)
     {
       pieces.resize(first + blocks);
     }
     ParallelFor(m_Layout.planes * blocks, m_Execution, [&](Index task, unsigned worker) {
-      const Index at = task % blocks * BlockBytes;
+      const Index at = task % blocks * DeflatedBlockBytes;
       m_Planes[task / blocks][first + task % blocks] =
-        Deflate(data + task / blocks * bytes + at, std::min(BlockBytes, bytes - at), worker);
+        Deflate(data + task / blocks * bytes + at, std::min(DeflatedBlockBytes, bytes - at), worker);
     });
   }
 

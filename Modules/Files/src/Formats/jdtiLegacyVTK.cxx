@@ -96,7 +96,7 @@ ArrayOf(const Field & line)
 }
 
 StoredType
-TypeOf(const FieldTable & table, const Field & line, std::string name)
+TypeOfArray(const FieldTable & table, const Field & line, std::string name)
 {
   // NRRD names the types of C too.
   std::replace(name.begin(), name.end(), '_', ' ');
@@ -155,7 +155,7 @@ ParseVTK(const File & file)
   for (line = sections.Next(); onPoints && ArrayOf(line).components > 0; line = sections.Next())
   {
     const Array      array = ArrayOf(line);
-    const StoredType type = TypeOf(table, line, array.type);
+    const StoredType type = TypeOfArray(table, line, array.type);
     if (const Index here = sections.Offset(); line.name == "scalars" && sections.Next().name != "lookup_table")
     {
       sections.Seek(here);

@@ -19,7 +19,7 @@ struct Lines
 };
 
 Lines
-ReadLines(const std::string & path, HeaderLines & lines, NativeHeader & native)
+ReadKeys(const std::string & path, HeaderLines & lines, NativeHeader & native)
 {
   Lines repeated;
   lines.Next();
@@ -54,7 +54,7 @@ ReadLines(const std::string & path, HeaderLines & lines, NativeHeader & native)
   return repeated;
 }
 
-struct Axis
+struct RankedAxis
 {
   Index size = 1;
   /** The fastest axis in the file has the lowest. */
@@ -63,19 +63,19 @@ struct Axis
 };
 
 /** At least three. */
-std::vector<Axis>
-ReadAxes(const FieldTable & table)
+std::vector<RankedAxis>
+ReadRankedAxes(const FieldTable & table)
 {
   const Field &     dim = table.Require("dim");
   const Field &     layout = table.Require("layout");
   const std::size_t count = std::clamp<std::size_t>(Words(dim.value).size(), 1, 16);
   const auto        sizes = table.Integers(dim, count, { 1, Index{ INT32_MAX } + 1 });
-  std::vector<Axis> axes;
+  std::vector<RankedAxis> axes;
   for (const std::string & word : table.WordsOf(&layout, count))
   {
     const Index rank = ToInteger(word.substr(word[0] == '+' || word[0] == '-' ? 1 : 0)).value_or(-1);
     if (rank < 0 || rank > 16 ||
-        std::any_of(axes.begin(), axes.end(), [rank](const Axis & axis) { return axis.rank == rank; }))
+        std::any_of(axes.begin(), axes.end(), [rank](const RankedAxis & axis) { return axis.rank == rank; }))
     {
       table.Reject(layout, "a different rank for each axis, such as -0,+1,+2,+3");
     }
@@ -90,7 +90,7 @@ ReadAxes(const FieldTable & table)
 
 /** Along the header's own axes. With no transform, MRtrix puts the centre of the image at the origin. */
 Grid
-HeaderGrid(const FieldTable & table, const std::vector<Axis> & axes, const std::vector<Field> & transform)
+HeaderGrid(const FieldTable & table, const std::vector<RankedAxis> & axes, const std::vector<Field> & transform)
 {
   const Field &       vox = table.Require("vox");
   std::vector<double> spacing = table.Reals(&vox, Words(vox.value).size());
@@ -118,12 +118,12 @@ HeaderGrid(const FieldTable & table, const std::vector<Axis> & axes, const std::
 }
 
 void
-ReadGeometry(const std::string &        path,
+ReadLayout(const std::string &        path,
              const FieldTable &         table,
              const std::vector<Field> & transform,
              NativeHeader &             native)
 {
-  const std::vector<Axis> axes = ReadAxes(table);
+  const std::vector<RankedAxis> axes = ReadRankedAxes(table);
   AxisMatch               stored;
   std::sort(stored.axis.begin(), stored.axis.end(), [&](int a, int b) { return axes[a].rank < axes[b].rank; });
   for (int i = 0; i < 3; ++i)
@@ -145,7 +145,7 @@ ReadGeometry(const std::string &        path,
     {
       components = axis->size;
       native.storage.componentAxis = static_cast<int>(
-        std::count_if(axes.begin(), axes.begin() + 3, [&](const Axis & each) { return each.rank < axis->rank; }));
+        std::count_if(axes.begin(), axes.begin() + 3, [&](const RankedAxis & each) { return each.rank < axis->rank; }));
       native.storage.lastComponentFirst = axis->reversed;
       native.layout.onFifthAxis = axis != axes.begin() + 3;
     }
@@ -223,14 +223,14 @@ ParseMRtrix(const File & file, Encoding encoding)
   const std::string & path = file.Name();
   NativeHeader        native;
   HeaderLines         lines(file, 0, encoding);
-  const Lines         repeated = ReadLines(path, lines, native);
+  const Lines         repeated = ReadKeys(path, lines, native);
   const FieldTable    table(path, native.fields);
 
   native.format = Format::MRtrix;
   native.storage.encoding = encoding;
   native.layout.nifti = true;
   native.layout.description = "MRtrix version";
-  ReadGeometry(path, table, repeated.transform, native);
+  ReadLayout(path, table, repeated.transform, native);
   ReadType(table, native.storage);
   ReadFiles(path, table, repeated.files, native);
   if (const Field * mark = table.Find({ "jdti_layout" }))

@@ -24,7 +24,7 @@ Among(std::string_view list, const Field & field)
 
 /** Up to ElementDataFile, which is the last. */
 std::vector<Field>
-ReadFields(const std::string & path, HeaderLines & lines)
+ReadMetaFields(const std::string & path, HeaderLines & lines)
 {
   std::vector<Field> fields;
   while (const auto line = lines.Next())
@@ -93,7 +93,7 @@ Flag(const FieldTable & table, std::initializer_list<std::string_view> names, bo
 }
 
 void
-ReadGeometry(const std::string & path, const FieldTable & table, NativeHeader & native)
+ReadMetaGeometry(const std::string & path, const FieldTable & table, NativeHeader & native)
 {
   const std::size_t count = table.Integers(table.Require("NDims"), 1, { 1, 5 })[0];
   const auto        sizes = table.Integers(table.Require("DimSize"), count, { 1, Index{ INT32_MAX } + 1 });
@@ -137,7 +137,7 @@ ReadGeometry(const std::string & path, const FieldTable & table, NativeHeader & 
 }
 
 void
-ReadEncoding(const FieldTable & table, Storage & storage)
+ReadMetaEncoding(const FieldTable & table, Storage & storage)
 {
   const Field &     type = table.Require("ElementType");
   const std::size_t suffix = HasEnding(type.value, "_array") ? 6 : 0;
@@ -173,12 +173,12 @@ ParseMetaImage(const File & file)
   NativeHeader        native;
   HeaderLines         lines(file);
   native.format = Format::MetaImage;
-  native.fields = ReadFields(path, lines);
+  native.fields = ReadMetaFields(path, lines);
   SetUserFieldsApart(native);
 
   const FieldTable table(path, native.fields);
   Storage &        storage = native.storage;
-  ReadGeometry(path, table, native);
+  ReadMetaGeometry(path, table, native);
   const Field & data = table.Require("ElementDataFile");
   if (Lowercase(data.value) == "local")
   {
@@ -189,7 +189,7 @@ ParseMetaImage(const File & file)
   {
     storage.files = table.DataFiles(data, lines, VoxelCount(WholeBox(native.grid.size)) * storage.components);
   }
-  ReadEncoding(table, storage);
+  ReadMetaEncoding(table, storage);
   if (const Field * mark = table.Find({ "jdti_layout" }))
   {
     native.layout.mark = LayoutMark::FromText(mark->value);

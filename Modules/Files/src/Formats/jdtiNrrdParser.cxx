@@ -122,7 +122,7 @@ SpaceToRAS(const FieldTable & table)
 }
 
 double
-MillimetresPerUnit(const FieldTable & table)
+MillimetresPerSpaceUnit(const FieldTable & table)
 {
   const Field *     field = table.Find({ "spaceunits" });
   const std::string units = field != nullptr ? field->value + '"' : "\"\"";
@@ -248,7 +248,7 @@ ReadGeometry(const std::string & path, const FieldTable & table, NativeHeader & 
   }
 
   native.spaceToRAS = SpaceToRAS(table);
-  native.millimetresPerUnit = MillimetresPerUnit(table);
+  native.millimetresPerUnit = MillimetresPerSpaceUnit(table);
   native.statedUnit = table.Find({ "spaceunits" }) != nullptr ? std::optional(native.millimetresPerUnit) : std::nullopt;
   Matrix3 toMillimetres = native.spaceToRAS;
   for (int i = 0; i < 3; ++i)

@@ -11,7 +11,7 @@ namespace
 {
 
 void
-RefuseUnread(const std::string & path, const std::vector<TextLine> & lines)
+RefuseUnreadText(const std::string & path, const std::vector<TextLine> & lines)
 {
   if (lines.empty())
   {
@@ -63,7 +63,7 @@ ParseMatrixText(const std::string & text, const TransformSpelling & spelling)
   }
 
   const std::vector<TextLine> lines = LinesOf(text);
-  RefuseUnread(spelling.path, lines);
+  RefuseUnreadText(spelling.path, lines);
   if (lines[0].text.find_first_of("+-.0123456789") != 0)
   {
     throw std::invalid_argument(

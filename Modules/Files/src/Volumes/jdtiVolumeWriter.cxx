@@ -48,6 +48,7 @@ struct VolumeWriter::Implementation
   const OutputPlan           plan;
   const Execution            execution;
   const bool                 wholeMatrices;
+  const bool                 fromNrrd;
   Matrix3                    turn;
   PendingFile                dataFile;
   std::optional<PendingFile> headerFile;
@@ -66,6 +67,7 @@ VolumeWriter::Implementation::Implementation(const std::string &  path,
   : plan(path, header, options)
   , execution{ options.threads, {} }
   , wholeMatrices(header.content == Content::Tensor && header.components == 9)
+  , fromNrrd(header.native && header.native->format == Format::Nrrd && !options.convention)
   , turn(TurnBetween(header.componentsToRAS, plan.storedToRAS))
   , dataFile(plan.dataPath, options.overwrite)
 {
@@ -231,8 +233,9 @@ VolumeWriter::Caveat() const
     return about("3D Slicer reads its measurement frame, but drops it on saving",
                  "for Slicer, convert with {to slicer}");
   }
-  const bool takenAsLPS =
-    plan.format == Format::MetaImage || (plan.format == Format::Nifti && plan.order == Order::Lower);
+  // ANTs' NIfTI misleads Slicer too, but is likely to go there only if it came from Slicer's own format.
+  const bool takenAsLPS = plan.format == Format::MetaImage ||
+                          (plan.format == Format::Nifti && plan.order == Order::Lower && m_Implementation->fromNrrd);
   if (takenAsLPS && !SameFrame(plan.storedToRAS, LPSToRAS))
   {
     return about("3D Slicer takes such a file as LPS, and this one is not",

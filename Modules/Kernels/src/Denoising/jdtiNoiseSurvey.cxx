@@ -57,12 +57,6 @@ AnisotropicVariance(const std::array<double, 6> & d)
   return (diagonal / 3 + 2 * (d[1] * d[1] + d[2] * d[2] + d[4] * d[4])) / 5;
 }
 
-double
-MeanDiffusivity(const std::array<double, 6> & d)
-{
-  return (d[0] + d[3] + d[5]) / 3;
-}
-
 /** The blocks whose low corners are on one row. Bit a of a corner's number is its offset along axis a. */
 class BlockRow
 {

@@ -23,7 +23,7 @@ MatrixAt(Row<double> row, Index i)
 
 /** m d m^T, for a symmetric d. */
 Matrix3
-Congruence(const AffineMap & m, const Matrix3 & d)
+Turned(const AffineMap & m, const Matrix3 & d)
 {
   const Matrix3 half = MatrixTranspose({ m(d[0]), m(d[1]), m(d[2]) });
   return { m(half[0]), m(half[1]), m(half[2]) };
@@ -177,7 +177,7 @@ CompareTensors(const TensorInput & first,
         if (a.HasWeight(i) && b.HasWeight(i))
         {
           divergence = Divergence(
-            a.Tensor(i), a.Inverse(i), Congruence(turn, b.Tensor(i)), Congruence(turnInverses, b.Inverse(i)));
+            a.Tensor(i), a.Inverse(i), Turned(turn, b.Tensor(i)), Turned(turnInverses, b.Inverse(i)));
           slice.Add(divergence, { start[0] + i, y, start[2] });
         }
         else

@@ -160,7 +160,7 @@ TrueTensor(const AnatomySample & sample, const Index3 & size)
 }
 
 Tensor
-Voxel(const Phantom & phantom, const Scanner & scanner, const Index3 & index)
+PhantomVoxel(const Phantom & phantom, const Scanner & scanner, const Index3 & index)
 {
   const Index3 & size = phantom.size;
   Vector3        point{};
@@ -183,7 +183,7 @@ Voxel(const Phantom & phantom, const Scanner & scanner, const Index3 & index)
 }
 
 void
-CheckParameters(const Phantom & phantom)
+CheckPhantom(const Phantom & phantom)
 {
   for (const Index voxels : phantom.size)
   {
@@ -217,7 +217,7 @@ Phantom::MakeGrid() const
 void
 DrawPhantom(const Phantom & phantom, const VolumeView & output, const Execution & execution)
 {
-  CheckParameters(phantom);
+  CheckPhantom(phantom);
   const Box & box = output.box;
   if ((output.Components() != 6 && output.Components() != 9) || output.type == ScalarType::UInt8 ||
       !Contains(WholeBox(phantom.size), box))
@@ -232,7 +232,7 @@ DrawPhantom(const Phantom & phantom, const VolumeView & output, const Execution 
     {
       for (Index i = 0; i < box[0].Size(); ++i)
       {
-        const Tensor tensor = Voxel(phantom, scanner, { box[0].begin + i, y, box[2].begin + slice });
+        const Tensor tensor = PhantomVoxel(phantom, scanner, { box[0].begin + i, y, box[2].begin + slice });
         for (int c = 0; c < 6; ++c)
         {
           buffer[0][c][i] = tensor[c];
@@ -246,7 +246,7 @@ DrawPhantom(const Phantom & phantom, const VolumeView & output, const Execution 
 VolumeView
 MakePhantom(const Phantom & phantom, ScalarType type, const Execution & execution)
 {
-  CheckParameters(phantom);
+  CheckPhantom(phantom);
   VolumeView volume = AllocateVolume(type, WholeBox(phantom.size), 6, Packing::Interleaved);
   DrawPhantom(phantom, volume, execution);
   return volume;

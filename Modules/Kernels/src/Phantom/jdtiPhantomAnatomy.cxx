@@ -8,12 +8,12 @@ namespace jdti::core
 namespace
 {
 
-constexpr Tissue Fluid{ 3.0e-3, 3.0e-3, 2.0 };
-constexpr Tissue Cortex{ 0.92e-3, 0.79e-3, 1.25 };
-constexpr Tissue DeepGrey{ 0.95e-3, 0.68e-3, 1.1 };
-constexpr Tissue LooseFibers{ 1.25e-3, 0.52e-3, 1 };
-constexpr Tissue Tract{ 1.55e-3, 0.38e-3, 1 };
-constexpr Tissue Callosum{ 1.7e-3, 0.3e-3, 1 };
+constexpr Material Fluid{ 3.0e-3, 3.0e-3, 2.0 };
+constexpr Material Cortex{ 0.92e-3, 0.79e-3, 1.25 };
+constexpr Material DeepGrey{ 0.95e-3, 0.68e-3, 1.1 };
+constexpr Material LooseFibers{ 1.25e-3, 0.52e-3, 1 };
+constexpr Material Tract{ 1.55e-3, 0.38e-3, 1 };
+constexpr Material Callosum{ 1.7e-3, 0.3e-3, 1 };
 
 double
 Square(double x)
@@ -24,7 +24,7 @@ Square(double x)
 /** Fibres on circles about one coordinate axis, in a tube of elliptical section. */
 struct Bundle
 {
-  Tissue  tissue;
+  Material  tissue;
   int     axis;
   Vector3 center;
   double  radius;

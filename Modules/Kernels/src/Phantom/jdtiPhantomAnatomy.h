@@ -7,7 +7,7 @@ namespace jdti::core
 {
 
 /** Diffusivities in mm^2/s, and the unweighted signal relative to white matter's. All zero for background. */
-struct Tissue
+struct Material
 {
   double along = 0;
   double across = 0;
@@ -16,7 +16,7 @@ struct Tissue
 
 struct AnatomySample
 {
-  Tissue tissue;
+  Material tissue;
   /** Of any length but zero. */
   Vector3 direction{ 1, 0, 0 };
 };

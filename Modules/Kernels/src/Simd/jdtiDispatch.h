@@ -16,7 +16,10 @@
 #define HWY_DISABLE_PCLMUL_AES
 #define HWY_DISABLE_F16C
 #if (defined(__x86_64__) || defined(_M_X64)) && !defined(__clang_analyzer__)
-#  define HWY_DISABLED_TARGETS (~(HWY_AVX3 | HWY_AVX2 | HWY_SSE4 | HWY_EMU128 | HWY_SCALAR))
+#  ifndef JDTI_BUILT_SETS
+#    define JDTI_BUILT_SETS HWY_AVX3 | HWY_AVX2 | HWY_SSE4
+#  endif
+#  define HWY_DISABLED_TARGETS (~(JDTI_BUILT_SETS | HWY_EMU128 | HWY_SCALAR))
 #else
 #  define HWY_COMPILE_ONLY_STATIC
 #  if defined(__aarch64__)

@@ -1,4 +1,6 @@
-#include "jdtiInstructionSet.h"
+#include "Simd/jdtiDispatch.h"
+
+#include <hwy/detect_targets.h>
 
 #include <algorithm>
 #include <array>
@@ -100,10 +102,25 @@ LimitFromEnvironment()
                               "'; unset it, or give baseline, sse4, avx2 or avx512");
 }
 
+/** The highest that is in this build, up to a limit. */
+InstructionSet
+Built(InstructionSet limit)
+{
+  constexpr bool built[] = {
+    true, (HWY_TARGETS & HWY_SSE4) != 0, (HWY_TARGETS & HWY_AVX2) != 0, (HWY_TARGETS & HWY_AVX3) != 0
+  };
+  auto set = static_cast<int>(limit);
+  while (!built[set])
+  {
+    --set;
+  }
+  return static_cast<InstructionSet>(set);
+}
+
 InstructionSet &
 Active()
 {
-  static InstructionSet active = std::min(BestInstructionSet(), LimitFromEnvironment());
+  static InstructionSet active = Built(std::min(BestInstructionSet(), LimitFromEnvironment()));
   return active;
 }
 
@@ -112,7 +129,7 @@ Active()
 InstructionSet
 BestInstructionSet()
 {
-  static const InstructionSet best = AskProcessor();
+  static const InstructionSet best = Built(AskProcessor());
   return best;
 }
 
@@ -125,7 +142,7 @@ ActiveInstructionSet()
 void
 LimitInstructionSet(InstructionSet highest)
 {
-  Active() = std::min(BestInstructionSet(), highest);
+  Active() = Built(std::min(BestInstructionSet(), highest));
 }
 
 std::string

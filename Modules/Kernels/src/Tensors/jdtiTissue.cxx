@@ -14,9 +14,9 @@ using Six = std::array<double, 6>;
 /** Of tr(D) tr(D^-1), which is 9 for a sphere. A fibre reaches it at an FA of 0.96. */
 constexpr double WorstCondition = 60;
 /** Of tissue, to rely on. */
-constexpr std::size_t FewestBlocks = 8;
+constexpr std::size_t FewestSolids = 8;
 
-struct Voxel
+struct SampledVoxel
 {
   double size;
   double largest;
@@ -25,12 +25,6 @@ struct Voxel
   bool shaped;
   bool solid;
 };
-
-double
-MeanDiffusivity(const Six & tensor)
-{
-  return (tensor[0] + tensor[3] + tensor[5]) / 3;
-}
 
 /** tr(D) tr(D^-1), or infinity unless the tensor is positive definite. */
 double
@@ -65,15 +59,15 @@ WeightedMedian(std::vector<double> sizes)
 
 /** The order of magnitude of the tissue: from solid blocks, or else from single voxels. */
 double
-ScaleOf(const std::vector<double> & shapedBlocks, const std::vector<Voxel> & voxels)
+ScaleOf(const std::vector<double> & shapedBlocks, const std::vector<SampledVoxel> & voxels)
 {
-  if (shapedBlocks.size() >= FewestBlocks)
+  if (shapedBlocks.size() >= FewestSolids)
   {
     return WeightedMedian(shapedBlocks);
   }
   PositiveMedian      shaped;
   std::vector<double> spheres;
-  for (const Voxel & voxel : voxels)
+  for (const SampledVoxel & voxel : voxels)
   {
     shaped.Add(&voxel.size, voxel.sound && voxel.shaped ? 1 : 0);
     spheres.insert(spheres.end(), voxel.sound ? 1 : 0, voxel.size);
@@ -108,7 +102,7 @@ IsTissue(const Block & block)
 
 Tissue::Tissue(const TensorSample & sample, Order order, bool plain)
 {
-  std::vector<Voxel>  voxels;
+  std::vector<SampledVoxel>  voxels;
   std::vector<double> shapedBlocks;
   voxels.reserve(8 * sample.entries.size());
   for (const TensorSample::Entry & entry : sample.entries)
@@ -144,7 +138,7 @@ Tissue::Tissue(const TensorSample & sample, Order order, bool plain)
   // No tissue is a hundred times slower than the fluid round it.
   const double least = plain ? 0 : ScaleOf(shapedBlocks, voxels) / 100;
   double       counted = 0;
-  for (const Voxel & voxel : voxels)
+  for (const SampledVoxel & voxel : voxels)
   {
     counted += voxel.largest > least ? 1 : 0;
     m_UnsoundShare += !plain && voxel.largest > least && !voxel.sound ? 1 : 0;
@@ -156,7 +150,7 @@ Tissue::Tissue(const TensorSample & sample, Order order, bool plain)
   {
     sizes.insert(sizes.end(), solid.diffusivity > least ? 1 : 0, solid.diffusivity);
   }
-  const bool found = sizes.size() >= FewestBlocks;
+  const bool found = sizes.size() >= FewestSolids;
   if (found)
   {
     const auto slowest = sizes.begin() + static_cast<Index>(sizes.size()) / 50;
@@ -166,7 +160,7 @@ Tissue::Tissue(const TensorSample & sample, Order order, bool plain)
   // Among much noise, only solid blocks have a say.
   const bool solidOnly = found && m_UnsoundShare > 0.1;
   sizes.clear();
-  for (const Voxel & voxel : voxels)
+  for (const SampledVoxel & voxel : voxels)
   {
     sizes.insert(sizes.end(), voxel.largest > least && (voxel.solid || !solidOnly) ? 1 : 0, voxel.size);
   }
@@ -200,7 +194,7 @@ Tissue::Doubts(double floor, bool masked) const
       reshaped.push_back(solid.diffusivity);
     }
   }
-  if (reshaped.size() >= FewestBlocks / 2)
+  if (reshaped.size() >= FewestSolids / 2)
   {
     const double slow = WeightedMedian(reshaped);
     doubts.push_back(
