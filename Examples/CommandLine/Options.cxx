@@ -89,6 +89,7 @@ DeclareFloor(Usage & usage, jobs::Reading & reading, const std::string & help)
 {
   const auto set = [&reading](const std::string & text) {
     reading.floor = text == "auto" ? std::nullopt : std::optional(ParseNumber("--floor", text, NotNegative));
+    reading.asTheyAre = false;
   };
   usage.Text("--floor", "auto|VALUE", set, help);
 }

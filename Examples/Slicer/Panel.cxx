@@ -18,14 +18,20 @@ namespace
 using jobs::WrongCall;
 
 std::string
-Tagged(const std::string & tag, const std::string & text)
+Escaped(const std::string & text)
 {
   std::string escaped;
   for (const char c : text)
   {
     escaped += c == '&' ? "&amp;" : (c == '<' ? "&lt;" : std::string(1, c));
   }
-  return "<" + tag + ">" + escaped + "</" + tag + ">\n";
+  return escaped;
+}
+
+std::string
+Tagged(const std::string & tag, const std::string & text)
+{
+  return "<" + tag + ">" + Escaped(text) + "</" + tag + ">\n";
 }
 
 std::string
@@ -380,7 +386,8 @@ Panel::Run(int argc, char ** argv, const std::function<jobs::Report()> & runJob)
     std::cout << "<filter-end>\n" << Tagged("filter-name", m_Title) << "</filter-end>\n";
     for (const std::string & note : report.notes)
     {
-      std::cout << Reworded(note) << '\n';
+      // Slicer searches this stream for tags.
+      std::cout << Escaped(Reworded(note)) << '\n';
     }
     // Slicer draws attention only to standard error.
     for (const core::Advice & warning : report.warnings)

@@ -78,7 +78,7 @@ main(int argc, char ** argv)
     {
       for (int subject = 0; subject < (job == "mean" ? 4 : 1); ++subject)
       {
-        floor = AutomaticFloor(tensors);
+        floor = AutomaticLimits(tensors).floor;
       }
     }
     Run(job, { tensors, {}, floor }, execution);

@@ -58,14 +58,14 @@ TYPED_TEST(DenoisingFilter, MatchesTheKernelAndStreamsOnceFloorAndNoiseAreGiven)
   filter->SetNumberOfWorkUnits(5);
 
   const TensorInput unfloored{ ViewOf(*image), MaskViewOf(mask.GetPointer()) };
-  const TensorInput input{ unfloored.tensors, unfloored.mask, AutomaticFloor(unfloored.tensors, unfloored.mask) };
+  const TensorInput input{ unfloored.tensors, unfloored.mask, AutomaticLimits(unfloored.tensors, unfloored.mask).floor };
   const VolumeView  expected = AllocateVolume(input.tensors.type, input.tensors.box, 6, Packing::Planar);
   const auto        report = DenoiseTensors(input, { this->m_Size, { 1.5, 2, 2.5 }, 1.3 }, expected, expected.box, {});
   EXPECT_EQ(WorstDifference(ViewOf(*Streamed(*filter, 1)), expected), 0);
   EXPECT_EQ(filter->GetAppliedNoiseLevel(), report.noiseLevel);
   EXPECT_EQ(filter->GetNumberOfRaisedVoxels(), report.counts.raised);
 
-  filter->SetFloor(input.floor);
+  filter->SetFloor(input.limits.floor);
   EXPECT_EQ(WorstDifference(ViewOf(*Streamed(*filter, 3)), expected), 0);
   EXPECT_EQ(filter->GetInput()->GetRequestedRegion(), image->GetLargestPossibleRegion());
 

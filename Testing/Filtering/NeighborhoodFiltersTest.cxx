@@ -51,13 +51,13 @@ protected:
     EXPECT_GT(filter.GetNumberOfRaisedVoxels(), 0U);
     EXPECT_GT(filter.GetNumberOfNonFiniteVoxels(), 0U);
     const TensorInput input{ ViewOf(*m_Image), MaskViewOf(m_Mask.GetPointer()), filter.GetAppliedFloor() };
-    EXPECT_EQ(input.floor, AutomaticFloor(input.tensors, input.mask));
+    EXPECT_EQ(input.limits.floor, AutomaticLimits(input.tensors, input.mask).floor);
     EXPECT_LT(WorstDifference(ViewOf(*whole), ReferenceCenters(input, weights)), Bound);
 
     EXPECT_EQ(WorstDifference(ViewOf(*Streamed(filter, 3)), ViewOf(*whole)), 0);
     EXPECT_EQ(filter.GetInput()->GetBufferedRegion(), m_Image->GetLargestPossibleRegion());
 
-    filter.SetFloor(input.floor);
+    filter.SetFloor(input.limits.floor);
     filter.SetNumberOfWorkUnits(1);
     monitor->Modified();
     EXPECT_EQ(WorstDifference(ViewOf(*Streamed(filter, 4)), ViewOf(*whole)), 0);

@@ -64,7 +64,7 @@ TYPED_TEST(Interpolator, WorksInTheStockFilterWholeOrStreamed)
   stock->SetTransform(transform);
   stock->SetOutputParametersFromImage(image);
 
-  const TensorInput input{ ViewOf(*image), {}, AutomaticFloor(ViewOf(*image), {}) };
+  const TensorInput input{ ViewOf(*image), {}, AutomaticLimits(ViewOf(*image), {}).floor };
   Resampling        unturned{ GridOf(*image), GridOf(*image), ChainOf(transform.GetPointer()) };
   unturned.reorientation = jdti::Reorientation::None;
   unturned.antialias = false;
@@ -72,8 +72,8 @@ TYPED_TEST(Interpolator, WorksInTheStockFilterWholeOrStreamed)
   ASSERT_GT(ResampleTensors(input, unturned, expected, expected.box, {}), 500);
 
   EXPECT_LT(WorstDifference(ViewOf(*Streamed(*stock, 3)), expected), Bound<TypeParam>);
-  EXPECT_EQ(interpolator->GetAppliedFloor(), input.floor);
-  interpolator->SetFloor(input.floor);
+  EXPECT_EQ(interpolator->GetAppliedFloor(), input.limits.floor);
+  interpolator->SetFloor(input.limits.floor);
   source.copier->Modified();
   EXPECT_LT(WorstDifference(ViewOf(*Streamed(*stock, 3)), expected), Bound<TypeParam>);
   interpolator->SetInterpolation(unturned.interpolation = jdti::Interpolation::Cubic);
@@ -145,7 +145,7 @@ TYPED_TEST(GridFilters, ResamplingStreamsAndIgnoresWorkUnits)
   const auto whole = Streamed(*filter, 1);
   EXPECT_EQ(whole->GetLargestPossibleRegion().GetSize(1), 67U);
   EXPECT_GT(filter->GetNumberOfRaisedVoxels(), 0U);
-  EXPECT_GT(AutomaticFloor(ViewOf(*whole), {}), 0);
+  EXPECT_GT(AutomaticLimits(ViewOf(*whole), {}).floor, 0);
 
   filter->SetFloor(filter->GetAppliedFloor());
   filter->SetNumberOfWorkUnits(1);

@@ -16,7 +16,7 @@ constexpr ScalarType Double = ScalarType::Float64;
 TensorInput
 ScreenedField(const ConstVolumeView & tensors)
 {
-  return { tensors, {}, AutomaticFloor(tensors, {}) };
+  return { tensors, {}, AutomaticLimits(tensors, {}).floor };
 }
 
 VolumeView
@@ -74,12 +74,12 @@ ExpectSoundOutput(const TensorInput & input, const ConstVolumeView & output)
   ForEachVoxel(output.box, [&](const Index3 & v) {
     const Tensor            before = TensorAt(input.tensors, v);
     const Tensor            after = TensorAt(output, v);
-    const ReferenceCentroid own(before, input.floor);
-    if (!own.IsForeground() || before.cwiseAbs().maxCoeff() <= input.Negligible())
+    const ReferenceCentroid own(before, input.limits.floor);
+    if (!own.IsForeground() || before.cwiseAbs().maxCoeff() <= input.limits.negligible)
     {
       ASSERT_TRUE(after.isZero(0));
     }
-    else if (input.floor > 0 || !after.isZero(0) || !own.Value().isZero(0))
+    else if (input.limits.floor > 0 || !after.isZero(0) || !own.Value().isZero(0))
     {
       ASSERT_TRUE(after.allFinite());
       ASSERT_EQ(after.cast<long double>().llt().info(), Eigen::Success) << before << "\n\n" << after;
@@ -304,7 +304,7 @@ TEST(Denoising, KeepsTheRulesOnDirtyInputWhateverTheSplit)
         // A copy of just the support, so that a read beyond it shows under the address sanitizer.
         const VolumeView part = AllocateVolume(type, denoising.Support().Reach(region), 6, Packing::Interleaved);
         ForEachVoxel(part.box, [&](const Index3 & v) { SetTensor(part, v, TensorAt(field, v)); });
-        counts += DenoiseTensors({ part, {}, input.floor }, denoising, pieces, region, { 3, {} }).counts;
+        counts += DenoiseTensors({ part, {}, input.limits }, denoising, pieces, region, { 3, {} }).counts;
       }
     }
     EXPECT_EQ(WorstDifference(pieces, whole), 0) << trial;

@@ -41,7 +41,7 @@ CheckSpacedComponents(int stride, bool together, T filler, unsigned seed)
   TensorCenters({ viewOf(input), {}, 1e-5 }, weights, viewOf(output), packed.box, {});
   EXPECT_EQ(WorstDifference(viewOf(output), expected), 0);
   EXPECT_EQ(std::count(output.begin(), output.end(), T{ 7 }), VoxelCount(packed.box) * (stride - 6));
-  EXPECT_EQ(AutomaticFloor(viewOf(input), {}), AutomaticFloor(packed, {}));
+  EXPECT_EQ(AutomaticLimits(viewOf(input), {}).floor, AutomaticLimits(packed, {}).floor);
 }
 
 TEST(MemoryLayout, OtherNumbersAmongTheComponentsAreNeitherTakenNorOverwritten)

@@ -34,7 +34,7 @@ Filter(const TensorInput & input, const Neighborhood & neighborhood, ScreenCount
 VolumeView
 Smooth(const ConstVolumeView & field, std::optional<double> floor = {})
 {
-  return Filter({ field, {}, floor.value_or(AutomaticFloor(field, {})) },
+  return Filter({ field, {}, floor.value_or(AutomaticLimits(field, {}).floor) },
                 GaussianNeighborhood(SizeOf(field.box), Unit, Unit));
 }
 

@@ -112,7 +112,7 @@ ReferenceAt(const TensorInput & input, const Point & index)
   }
   ForEachVoxel(Intersection(near, input.tensors.box), [&](const Index3 & v) {
     const double            weight = (1 - (WorldOf({}, v) - index).array().abs()).prod();
-    const ReferenceCentroid voxel(TensorAt(input.tensors, v), input.floor);
+    const ReferenceCentroid voxel(TensorAt(input.tensors, v), input.limits.floor);
     sum.Add(voxel, weight);
     total += weight;
     covered += voxel.IsForeground() ? weight : 0;

@@ -63,7 +63,7 @@ ReferenceCenters(const core::TensorInput & input, const core::Neighborhood & nei
   std::vector<ReferenceCentroid> lifted;
   ForEachVoxel(core::WholeBox(size), [&](const Index3 & voxel) {
     const bool inside = !input.mask || *input.mask.At<std::uint8_t>(voxel) != 0;
-    lifted.emplace_back(inside ? TensorAt(input.tensors, voxel) : Tensor::Zero(), input.floor);
+    lifted.emplace_back(inside ? TensorAt(input.tensors, voxel) : Tensor::Zero(), input.limits.floor);
   });
 
   return MakeField(neighborhood.OutputSize(), core::ScalarType::Float64, [&](const Index3 & output) -> Tensor {

@@ -4,6 +4,7 @@
 #include "jdtiEigen.h"
 #include "jdtiInstructionSet.h"
 #include "jdtiSurvey.h"
+#include "jdtiSurvey.h"
 
 #include <random>
 

@@ -137,9 +137,7 @@ BindAnatomy(nb::module_ & module)
             const std::string & frame,
             unsigned            threads) {
            Released(threads, [&](const Execution & run) {
-             const Anatomy anatomy(
-               GridOf(affine, SizeOf(input.tensors.box)), [&](Span) { return input; }, { run.threads, {} });
-             new (self) FrameFinding(anatomy.Check(toRAS, frame));
+             new (self) FrameFinding(CheckFrame(GridOf(affine, SizeOf(input.tensors.box)), [&](Span) { return input; }, { run.threads, {} }, toRAS, frame));
            });
          })
     .def_ro("lead", &FrameFinding::lead)
@@ -187,7 +185,7 @@ BindSurveys(nb::module_ & module)
   nb::class_<Tissue>(module, "Tissue")
     .def("__init__",
          [](Tissue * self, const TensorSample & sample, const std::string & order, bool plain) {
-           new (self) Tissue(sample, FromName<Order>(order), plain);
+           new (self) Tissue(plain ? Tissue::OfCovariances(sample, FromName<Order>(order)) : Tissue(sample, FromName<Order>(order)));
          })
     .def("doubts",
          [](const Tissue & self, double floor, bool masked) { return AllWorded(self.Doubts(floor, masked)); });
@@ -195,7 +193,7 @@ BindSurveys(nb::module_ & module)
     .def(nb::init<>())
     .def("add", &Cohort::Add)
     .def("check_units", &Cohort::CheckUnits)
-    .def("floor", &Cohort::Floor);
+    .def("floor", [](const Cohort & self) { return self.LimitsFor({}).floor; });
 }
 
 } // namespace jdti::python

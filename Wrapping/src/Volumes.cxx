@@ -180,7 +180,7 @@ BindKernels(nb::module_ & module)
     "probability_centers", [](Input input, Weights weights, const Target & output, Name center, unsigned threads) {
       const ProbabilityCounts counts = Released(threads, [&](const Execution & run) {
         return ProbabilityCenters(
-          { input.tensors, input.mask, input.floor }, weights, output, output.box, run, CenterFromName(center));
+          { input.tensors, input.mask, input.limits.floor }, weights, output, output.box, run, CenterFromName(center));
       });
       return std::pair<ScreenCounts, std::int64_t>(counts, counts.improper);
     });

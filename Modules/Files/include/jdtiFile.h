@@ -18,6 +18,21 @@ public:
   FileError(const std::string & path, const std::string & cause);
 };
 
+/** Runs the work, and puts a file's name before any std::invalid_argument. */
+template <typename TWork>
+void
+NamingFile(const std::string & path, const TWork & work)
+{
+  try
+  {
+    work();
+  }
+  catch (const std::invalid_argument & error)
+  {
+    throw FileError(path, error.what());
+  }
+}
+
 /** An open file, read and written at offsets, from any thread. Errors are FileError. */
 class File
 {

@@ -18,7 +18,8 @@ namespace itk
  * A voxel is background if it is all zero, has a non-finite component, is zero in the mask, or is negligible: under a
  * fiftieth of the floor. It has no weight. Eigenvalues under the floor are raised to it first. The automatic floor,
  * which is the default, is about a tenth of the tissue's mean diffusivity, and so needs the whole input; a filter given
- * a floor streams. Where a filter sees its input or output whole, a doubt about it is an ITK warning.
+ * a floor streams. Under the automatic floor, a tensor far larger than any fluid's is a wild fit, and has no weight.
+ * Where a filter sees its input or output whole, a doubt about it is an ITK warning.
  *
  * Use the public members through the derived filters. The protected ones may change between releases.
  *
@@ -57,7 +58,11 @@ public:
   itkBooleanMacro(AutomaticFloor);
 
   /** The floor of the last update, whether given or found. */
-  itkGetConstMacro(AppliedFloor, double);
+  virtual double
+  GetAppliedFloor() const
+  {
+    return m_Limits.floor;
+  }
 
   /** Counts over the region of the last update; under streaming, that is the last piece. */
   SizeValueType
@@ -69,6 +74,11 @@ public:
   GetNumberOfRaisedVoxels() const
   {
     return static_cast<SizeValueType>(m_Counts.raised);
+  }
+  SizeValueType
+  GetNumberOfWildVoxels() const
+  {
+    return static_cast<SizeValueType>(m_Counts.wild);
   }
 
 protected:
@@ -93,8 +103,8 @@ protected:
     return m_AutomaticFloor;
   }
 
-  /** Returns the floor to apply, and warns of doubts. Only with a given floor may the input be a part. */
-  virtual double
+  /** Returns the limits to apply, and warns of doubts. Only with a given floor may the input be a part. */
+  virtual jdti::core::Limits
   Survey(const jdti::core::TensorInput & input, std::optional<double> given) const;
 
   bool
@@ -144,8 +154,8 @@ protected:
 private:
   double m_Floor{ 0 };
   bool   m_AutomaticFloor{ true };
-  double m_AppliedFloor{ 0 };
 
+  jdti::core::Limits m_Limits;
   TimeStamp                m_FloorTime;
   jdti::core::TensorInput  m_Input;
   jdti::core::ScreenCounts m_Counts;

@@ -26,17 +26,17 @@ JeffreysImageFilterBase<TImage, TMaskImage>::SetFloor(double floor)
 }
 
 template <typename TImage, typename TMaskImage>
-double
+jdti::core::Limits
 JeffreysImageFilterBase<TImage, TMaskImage>::Survey(const jdti::core::TensorInput & input,
                                                     std::optional<double>           given) const
 {
   using namespace jdti::core;
   const Tissue tissue(this->SeesWholeInput() ? TensorSample(input) : TensorSample());
-  for (const Advice & doubt : tissue.Doubts(given.value_or(tissue.Floor()), static_cast<bool>(input.mask)))
+  for (const Advice & doubt : tissue.Doubts(tissue.LimitsFor(given), static_cast<bool>(input.mask)))
   {
     Warn(*this, doubt);
   }
-  return given.value_or(tissue.Floor());
+  return tissue.LimitsFor(given);
 }
 
 template <typename TImage, typename TMaskImage>
@@ -124,10 +124,10 @@ JeffreysImageFilterBase<TImage, TMaskImage>::GenerateData()
   WithITKErrors(*this, [&] {
     if (fresh)
     {
-      m_AppliedFloor = this->Survey(m_Input, m_AutomaticFloor ? std::nullopt : std::optional(m_Floor));
+      m_Limits = this->Survey(m_Input, m_AutomaticFloor ? std::nullopt : std::optional(m_Floor));
       m_FloorTime.Modified();
     }
-    m_Input.floor = m_AppliedFloor;
+    m_Input.limits = m_Limits;
     this->BeforeThreadedGenerateData();
     RunTiles(*this,
              this->Tiles(BoxOf(output.GetRequestedRegion(), output), ThreadCountOf(*this)),
@@ -158,9 +158,10 @@ JeffreysImageFilterBase<TImage, TMaskImage>::PrintSelf(std::ostream & os, Indent
   os << indent << "AutomaticFloor: " << (m_AutomaticFloor ? "On (needs the whole input; set a floor to stream)" : "Off")
      << '\n';
   os << indent << "Floor: " << m_Floor << '\n';
-  os << indent << "AppliedFloor: " << m_AppliedFloor << '\n';
+  os << indent << "AppliedFloor: " << m_Limits.floor << '\n';
   os << indent << "NumberOfNonFiniteVoxels: " << m_Counts.nonFinite << '\n';
   os << indent << "NumberOfRaisedVoxels: " << m_Counts.raised << '\n';
+  os << indent << "NumberOfWildVoxels: " << m_Counts.wild << '\n';
 }
 
 } // namespace itk

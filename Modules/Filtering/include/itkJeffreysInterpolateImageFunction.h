@@ -70,7 +70,7 @@ public:
   double
   GetAppliedFloor() const
   {
-    return m_Input.floor;
+    return m_Input.limits.floor;
   }
 
   void
@@ -81,7 +81,7 @@ public:
     if (image != nullptr && image->GetBufferPointer() != nullptr)
     {
       m_Input.tensors = jdti::core::ViewOf(*image);
-      m_Input.floor = m_AutomaticFloor ? jdti::core::AutomaticFloor(m_Input.tensors) : m_Floor;
+      m_Input.limits = m_AutomaticFloor ? jdti::core::AutomaticLimits(m_Input.tensors) : m_Floor;
     }
   }
 
@@ -130,7 +130,7 @@ protected:
     os << indent << "Interpolation: " << jdti::core::NameOf(m_Interpolation) << '\n';
     os << indent << "AutomaticFloor: " << (m_AutomaticFloor ? "On" : "Off") << '\n';
     os << indent << "Floor: " << m_Floor << '\n';
-    os << indent << "AppliedFloor: " << m_Input.floor << '\n';
+    os << indent << "AppliedFloor: " << m_Input.limits.floor << '\n';
   }
 
 private:

@@ -104,7 +104,7 @@ protected:
     return true;
   }
 
-  double
+  jdti::core::Limits
   Survey(const jdti::core::TensorInput & first, std::optional<double> given) const override
   {
     using namespace jdti::core;
@@ -123,15 +123,15 @@ protected:
       }
     }
     cohort.CheckUnits();
-    const double floor = given.value_or(cohort.Floor());
+    const Limits limits = cohort.LimitsFor(given);
     for (const auto & [name, tissue] : subjects)
     {
-      for (const Advice & doubt : tissue.Doubts(floor, static_cast<bool>(first.mask)))
+      for (const Advice & doubt : tissue.Doubts(limits, static_cast<bool>(first.mask)))
       {
         Warn(*this, doubt.About(name));
       }
     }
-    return floor;
+    return limits;
   }
 
   void
@@ -156,7 +156,7 @@ protected:
     for (unsigned i = 0; i < this->GetNumberOfIndexedInputs(); ++i)
     {
       counts +=
-        mean.Add({ ViewOf(*this->GetInput(i)), first.mask, first.floor }, this->WeightOf(i), oneThread, m_Turns[i]);
+        mean.Add({ ViewOf(*this->GetInput(i)), first.mask, first.limits }, this->WeightOf(i), oneThread, m_Turns[i]);
     }
     mean.Write(ViewOf(*this->GetOutput()), ViewOf(*this->GetDispersionOutput()), m_MinimumCoverage, oneThread);
     return counts;

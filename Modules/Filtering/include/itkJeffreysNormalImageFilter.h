@@ -77,10 +77,10 @@ protected:
     this->GetMeanOutput()->SetNumberOfComponentsPerPixel(3);
   }
 
-  double
+  jdti::core::Limits
   Survey(const jdti::core::TensorInput & input, std::optional<double> given) const override
   {
-    return given ? *given : jdti::core::Tissue(jdti::core::TensorSample(input), jdti::Order::Upper, true).Floor();
+    return given ? *given : jdti::core::Tissue::OfCovariances(jdti::core::TensorSample(input)).Floor();
   }
 
   jdti::core::ScreenCounts

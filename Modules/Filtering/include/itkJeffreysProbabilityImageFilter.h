@@ -45,7 +45,7 @@ protected:
     return false;
   }
 
-  double
+  jdti::core::Limits
   Survey(const jdti::core::TensorInput &, std::optional<double> given) const override
   {
     return given.value_or(jdti::core::DefaultProbabilityFloor);
@@ -61,7 +61,7 @@ protected:
   jdti::core::ScreenCounts
   ComputeTile(const jdti::core::TensorInput & input, const jdti::core::Box & tile) override
   {
-    return jdti::core::ProbabilityCenters({ input.tensors, input.mask, input.floor },
+    return jdti::core::ProbabilityCenters({ input.tensors, input.mask, input.limits.floor },
                                           this->Weights(),
                                           jdti::core::ViewOf(*this->GetOutput()),
                                           tile,

@@ -120,6 +120,11 @@ protected:
     m_Resampling = this->CurrentResampling();
     jdti::core::DoubtAssumedFrame(
       *this, m_Frame, { jdti::core::ViewOf(*this->GetInput()), jdti::core::MaskOfFilter(*this, false) });
+    const auto doubt = m_Resampling.Doubt(this->ScreenedInput());
+    if (doubt && this->GetOutput()->GetRequestedRegion().IsInside(this->GetOutput()->GetLargestPossibleRegion().GetIndex()))
+    {
+      jdti::core::Warn(*this, *doubt);
+    }
   }
 
   jdti::core::ScreenCounts
@@ -169,6 +174,7 @@ protected:
     {
       WithITKErrors(*this, [&] { grid = GridWithSpacing(grid, PerAxis<double, ImageDimension>(m_OutputSpacing, 1)); });
     }
+    WithITKErrors(*this, [&] { CheckOutputSize(grid); });
     SetGrid(*this->GetOutput(), grid);
     SetFrameOf(*this->GetOutput(), this->GetFrame());
   }

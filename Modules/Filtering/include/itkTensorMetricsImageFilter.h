@@ -17,7 +17,8 @@ namespace itk
  * are float or double, or for the measures of three components a Vector or RGBPixel of those.
  *
  * Tensors are measured as they are, negative eigenvalues included, unless a floor is set. Voxels that are all zero,
- * have a non-finite component, or are zero in the mask give zero. The filter streams.
+ * negligible beside the tissue, have a non-finite component, or are zero in the mask give zero. To find the tissue, the
+ * filter asks for its whole input; once a floor is set, even one of 0, it streams.
  *
  * \sa jdti::Measure for the definitions.
  * \ingroup JeffreysDTI
@@ -59,9 +60,21 @@ public:
     }
   }
 
-  /** If positive, eigenvalues under it are raised to it. The default is 0. */
-  itkSetMacro(Floor, double);
-  itkGetConstMacro(Floor, double);
+  /** If positive, eigenvalues under it are raised to it. With 0, nothing is negligible. */
+  virtual void
+  SetFloor(double floor)
+  {
+    if (m_Floor != floor)
+    {
+      m_Floor = floor;
+      this->Modified();
+    }
+  }
+  virtual double
+  GetFloor() const
+  {
+    return m_Floor.value_or(0);
+  }
 
   /** Optional: any scalar type, on the input's grid. */
   itkSetInputMacro(MaskImage, MaskImageType);
@@ -79,9 +92,9 @@ protected:
   VerifyPreconditions() const override
   {
     Superclass::VerifyPreconditions();
-    if (!(m_Floor >= 0 && std::isfinite(m_Floor)))
+    if (m_Floor && !(*m_Floor >= 0 && std::isfinite(*m_Floor)))
     {
-      itkExceptionMacro(<< "Floor is " << m_Floor << "; it must be finite and not negative");
+      itkExceptionMacro(<< "Floor is " << *m_Floor << "; it must be finite and not negative");
     }
     const auto needed = static_cast<unsigned>(jdti::core::InfoOf(m_Measure).components);
     if (needed != NumericTraits<typename TOutputImage::PixelType>::GetLength())
@@ -101,7 +114,10 @@ protected:
   {
     using namespace jdti::core;
     Superclass::GenerateInputRequestedRegion();
-    RequestMask(this->GetMaskImage(), GridOf(*this->GetInput()), this->RequestedBox());
+    auto &     input = const_cast<TInputImage &>(*this->GetInput());
+    const Box needed = m_Floor ? this->RequestedBox() : WholeBox(GridOf(input).size);
+    input.SetRequestedRegion(RegionOf(needed, input));
+    RequestMask(this->GetMaskImage(), GridOf(input), needed);
   }
 
   void
@@ -109,7 +125,8 @@ protected:
   {
     using namespace jdti::core;
     this->AllocateOutputs();
-    m_Input = { ViewOf(*this->GetInput()), MaskOfFilter(*this, this->RequestedBox()[2].begin == 0), m_Floor };
+    m_Input = { ViewOf(*this->GetInput()), MaskOfFilter(*this, this->RequestedBox()[2].begin == 0) };
+    WithITKErrors(*this, [this] { m_Input.limits = m_Floor ? *m_Floor : Tissue(TensorSample(m_Input)).BackgroundOnly(); });
     const Box requested = this->RequestedBox();
     if (m_Measure == jdti::Measure::ColorFA || (m_Measure == jdti::Measure::V1 && m_V1Frame))
     {
@@ -150,7 +167,7 @@ protected:
     os << indent << "Measure: " << m_Measure << '\n';
     os << indent << "Frame: " << jdti::core::NameOf(this->GetFrame()) << '\n';
     os << indent << "V1Frame: " << (m_V1Frame ? jdti::core::NameOf(*m_V1Frame) : "as the input") << '\n';
-    os << indent << "Floor: " << m_Floor << '\n';
+    os << indent << "Floor: " << this->GetFloor() << '\n';
   }
 
 private:
@@ -163,7 +180,7 @@ private:
   jdti::Measure              m_Measure{ jdti::Measure::FA };
   std::optional<jdti::Frame> m_Frame;
   std::optional<jdti::Frame> m_V1Frame;
-  double                     m_Floor{ 0 };
+  std::optional<double> m_Floor;
   jdti::core::TensorInput    m_Input;
 };
 

@@ -25,8 +25,8 @@ DoubtAssumedFrame(const TFilter & filter, std::optional<Frame> given, const Tens
   {
     return;
   }
-  const Anatomy anatomy(GridOf(image), [&input](Span) { return input; }, { ThreadCountOf(filter), {} });
-  if (auto doubt = anatomy.Check(LPSToRAS, "lps").Doubt("lps"))
+  const auto read = [&input](Span) { return input; };
+  if (auto doubt = CheckFrame(GridOf(image), read, { ThreadCountOf(filter), {} }, LPSToRAS, "lps").Doubt("lps"))
   {
     doubt->remedy = "name the frame with SetFrame(), or read the file with TensorImageFileReader";
     Warn(filter, *doubt);

@@ -57,6 +57,8 @@ struct Reading
   std::optional<Frame>  frame;
   /** Takes the frame that the anatomy supports. */
   bool automaticFrame = false;
+  /** With no floor given: apply none, and find only the background. */
+  bool asTheyAre = false;
 };
 
 /** A job from one volume to another. */

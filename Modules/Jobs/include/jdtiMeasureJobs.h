@@ -10,7 +10,7 @@ namespace jdti::jobs
 struct MetricsJob : Job
 {
   std::string input;
-  Reading     reading{ "", 0.0, {}, {} };
+  Reading     reading{ "", {}, {}, {}, false, true };
   /** A file for any of core::AllMeasures. */
   std::array<std::string, core::AllMeasures.size()> maps;
   /** Of the V1 map, in place of the input's. */

@@ -8,6 +8,12 @@
 namespace jdti::jobs
 {
 
+using Slices = std::function<core::ConstVolumeView(core::Span)>;
+
+/** Opens an image with the voxels of a grid in any order of the axes, and gives its slices with that grid's indices. */
+std::pair<std::shared_ptr<core::VolumeReader>, Slices>
+OpenOnGrid(Work & work, const std::string & role, const std::string & path, const core::ReadOptions & options, const std::string & gridPath);
+
 /** An input file with its mask, its tissue and its floor. */
 class Source
 {
@@ -23,7 +29,8 @@ public:
   /** It checks the frame for the job's output. */
   Source(Work & work, const FilterJob & job);
 
-  /** A further input, which must lie on the grid of the first, and shares its mask and floor. */
+  /** A further input, with the voxels of the first in any order of the axes. It is read with the first one's indices,
+   * and shares its mask and limits. */
   Source(const std::string & role, const std::string & path, const Source & first);
 
   const core::VolumeHeader &
@@ -36,12 +43,16 @@ public:
   void
   Close();
 
-  /** Finds the automatic floor unless one is set, and warns of any doubt. `plain` is for covariances. */
+  /** Sets the limits from the tissue, and warns of any doubt. */
   core::Tissue
-  Survey(bool plain = false);
+  Survey();
+
+  /** The same with limits that it shares with others. */
+  void
+  Apply(const core::Limits & shared, const core::Tissue & tissue);
 
   core::Tissue
-  FindTissue(bool plain = false) const;
+  FindTissue() const;
 
   /** For work that depends on the frame: warns if the anatomy contradicts it. */
   void
@@ -64,23 +75,21 @@ public:
 
   const std::string                   path;
   std::shared_ptr<core::VolumeReader> reader;
-  /** Until the survey, that which was given. */
-  std::optional<double> floor;
+  /** Until the survey, those of the floor that was given. */
+  core::Limits limits;
 
 private:
-  void
-  Open(const std::string & role, core::ReadOptions options);
-
   Work &                                           m_Work;
   Reading                                          m_Reading;
   core::VolumeHeader                               m_Header;
   mutable bool                                     m_FrameChecked = false;
-  std::function<core::ConstVolumeView(core::Span)> m_Mask;
+  Slices m_Tensors;
+  Slices m_Mask;
 };
 
 /** Notes "floor 7e-05 (auto); 12 voxels raised to it; 3 non-finite voxels taken as background". */
 void
-ReportScreening(Work & work, double floor, bool automatic, const core::ScreenCounts & counts);
+ReportScreening(Work & work, const core::Limits & limits, bool automatic, const core::ScreenCounts & counts);
 
 } // namespace jdti::jobs
 

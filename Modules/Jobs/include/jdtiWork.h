@@ -31,6 +31,8 @@ public:
   core::VolumeWriter writer;
   /** Gets this output's foreground. */
   Output * mask = nullptr;
+  /** Where values are copied as they are, the mask leaves out those that are no larger than this. */
+  double negligible = 0;
   /** A warning that stands until some foreground is written. */
   std::optional<core::Advice> empty;
 };

@@ -47,13 +47,13 @@ Run(const CompareJob & job)
   const Box            whole = WholeBox(header.grid.size);
   Output * output = job.map.empty() ? nullptr : &work.Create("--map", job.map, header.Holding(Content::Scalar));
 
-  Cohort both;
-  both.Add(first.path, first.FindTissue());
-  both.Add(second.path, second.FindTissue());
+  const Tissue tissues[] = { first.FindTissue(), second.FindTissue() };
+  Cohort       both;
+  both.Add(first.path, tissues[0]);
+  both.Add(second.path, tissues[1]);
   both.CheckUnits();
-  first.floor = second.floor = job.reading.floor.value_or(both.Floor());
-  first.Survey();
-  second.Survey();
+  first.Apply(both.LimitsFor(job.reading.floor), tissues[0]);
+  second.Apply(first.limits, tissues[1]);
   first.CheckFrame();
   second.CheckFrame();
 
@@ -72,7 +72,7 @@ Run(const CompareJob & job)
   }
   first.Report(found.firstCounts);
   second.Report(found.secondCounts);
-  DescribeComparison(found, *first.floor, work.report);
+  DescribeComparison(found, first.limits.floor, work.report);
   return work.Finish();
 }
 

@@ -47,6 +47,7 @@ Run(const ConvertJob & job)
   Output & result = CreateResult(work, job, header);
 
   source.CheckFrame();
+  result.negligible = result.mask != nullptr ? source.FindTissue().BackgroundOnly().negligible : 0;
 
   TensorCensus census;
   SlabPlan(header.grid.size, 9 * ByteCount(header.type), work)

@@ -18,28 +18,21 @@ using namespace core;
 class ScanFiles
 {
 public:
-  ScanFiles(Work & work, const DenoiseJob & job, const Grid & grid)
+  ScanFiles(Work & work, const DenoiseJob & job)
   {
     if (job.dwi.empty())
     {
       return;
     }
-    work.ReadsImage("--dwi", job.dwi);
     work.Reads("--bval", job.bValues);
     work.Reads("--bvec", job.directions);
-    RequireGrid(job.dwi, ReadGrid(job.dwi), job.input, grid);
     const NumberRows bValues = ReadNumberRows(job.bValues);
     const NumberRows directions = ReadNumberRows(job.directions);
-    m_Reader = std::make_unique<VolumeReader>(job.dwi, work.ReadOptions({}, Content::Channels, 2));
-    try
-    {
+    std::tie(m_Reader, m_Signals) = OpenOnGrid(work, "--dwi", job.dwi, work.ReadOptions({}, Content::Channels, 2), job.input);
+    NamingFile(job.dwi + " with " + job.bValues + " and " + job.directions, [&] {
       m_Gradients = MakeGradientTable(bValues, directions);
       CheckGradients(m_Gradients, m_Reader->Header().components);
-    }
-    catch (const std::invalid_argument & error)
-    {
-      throw FileError(job.dwi + " with " + job.bValues + " and " + job.directions, error.what());
-    }
+    });
   }
 
   Index
@@ -51,11 +44,12 @@ public:
   Scan
   Read(Span slices) const
   {
-    return { m_Reader ? m_Reader->Read(slices) : ConstVolumeView(), m_Gradients };
+    return { m_Reader ? m_Signals(slices) : ConstVolumeView(), m_Gradients };
   }
 
 private:
-  std::unique_ptr<VolumeReader> m_Reader;
+  std::shared_ptr<VolumeReader> m_Reader;
+  Slices m_Signals;
   GradientTable                 m_Gradients;
 };
 
@@ -109,7 +103,7 @@ Run(const DenoiseJob & job)
   Work                 work(job);
   Source               source(work, job);
   const VolumeHeader & header = source.Header();
-  ScanFiles            scan(work, job, header.grid);
+  ScanFiles            scan(work, job);
   Output &             result = work.CreateResult(job, header);
 
   Denoising          denoising{ header.grid.size, header.grid.Spacing(), job.strength.value_or(1), job.noiseLevel };

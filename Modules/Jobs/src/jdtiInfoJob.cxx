@@ -81,6 +81,7 @@ RecordOf(const Findings & found)
   json.Set("anatomy/verdict", NameOf(found.anatomy.verdict));
   found.anatomy.verdict == Verdict::CannotTell ? json.Set("anatomy/frame", nullptr)
                                                : json.Set("anatomy/frame", found.anatomy.supported);
+  json.Set("anatomy/turn", found.anatomy.degrees);
   json.Set("anatomy/lead", found.anatomy.lead);
   json.Set("components_to_ras", found.header.componentsToRAS);
   json.Set("median_mean_diffusivity", found.meanDiffusivity);
@@ -93,6 +94,7 @@ RecordOf(const Findings & found)
   json.Set("unsound_share", found.unsound);
   json.Set("auto_floor", found.floor);
   json.Set("under_auto_floor", found.census.underFloor);
+  json.Set("wild", found.census.wild);
   return json;
 }
 
@@ -159,6 +161,7 @@ TextOf(const Findings & found)
                            : "\n");
   line("non-finite") << found.census.nonFinite << " voxels, which count as background too\n";
   line("non-positive") << found.census.notPositiveDefinite << " foreground voxels are not positive definite\n";
+  line("wild") << found.census.wild << " foreground voxels are failed fits, far larger than any fluid\n";
   line("auto floor") << found.floor << ", which raises " << found.census.underFloor << " voxels\n";
   return text.str();
 }

@@ -91,7 +91,7 @@ Run(const MeanJob & job)
     forEachSubject(work.Execution().Part(0, surveyShare), survey);
     cohort.CheckUnits();
   }
-  first.floor = first.floor.value_or(cohort.Floor());
+  first.limits = cohort.LimitsFor(job.reading.floor);
 
   ScreenCounts counts;
   for (Index z = 0; z < size[2]; z += slices)
@@ -109,7 +109,7 @@ Run(const MeanJob & job)
       }
       if (z == 0)
       {
-        subject.Survey();
+        subject.Apply(first.limits, subject.FindTissue());
         subject.CheckFrame();
         subject.ReportLayout();
       }
@@ -117,7 +117,7 @@ Run(const MeanJob & job)
     cohort.CheckUnits();
     Write(mean, slab, job.minimumCoverage.value_or(0), result, map, work.Silent());
   }
-  ReportScreening(work, *first.floor, !job.reading.floor, counts);
+  ReportScreening(work, first.limits, !job.reading.floor, counts);
   return work.Finish();
 }
 

@@ -50,7 +50,7 @@ Run(const MetricsJob & job)
   }
 
   const SlabPlan plan(header.grid.size, bytes, work);
-  if (source.floor != 0.0)
+  if (job.reading.floor != 0.0)
   {
     source.Survey();
   }
@@ -75,7 +75,7 @@ Run(const MetricsJob & job)
   {
     work.Warn(EmptyResult(!job.reading.mask.empty(), false).About(job.input));
   }
-  if (*source.floor == 0)
+  if (source.limits.floor == 0)
   {
     work.report.notes.back() =
       "no floor; " + std::to_string(counts.nonFinite) + " non-finite voxels taken as background";

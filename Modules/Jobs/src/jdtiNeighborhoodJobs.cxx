@@ -67,6 +67,7 @@ struct Means
     : reader(job.meanInput, work.ReadOptions(job.reading, Content::Vector, 2))
   {
     VolumeHeader header = reader.Header();
+    // They are taken along the axes of the covariances, which other voxel axes would leave in doubt.
     RequireGrid(job.meanInput, header.grid, job.input, covariances.grid);
     const bool sameFrame = SameFrame(header.componentsToRAS, covariances.componentsToRAS);
     if (!sameFrame && reader.Description().frameBasis == Basis::Stated)
@@ -92,24 +93,17 @@ struct Means
 };
 
 void
-SetProbabilityFloor(Source & source)
+SetProbabilityFloor(Source & source, std::optional<double> given)
 {
-  source.floor = source.floor.value_or(DefaultProbabilityFloor);
-  try
-  {
-    CheckClasses(source.Header().components, *source.floor);
-  }
-  catch (const std::invalid_argument & error)
-  {
-    throw FileError(source.path, error.what());
-  }
+  source.limits = given.value_or(DefaultProbabilityFloor);
+  NamingFile(source.path, [&] { CheckClasses(source.Header().components, source.limits.floor); });
 }
 
 std::string
 DescribeProbabilities(const Source & source, const ProbabilityCounts & counts)
 {
   std::ostringstream line;
-  line << source.path << ": " << source.Header().components << " classes; floor " << *source.floor << "; "
+  line << source.path << ": " << source.Header().components << " classes; floor " << source.limits.floor << "; "
        << counts.raised << " voxels raised to it; " << counts.improper
        << " with a negative class or a sum far from one, normalised; " << counts.nonFinite
        << " non-finite voxels taken as background";
@@ -130,7 +124,7 @@ RunWith(const NeighborhoodJob & job, const std::function<Neighborhood(const Grid
                 work.ReadOptions(job.reading, probabilities ? Content::Channels : Content::Tensor, normals ? 2 : 1));
   if (probabilities)
   {
-    SetProbabilityFloor(source);
+    SetProbabilityFloor(source, job.reading.floor);
   }
   else
   {
@@ -148,7 +142,14 @@ RunWith(const NeighborhoodJob & job, const std::function<Neighborhood(const Grid
   }
 
   const SlabPlan plan(weights, header.BytesPerVoxel() + (means ? means->reader.Header().BytesPerVoxel() : 0), work);
-  source.Survey(normals);
+  if (normals)
+  {
+    source.limits = Tissue::OfCovariances(source.reader->Sample(), source.reader->Description().order).LimitsFor(job.reading.floor);
+  }
+  else if (!probabilities)
+  {
+    source.Survey();
+  }
   ProbabilityCounts counts;
   plan.ForEach(work.Execution(), [&](const Box & slab, const Execution & execution) {
     const Span        slices = weights.Reach(slab)[2];
@@ -164,7 +165,7 @@ RunWith(const NeighborhoodJob & job, const std::function<Neighborhood(const Grid
     else if (probabilities)
     {
       const auto found =
-        ProbabilityCenters({ input.tensors, input.mask, input.floor }, weights, output, slab, execution, job.center);
+        ProbabilityCenters({ input.tensors, input.mask, input.limits.floor }, weights, output, slab, execution, job.center);
       counts += found;
       counts.improper += found.improper;
     }
@@ -177,7 +178,7 @@ RunWith(const NeighborhoodJob & job, const std::function<Neighborhood(const Grid
 
   if (probabilities)
   {
-    ReportScreening(work, *source.floor, !job.reading.floor, counts);
+    ReportScreening(work, source.limits, !job.reading.floor, counts);
     work.report.notes.back() = DescribeProbabilities(source, counts);
   }
   else

@@ -65,6 +65,7 @@ Run(const ResampleJob & job)
     }
   }
   const VolumeHeader header = OutputHeader(job, source.Header());
+  NamingFile(job.reference, [&] { CheckOutputSize(header.grid); });
   Output &           result = work.CreateResult(job, header);
   Resampling         resampling = ResamplingBetween(work, job, source.Header(), header);
 
@@ -81,6 +82,10 @@ Run(const ResampleJob & job)
     input = source.Read({ z, std::min(z + affordable, inputSize[2]) });
     counts += CountScreened(
       input, input.tensors.box, work.Silent(), affordable >= inputSize[2] ? &resampling.outline : nullptr);
+    if (const auto doubt = resampling.Doubt(input))
+    {
+      work.Warn(doubt->About(job.output));
+    }
   }
 
   const Index3 size = header.grid.size;

@@ -1,5 +1,6 @@
 #include "jdtiSource.h"
 
+#include <iomanip>
 #include <sstream>
 #include <utility>
 
@@ -10,14 +11,13 @@ namespace
 
 using namespace core;
 
-/** Gives slices of a mask, with the indices of the image. */
-std::function<ConstVolumeView(Span)>
-OpenMask(Work & work, const std::string & path, const std::string & image)
+/** Throws unless the two have the same voxels. */
+AxisMatch
+MatchImages(const Work & work, const std::string & path, const std::string & image)
 {
-  const Grid   grid = work.GridOf(image);
-  const auto   reader = work.Open("--mask", path, work.ReadOptions({}, Content::Mask, 8));
-  const Grid & own = reader->Header().grid;
-  auto         match = MatchAxes(own, grid);
+  const Grid own = work.GridOf(path);
+  const Grid grid = work.GridOf(image);
+  auto       match = MatchAxes(own, grid);
   if (!match && !work.Held(path) && !work.Held(image) && !StatedUnit(path))
   {
     // ITK drops the unit of a NRRD, and keeps its numbers.
@@ -34,18 +34,43 @@ OpenMask(Work & work, const std::string & path, const std::string & image)
   {
     RequireGrid(path, own, image, grid);
   }
+  return *match;
+}
+
+Slices
+Rearranged(const std::shared_ptr<VolumeReader> & reader, const AxisMatch & match)
+{
+  if (match.IsIdentity())
+  {
+    return [reader](Span slices) { return reader->Read(slices); };
+  }
+  return [whole = match.Apply(reader->Read({ 0, reader->Header().grid.size[2] }))](Span slices) { return SlabOf(whole, slices); };
+}
+
+Slices
+OpenMask(Work & work, const std::string & path, const std::string & image)
+{
+  if (path.empty())
+  {
+    return {};
+  }
+  const auto [reader, slices] = OpenOnGrid(work, "--mask", path, work.ReadOptions({}, Content::Mask, 8), image);
   if (const auto & doubt = reader->Description().doubt)
   {
     work.Warn(doubt->About(path));
   }
-  if (match->IsIdentity())
-  {
-    return [reader](Span slices) { return reader->Read(slices); };
-  }
-  return [whole = match->Apply(reader->Read({ 0, own.size[2] }))](Span slices) { return SlabOf(whole, slices); };
+  return slices;
 }
 
 } // namespace
+
+std::pair<std::shared_ptr<VolumeReader>, Slices>
+OpenOnGrid(Work & work, const std::string & role, const std::string & path, const ReadOptions & options, const std::string & gridPath)
+{
+  const AxisMatch match = MatchImages(work, path, gridPath);
+  const auto      reader = work.Open(role, path, options);
+  return { reader, Rearranged(reader, match) };
+}
 
 Source::Source(Work &              work,
                const std::string & role,
@@ -53,15 +78,16 @@ Source::Source(Work &              work,
                const Reading &     reading,
                const ReadOptions & options)
   : path(file)
-  , floor(reading.floor)
+  , limits(reading.floor.value_or(0))
   , m_Work(work)
   , m_Reading(reading)
+  , m_Mask(OpenMask(work, reading.mask, path))
 {
-  if (!reading.mask.empty())
-  {
-    m_Mask = OpenMask(work, reading.mask, path);
-  }
-  Open(role, options);
+  ReadOptions masked = options;
+  masked.mask = m_Mask;
+  reader = work.Open(role, path, masked);
+  m_Header = reader->Header();
+  m_Tensors = Rearranged(reader, {});
 }
 
 Source::Source(Work & work, const FilterJob & job)
@@ -72,20 +98,15 @@ Source::Source(Work & work, const FilterJob & job)
 
 Source::Source(const std::string & role, const std::string & file, const Source & first)
   : path(file)
-  , floor(first.floor)
+  , limits(first.limits)
   , m_Work(first.m_Work)
   , m_Reading(first.m_Reading)
   , m_Mask(first.m_Mask)
 {
-  RequireGrid(path, m_Work.GridOf(path), first.path, first.Header().grid);
-  Open(role, m_Work.ReadOptions(m_Reading));
-}
-
-void
-Source::Open(const std::string & role, ReadOptions options)
-{
-  options.mask = m_Mask;
-  reader = m_Work.Open(role, path, options);
+  // The reader samples along the file's own axes.
+  ReadOptions options = m_Work.ReadOptions(m_Reading);
+  options.mask = MatchImages(m_Work, path, first.path).IsIdentity() ? m_Mask : OpenMask(m_Work, m_Reading.mask, path);
+  std::tie(reader, m_Tensors) = OpenOnGrid(m_Work, role, path, options, first.path);
   m_Header = reader->Header();
 }
 
@@ -111,31 +132,45 @@ void
 Source::Close()
 {
   reader.reset();
+  m_Tensors = {};
   m_Header.native.reset();
 }
 
 Tissue
-Source::FindTissue(bool plain) const
+Source::FindTissue() const
 {
-  return Tissue(reader->Sample(), reader->Description().order, plain);
+  return Tissue(reader->Sample(), reader->Description().order);
 }
 
 Tissue
-Source::Survey(bool plain)
+Source::Survey()
 {
-  Tissue tissue = FindTissue(plain);
-  floor = floor ? *floor : tissue.Floor();
-  for (const Advice & doubt : tissue.Doubts(*floor, static_cast<bool>(m_Mask)))
+  Tissue tissue = FindTissue();
+  if (m_Reading.asTheyAre)
+  {
+    limits = tissue.BackgroundOnly();
+  }
+  else
+  {
+    Apply(tissue.LimitsFor(m_Reading.floor), tissue);
+  }
+  return tissue;
+}
+
+void
+Source::Apply(const Limits & shared, const Tissue & tissue)
+{
+  limits = shared;
+  for (const Advice & doubt : tissue.Doubts(limits, static_cast<bool>(m_Mask)))
   {
     m_Work.Warn(doubt.About(path));
   }
-  return tissue;
 }
 
 TensorInput
 Source::Read(Span slices) const
 {
-  return { reader->Read(slices), m_Mask ? m_Mask(slices) : ConstVolumeView{}, floor.value_or(0) };
+  return { m_Tensors(slices), m_Mask ? m_Mask(slices) : ConstVolumeView{}, limits };
 }
 
 void
@@ -164,12 +199,13 @@ void
 Source::Report(const ScreenCounts & counts) const
 {
   ReportLayout();
-  ReportScreening(m_Work, floor.value_or(0), !m_Reading.floor, counts);
+  ReportScreening(m_Work, limits, !m_Reading.floor && !m_Reading.asTheyAre, counts);
 }
 
 void
-ReportScreening(Work & work, double floor, bool automatic, const ScreenCounts & counts)
+ReportScreening(Work & work, const Limits & limits, bool automatic, const ScreenCounts & counts)
 {
+  const double floor = limits.floor;
   std::ostringstream line;
   line << "floor " << floor << (automatic ? " (auto)" : "") << "; ";
   if (floor > 0)
@@ -180,12 +216,17 @@ ReportScreening(Work & work, double floor, bool automatic, const ScreenCounts & 
   {
     line << counts.weightless << " voxels not positive definite, given no weight; ";
   }
+  if (counts.wild > 0)
+  {
+    line << counts.wild << " wild fits, larger than " << std::setprecision(2) << limits.ceiling << ", given no weight; ";
+  }
   line << counts.nonFinite << " non-finite voxels taken as background";
   work.Note(line.str());
   work.details.Set("floor", floor);
   work.details.Set("floor_basis", automatic ? "auto" : "given");
   work.details.Set("counts/raised", counts.raised);
   work.details.Set("counts/weightless", counts.weightless);
+  work.details.Set("counts/wild", counts.wild);
   work.details.Set("counts/non_finite", counts.nonFinite);
 }
 

@@ -52,7 +52,7 @@ Output::Write(const core::VolumeView & buffer)
   if (mask != nullptr)
   {
     const core::VolumeView foreground = mask->Buffer(buffer.box[2]);
-    core::MarkForeground(buffer, foreground);
+    core::MarkForeground(buffer, negligible, foreground);
     mask->writer.Write(foreground);
   }
   writer.Write(buffer);

@@ -27,24 +27,36 @@ struct Names<Verdict>
 struct FrameFinding
 {
   Verdict verdict = Verdict::CannotTell;
-  /** Unless it cannot tell: what takes the components to the frame that was checked, and the frame that they are in,
-   * in words such as "fsl with y reflected". */
-  Matrix3     repair = Identity3;
+  /** Unless it cannot tell: the frame that the components are in, in words such as "fsl with y reflected". */
   std::string supported;
-  /** By how many standard errors that frame beats the nearest of its rivals. */
+  /** What takes them to the frame that was checked; nothing where no usual mistake explains the fibres. */
+  std::optional<Matrix3> repair;
+  /** The angle from the frame that was checked to the rotation that fits best. */
+  double degrees = 0;
+  /** By how many standard errors the frame that is supported beats the nearest of its rivals. */
   double lead = 0;
 
   /** For a frame that is contradicted. */
   std::optional<Advice>
   Doubt(const std::string & checked) const;
 
-  /** For the automatic frame. Throws a Refusal that names the subject if it cannot tell. */
+  /** For the automatic frame. Throws a Refusal that names the subject unless the frame that it gives is then
+   * supported. */
   const Matrix3 &
   Repair(const std::string & subject) const;
 };
 
 /** Gives slices of a volume and its mask, on any thread. */
 using SliceSource = std::function<TensorInput(Span)>;
+
+/** The same without the mask. */
+SliceSource
+Unmasked(const SliceSource & read);
+
+/** A frame is supported where no rotation of the fibres fits their tracts clearly better. The whole volume is asked
+ * where the mask leaves too little. */
+FrameFinding
+CheckFrame(const Grid & grid, const SliceSource & read, const Execution & execution, const Matrix3 & componentsToRAS, const std::string & name);
 
 /** A sample of the fibres of a volume. They run along their own tracts: in the right frame, a step along the principal
  * direction meets a tensor of the same shape more often than in any other. */
@@ -53,7 +65,7 @@ class Anatomy
 public:
   Anatomy(const Grid & grid, const SliceSource & read, const Execution & execution);
 
-  /** Tries the frame against every reflection and swap of the voxel axes and of the scanner's. */
+  /** Tries the frame against the usual mistakes, and against every rotation near the best of them. */
   FrameFinding
   Check(const Matrix3 & componentsToRAS, const std::string & name) const;
 
@@ -61,8 +73,9 @@ public:
   double
   Lead(const Matrix3 & toRAS, const Matrix3 & otherToRAS) const;
 
-  /** Whether tensors that were read in the diagonal order make clearly better tracts in VTK's. */
-  bool
+  /** Whether tensors that were read in the diagonal order make clearly better tracts in VTK's; nothing where neither
+   * order makes any. */
+  std::optional<bool>
   FavoursVTKOrder() const;
 
   struct Fibre
@@ -82,14 +95,17 @@ private:
   Directions(bool swapped) const;
   Trial
   Try(const std::vector<Vector3> & directions, const Matrix3 & toRAS) const;
-  std::vector<Trial>
-  TryAll(const std::vector<Vector3> & directions) const;
+  /** The best rotation near a trial. */
+  Trial
+  Refine(const std::vector<Vector3> & directions, Trial start) const;
 
   Grid m_Grid;
   /** Of a step, in the cube's units along each axis. */
   Vector3            m_Reach{};
   std::vector<Fibre> m_Fibres;
-  Index              m_Patches = 0;
+  /** What each patch would score if none of its fibres changed along their way, as shares of that sum. */
+  std::vector<double> m_Shares;
+  double m_Perfect = 0;
 };
 
 /** MRtrix, TORTOISE and VTK all begin with xx yy zz. Where a file does not say whose it is, its name, unit and anatomy

@@ -19,6 +19,7 @@ struct TensorCensus
   /** Of the foreground. */
   std::int64_t notPositiveDefinite = 0;
   std::int64_t underFloor = 0;
+  std::int64_t wild = 0;
   double       largestMagnitude = 0;
 
   TensorCensus &

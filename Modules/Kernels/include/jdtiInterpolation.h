@@ -12,7 +12,8 @@ enum class Interpolation
   /** Over 2 voxels along each axis. */
   Linear,
   /** An interpolating cubic spline over 6 voxels along each axis, which keeps more anisotropy. It gives way to linear
-   * weights beside background, and as far as is needed for the result to stay well clear of a singular tensor. */
+   * weights beside background, and as far as is needed for the result to stay well clear of a singular tensor.
+   * No eigenvalue or trace exceeds the largest among the nearest voxels by more than a tenth. */
   Cubic,
   /** One voxel, with no anti-aliasing. */
   Nearest

@@ -1,10 +1,13 @@
 #ifndef jdtiResampling_h
 #define jdtiResampling_h
 
+#include "jdtiAdvice.h"
 #include "jdtiInterpolation.h"
 #include "jdtiReorientation.h"
 #include "jdtiScreening.h"
 #include "jdtiTransformChain.h"
+
+#include <optional>
 
 namespace jdti::core
 {
@@ -35,7 +38,17 @@ struct Resampling
   /** The input voxels that some output voxels may need: all of them, under a warp. It can be empty. */
   Box
   Reach(const Box & outputs) const;
+
+  /** What a user should know, given this part of the input: that it shows beyond a warp, where nothing moves it. */
+  std::optional<Advice>
+  Doubt(const TensorInput & part) const;
 };
+
+constexpr double MostOutputVoxels = 1e12;
+
+/** Throws std::invalid_argument for a grid with more. */
+void
+CheckOutputSize(const Grid & grid);
 
 /** The same axes and first corner, and enough voxels to cover the grid. An axis left with one voxel keeps its centre.
  */

@@ -29,11 +29,11 @@ public:
   void
   CheckUnits() const;
 
-  /** One floor for all: the automatic floor of all their voxels together. */
-  double
-  Floor() const
+  /** The same for all: a given floor, or the automatic limits of all their voxels together. */
+  Limits
+  LimitsFor(std::optional<double> givenFloor) const
   {
-    return m_Pooled.Floor();
+    return m_Pooled.LimitsFor(givenFloor);
   }
 
 private:

@@ -5,6 +5,8 @@
 #include "jdtiOrder.h"
 #include "jdtiScreening.h"
 
+#include <cmath>
+
 namespace jdti::core
 {
 
@@ -15,6 +17,13 @@ inline double
 MeanDiffusivity(const std::array<double, 6> & tensor)
 {
   return (tensor[0] + tensor[3] + tensor[5]) / 3;
+}
+
+inline double
+FrobeniusNorm(const std::array<double, 6> & tensor)
+{
+  const auto [xx, xy, xz, yy, yz, zz] = tensor;
+  return std::sqrt(xx * xx + yy * yy + zz * zz + 2 * (xy * xy + xz * xz + yz * yz));
 }
 
 /** Up to 2x2x2 neighbours, with six components each. Background is zero. */
@@ -72,13 +81,16 @@ private:
   Thin();
 };
 
-/** What a sample shows of the tissue in a volume. */
+/** What a sample shows of the tissue in a volume. docs/mathematics.md gives the rules. */
 class Tissue
 {
 public:
   Tissue() = default;
-  /** For a kind of voxel that is not diffusion, such as covariances, `plain` takes every voxel for tissue. */
-  explicit Tissue(const TensorSample & sample, Order order = Order::Upper, bool plain = false);
+  explicit Tissue(const TensorSample & sample, Order order = Order::Upper);
+
+  /** For covariances, of which none is air, fluid or a failed fit. */
+  static Tissue
+  OfCovariances(const TensorSample & sample, Order order = Order::Upper);
 
   /** The median mean diffusivity; 0 where there is none. */
   double
@@ -88,45 +100,67 @@ public:
   }
 
   /** A tenth of that: the sum of inverses is ruled by the smallest eigenvalue near a voxel, so that a much smaller
-   * floor lets one bad fit darken its neighbours. It is lower where that would reshape slow tissue that lies in fluid.
-   */
+   * floor lets one bad fit darken its neighbours. It is lower where the median is that of a fluid round the tissue. */
   double
   Floor() const;
+
+  /** Those of a given floor; or else the automatic ones, which alone have a ceiling. */
+  Limits
+  LimitsFor(std::optional<double> givenFloor) const;
+
+  /** For showing tensors as they are: no floor and no ceiling, but the same background as the automatic limits. */
+  Limits
+  BackgroundOnly() const;
 
   /** Pools the diffusivities of another volume, for one floor. */
   void
   Pool(const Tissue & other);
 
-  /** What a user who filters with this floor should know. */
+  /** What a user who filters with these limits should know. */
   std::vector<Advice>
-  Doubts(double floor, bool masked) const;
+  Doubts(const Limits & limits, bool masked) const;
 
   /** The share of the foreground that is not positive definite, or is badly conditioned. */
   double
   UnsoundShare() const
   {
-    return m_UnsoundShare;
+    return ShareOfNoise(std::numeric_limits<double>::infinity());
   }
 
-private:
+  /** A block that IsTissue(). */
   struct Solid
   {
     double diffusivity;
-    /** An eigenvalue that most of the block's tensors do not exceed with their smallest. */
+    /** An eigenvalue that three quarters of the block's tensors do not exceed with their smallest. */
     double smallest;
+    /** Whether the mean of its tensors is as anisotropic as only tissue can be. */
+    bool fibrous;
+    /** Not spheres, as the values are that programs write for "nothing here". */
+    bool shaped;
   };
 
+private:
+  /** The share of the foreground that is unsound, and has an eigenvalue no larger than the floor. */
+  double
+  ShareOfNoise(double floor) const;
+
   PositiveMedian     m_Diffusivities;
-  double             m_Ceiling = 0;
-  double             m_UnsoundShare = 0;
   std::vector<Solid> m_Solids;
+  /** The highest median that can be the tissue's; 0 where there are too few solid blocks. */
+  double m_Tissue = 0;
+  double m_Ceiling = 0;
+  /** The number of voxels in the sample's foreground, and the smallest eigenvalue of each that is unsound. */
+  std::size_t         m_Foreground = 0;
+  std::vector<double> m_Unsound;
+  /** The voxels over the automatic ceiling. */
+  std::size_t m_Wild = 0;
 };
 
 /** For a whole image in memory. */
-inline double
-AutomaticFloor(const ConstVolumeView & tensors, const ConstVolumeView & mask = {})
+inline Limits
+AutomaticLimits(const ConstVolumeView & tensors, const ConstVolumeView & mask = {})
 {
-  return Tissue(TensorSample({ tensors, mask })).Floor();
+  return Tissue(TensorSample({ tensors, mask })).LimitsFor(std::nullopt);
 }
 
 /** What to say of a result that is all background. */

@@ -24,6 +24,13 @@ public:
 
   virtual MappedPoint
   Map(const Vector3 & point) const = 0;
+
+  /** Whether a point lies well outside what the warp was found on, and is yet passed on, unmoved. */
+  virtual bool
+  PassesUnmoved(const Vector3 &) const
+  {
+    return false;
+  }
 };
 
 /** What becomes of a point outside the voxels of a field. */
@@ -82,6 +89,10 @@ public:
 
   MappedPoint
   Map(const Vector3 & point) const;
+
+  /** Whether any warp does that to the point, on its way. */
+  bool
+  PassesUnmoved(Vector3 point) const;
 
 private:
   friend class Sampling;

@@ -64,7 +64,9 @@ Load(Work & work, const GlyphJob & job, const std::string & path, const Subject 
     work.Note(path + ": is on another grid than the mask, and is shown whole");
     reading.mask.clear();
   }
-  const Source source(work, "IN", path, reading);
+  reading.asTheyAre = true;
+  Source source(work, "IN", path, reading);
+  source.Survey();
   const Grid & grid = source.Header().grid;
   const Box    whole = WholeBox(grid.size);
   Subject      subject{

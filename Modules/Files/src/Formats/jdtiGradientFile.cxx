@@ -27,25 +27,29 @@ HasDecimalComma(const std::string & line)
   bool parted = line.find(';') != std::string::npos;
   for (std::size_t i = 1; i + 1 < line.size(); ++i)
   {
-    const std::size_t next = std::min(line.find_first_not_of(" \t", i), line.size() - 1);
-    inside |= line[i] == ',' && IsDigit(line[i - 1]) && IsDigit(line[i + 1]);
-    parted |= next > i && IsDigit(line[i - 1]) && line[next] != ',';
+    if (IsDigit(line[i - 1]))
+    {
+      const std::size_t next = std::min(line.find_first_not_of(" \t", i), line.size() - 1);
+      inside |= line[i] == ',' && IsDigit(line[i + 1]);
+      parted |= next > i && line[next] != ',';
+    }
   }
   return inside && parted;
 }
 
 std::vector<std::string>
-Fields(std::string line)
+Fields(const std::string & line)
 {
   // A table copied from a document has typographic minus signs.
   const std::string minus = "\xE2\x88\x92";
-  for (std::size_t at = 0; (at = line.find(minus, at)) != std::string::npos;)
+  std::string       plain;
+  for (std::size_t at = 0; at < line.size(); ++at)
   {
-    line.replace(at, minus.size(), "-");
+    const bool typographic = line.compare(at, minus.size(), minus) == 0;
+    plain += typographic ? '-' : (std::string_view(",;\"'[]").find(line[at]) != std::string_view::npos ? ' ' : line[at]);
+    at += typographic ? minus.size() - 1 : 0;
   }
-  const auto separates = [](char c) { return std::string_view(",;\"'[]").find(c) != std::string_view::npos; };
-  std::replace_if(line.begin(), line.end(), separates, ' ');
-  return Words(line);
+  return Words(plain);
 }
 
 /** Some converters write NaN for the direction of an unweighted volume. */

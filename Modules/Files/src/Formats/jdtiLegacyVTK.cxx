@@ -44,6 +44,14 @@ public:
     return m_Lines->Offset();
   }
 
+  /** Passes over what VTK has noted of an array, which ends at an empty line. */
+  void
+  SkipMetadata()
+  {
+    for (auto line = m_Lines->Next(); line && !Trimmed(*line).empty(); line = m_Lines->Next())
+    {}
+  }
+
   void
   Seek(Index offset)
   {
@@ -74,33 +82,55 @@ private:
 struct Array
 {
   Index       components = 0;
+  /** Where it is not one for each point or cell. */
+  std::optional<Index> tuples;
   std::string type;
 };
 
-/** Of a line such as "TENSORS name float"; no components for any other line. */
+/** Of a line such as "TENSORS name float", or of a FIELD's "name 3 210 float"; no components for any other line. */
 Array
-ArrayOf(const Field & line)
+ArrayOf(const Field & line, bool inField)
 {
-  const std::vector<std::string> words = Words(line.value);
-  for (const auto & [keyword, components] :
-       { std::pair{ "scalars", 1 }, { "vectors", 3 }, { "normals", 3 }, { "tensors", 9 }, { "tensors6", 6 } })
+  std::vector<std::string> words = Words(line.value);
+  words.resize(3);
+  const auto count = [&](int word) { return std::clamp<Index>(ToInteger(words[word]).value_or(0), 0, Index{ 1 } << 40); };
+  if (inField)
   {
-    if (line.name == keyword && words.size() >= 2)
+    return { std::min<Index>(count(0), 65535), count(1), words[2] };
+  }
+  if (line.name == "scalars")
+  {
+    return { words[2].empty() ? 1 : std::min<Index>(count(2), 9), {}, words[1] };
+  }
+  if (line.name == "color_scalars" || line.name == "texture_coordinates")
+  {
+    return { std::min<Index>(count(1), 4), {}, words[2].empty() ? "unsigned_char" : words[2] };
+  }
+  if (line.name == "lookup_table")
+  {
+    return { 4, count(1), "unsigned_char" };
+  }
+  for (const auto & [keyword, components] : { std::pair{ "vectors", 3 }, { "normals", 3 }, { "tensors", 9 }, { "tensors6", 6 }, { "global_ids", 1 }, { "pedigree_ids", 1 } })
+  {
+    if (line.name == keyword)
     {
-      return { components == 1 && words.size() > 2 ? std::clamp<Index>(ToInteger(words[2]).value_or(0), 0, 9)
-                                                   : components,
-               words[1] };
+      return { components, {}, words[1] };
     }
   }
   return {};
 }
 
 StoredType
-TypeOfArray(const FieldTable & table, const Field & line, std::string name)
+TypeOfArray(const FieldTable & table, const Field & line, const std::string & given)
 {
-  // NRRD names the types of C too.
+  // NRRD names the types of C too. VTK writes its indices in 32 bits, and a long as Linux has it.
+  std::string name = Lowercase(given);
+  for (const auto & [own, plain] : { std::pair{ "char", "int8" }, { "long", "int64" }, { "unsigned_long", "uint64" }, { "vtktypeint64", "int64" }, { "vtktypeuint64", "uint64" }, { "vtkidtype", "int32" } })
+  {
+    name = name == own ? plain : name;
+  }
   std::replace(name.begin(), name.end(), '_', ' ');
-  return table.TypeOf(line, name == "char" ? "signed char" : name, &StoredTypeNames::nrrd);
+  return table.TypeOf(line, name, &StoredTypeNames::nrrd);
 }
 
 Grid
@@ -137,45 +167,63 @@ ParseVTK(const File & file)
   Sections            sections(file);
   native.format = Format::VTK;
 
-  Field line = sections.Next();
-  for (; !line.name.empty() && line.name != "point_data" && line.name != "cell_data" && native.fields.size() < 16;
-       line = sections.Next())
+  // The tensors of the points, or else their first array. Any other array is passed over.
+  const FieldTable types(path, native.fields);
+  Storage &        storage = native.storage;
+  bool             text = false;
+  bool             onPoints = false;
+  Index            tuples = 0;
+  Index            points = 0;
+  Index            leftInField = 0;
+  for (Field line = sections.Next(); !line.name.empty() && !native.statesTensor; line = sections.Next())
   {
-    native.fields.push_back(line);
-  }
-  const FieldTable table(path, native.fields);
-  const bool       text = table.Find({ "ascii" }) != nullptr;
-  native.grid = GridOf(table);
-  CheckGeometry(path, native.grid, 9);
-
-  // The tensors, or else the first array.
-  Storage &   storage = native.storage;
-  const Index voxels = VoxelCount(WholeBox(native.grid.size));
-  const bool  onPoints = line.name == "point_data" && ToInteger(line.value) == voxels;
-  for (line = sections.Next(); onPoints && ArrayOf(line).components > 0; line = sections.Next())
-  {
-    const Array      array = ArrayOf(line);
-    const StoredType type = TypeOfArray(table, line, array.type);
-    if (const Index here = sections.Offset(); line.name == "scalars" && sections.Next().name != "lookup_table")
+    const Array array = line.name == "metadata" ? Array{} : ArrayOf(line, leftInField-- > 0);
+    if (array.components > 0)
     {
-      sections.Seek(here);
+      const StoredType type = TypeOfArray(types, line, array.type);
+      if (const Index here = sections.Offset(); line.name == "scalars" && sections.Next().name != "lookup_table")
+      {
+        sections.Seek(here);
+      }
+      const bool ofPoints = onPoints && !array.tuples;
+      native.statesTensor = ofPoints && StartsWith(line.name, "tensors");
+      if (native.statesTensor || (ofPoints && storage.files.empty() && !(text && line.name == "color_scalars")))
+      {
+        storage.files = { path };
+        storage.offset = sections.Offset();
+        storage.type = type;
+        storage.components = static_cast<int>(array.components);
+        points = tuples;
+      }
+      const Index values = native.statesTensor ? 0 : array.tuples.value_or(tuples) * array.components;
+      text ? sections.SkipText(values) : sections.Seek(sections.Offset() + values * NamesOf(type).bytes);
     }
-    native.statesTensor = StartsWith(line.name, "tensors");
-    if (native.statesTensor || storage.files.empty())
+    else if (line.name == "metadata")
     {
-      storage.files = { path };
-      storage.offset = sections.Offset();
-      storage.type = type;
-      storage.components = static_cast<int>(array.components);
+      sections.SkipMetadata();
     }
-    if (native.statesTensor)
+    else if (line.name == "field")
+    {
+      leftInField = ArrayOf(line, true).tuples.value_or(0);
+    }
+    else if (line.name == "point_data" || line.name == "cell_data")
+    {
+      onPoints = line.name == "point_data";
+      tuples = std::clamp<Index>(ToInteger(line.value).value_or(0), 0, Index{ 1 } << 52);
+    }
+    else if (tuples > 0 || native.fields.size() >= 16)
     {
       break;
     }
-    text ? sections.SkipText(voxels * array.components)
-         : sections.Seek(sections.Offset() + voxels * array.components * NamesOf(type).bytes);
+    else
+    {
+      text = text || line.name == "ascii";
+      native.fields.push_back(line);
+    }
   }
-  if (storage.files.empty())
+  native.grid = GridOf(FieldTable(path, native.fields));
+  CheckGeometry(path, native.grid, 9);
+  if (storage.files.empty() || points != VoxelCount(WholeBox(native.grid.size)))
   {
     throw FileError(path, "has no TENSORS or SCALARS as POINT_DATA, one for each voxel");
   }

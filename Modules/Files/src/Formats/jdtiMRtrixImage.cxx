@@ -3,6 +3,9 @@
 #include "Formats/jdtiTextHeader.h"
 #include "jdtiFrame.h"
 
+#include <iterator>
+#include <sstream>
+
 namespace jdti::core
 {
 
@@ -139,7 +142,7 @@ ReadLayout(const std::string &        path,
   {
     if (axis->size > 1 && components > 1)
     {
-      throw FileError(path, "has more than one axis besides those of space; keep one, with 'mrconvert -coord'");
+      throw FileError(path, components == 3 && axis->size == 4 ? std::string("is ") + FullWarpAdvice : "has more than one axis besides those of space; keep one, with 'mrconvert -coord'");
     }
     if (axis->size > 1)
     {
@@ -189,7 +192,9 @@ ReadFiles(const std::string & path, const FieldTable & table, const std::vector<
   }
   for (const Field & field : files)
   {
-    const std::vector<std::string> words = Words(field.value);
+    // MRtrix knows no quotes.
+    std::istringstream             text(field.value);
+    const std::vector<std::string> words(std::istream_iterator<std::string>(text), {});
     const Index                    offset = words.size() == 2 ? ToInteger(words[1]).value_or(-1) : 0;
     const bool                     attached = !words.empty() && words[0] == ".";
     if (words.empty() || words.size() > 2 || offset < (attached ? 1 : 0) || offset > Index{ 1 } << 56 ||

@@ -188,6 +188,11 @@ ReadAxes(const FieldTable & table)
     axis.size = sizes[i];
     axis.kind = kinds.empty() ? "???" : Lowercase(kinds[i]);
     axis.direction = directions.empty() ? std::nullopt : ToVector(table, *directionField, directions[i]);
+    // SCIRun writes zeros in place of "none".
+    if (axis.direction == Vector3{} && count > 3 && axis.kind != "domain" && axis.kind != "space")
+    {
+      axis.direction.reset();
+    }
     axis.spacing = spacings.empty() ? NAN : spacings[i];
     axis.minimum = minima.empty() ? NAN : minima[i];
     axis.cellCentred = centres.empty() || Lowercase(centres[i]) != "node";

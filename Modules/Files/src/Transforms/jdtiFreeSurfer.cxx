@@ -151,11 +151,19 @@ ParseLinearTransformArray(const std::string & text)
   }
   // The first of these lines gives the size of the matrix.
   LinearTransformArray array{ MatrixOf({ bare.begin() + 1, bare.begin() + 5 }).Inverse(), {} };
-  // A matrix in RAS does not depend on the volumes, and nitransforms writes them the other way round.
-  if (type == 0)
+  const auto valid = [&](const std::string & key) { return entries.count(key) > 0 && Trimmed(entries.at(key).text) == "1"; };
+  if (type == 0 || (valid("src valid") && valid("dst valid")))
   {
     array.grids = { GridOfVolume(entries, "dst "), GridOfVolume(entries, "src ") };
+  }
+  if (type == 0)
+  {
     array.map = WorldMapOf(array.grids[1]) * array.map * WorldMapOf(array.grids[0]).Inverse();
+  }
+  // A matrix in RAS does not depend on the volumes, and that program writes them the other way round.
+  else if (Lowercase(text.substr(0, text.find('\n'))).find("nitransforms") != std::string::npos)
+  {
+    std::reverse(array.grids.begin(), array.grids.end());
   }
   return array;
 }

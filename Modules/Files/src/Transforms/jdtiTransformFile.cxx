@@ -68,7 +68,9 @@ ReadLink(const TransformSpelling & spelling, unsigned threads)
   const std::string start = PlainText(bytes);
   if (matlab ? start.find("Transform") == std::string::npos : !IsITKText(start))
   {
-    return ParseMatrixText(static_cast<Index>(bytes.size()) < file.Size() || matlab ? "?" : start, spelling);
+    // No matrix is so long, but the first lines tell what the file is instead.
+    const bool cut = static_cast<Index>(bytes.size()) < file.Size();
+    return ParseMatrixText(matlab ? "?" : (cut ? start.substr(0, start.rfind('\n') + 1) + "?" : start), spelling);
   }
   bytes.resize(file.Size());
   file.Read(0, bytes.data(), static_cast<Index>(bytes.size()));
@@ -128,6 +130,14 @@ RequireExtent(const Vector3 & extent, const RegisteredImage & reference)
   }
 }
 
+/** Whether two files are named as one run of ANTs names them: PREFIX1Warp.nii.gz, say, and PREFIX0GenericAffine.mat. */
+bool
+IsWarpOfMatrix(const std::string & warp, const std::string & kind, const std::string & matrix)
+{
+  const std::size_t end = matrix.rfind("GenericAffine");
+  return end != std::string::npos && end > 0 && warp.size() > end && warp.compare(0, end - 1, matrix, 0, end - 1) == 0 && StartsWith(warp.substr(end), kind + ".");
+}
+
 /** Takes each link from and to LPS millimetres. */
 class ChainBuilder
 {
@@ -147,13 +157,13 @@ public:
     {
       WarnOfPosition(placed.spelling.path);
     }
-    if (const std::vector<Grid> & grids = placed.link.statedGrids; !grids.empty() && neighbours[1] == nullptr &&
-                                                                   m_Ends[1] && MatchAxes(grids[0], m_Ends[1]->grid) &&
-                                                                   !MatchAxes(grids[1], m_Ends[1]->grid))
+    if (const auto doubt = placed.spelling.forward ? std::nullopt : DoubtDirection(placed, neighbours))
     {
-      Warn({ "direction",
-             placed.spelling.path + " would move an image on to the grid of " + m_Ends[1]->name + ", not away from it",
-             placed.spelling.inverse ? "leave out the ,1 after its name" : "for its inverse, put ,1 after its name" });
+      Warn(*doubt);
+    }
+    if (neighbours[0] == nullptr && m_Ends[0])
+    {
+      DoubtPlaceOfField(placed, *m_Ends[0]);
     }
   }
 
@@ -171,6 +181,74 @@ public:
   }
 
 private:
+  /** Whether a grid is that of the chain's reference, at end 0, or of its moving image. */
+  bool
+  IsAtEnd(const Grid & grid, int end) const
+  {
+    return m_Ends[end] && MatchAxes(grid, m_Ends[end]->grid);
+  }
+
+  /** What a link says of its own images, and ANTs' names, can show that it is the wrong way round. */
+  std::optional<Advice>
+  DoubtDirection(const PlacedLink & placed, const std::array<const PlacedLink *, 2> & neighbours) const
+  {
+    const std::string &       path = placed.spelling.path;
+    const std::vector<Grid> & grids = placed.link.statedGrids;
+    const auto isBackward = [this](const TransformLink & link) { return link.ownGrid && m_Ends[0] && IsAtEnd(*link.ownGrid, 1) && !IsAtEnd(*link.ownGrid, 0); };
+    const std::string invert = placed.spelling.inverse ? "leave out the ,1 after its name" : "for its inverse, put ,1 after its name";
+    const std::string keep = ", or ,0 if it is meant as it is";
+
+    const auto misplaced = [&](int end) { return neighbours[end] == nullptr && IsAtEnd(grids[1 - end], end) && !IsAtEnd(grids[end], end); };
+    if (!grids.empty() && !IsAtEnd(grids[1], 1) && (misplaced(0) || misplaced(1)))
+    {
+      return Advice{ "direction", path + (misplaced(1) ? " would move an image on to the grid of " + m_Ends[1]->name + ", not away from it" : " would move an image away from the grid of " + m_Ends[0]->name + ", not on to it"), invert };
+    }
+    if (neighbours[0] == nullptr && isBackward(placed.link))
+    {
+      return Advice{ "direction",
+                     path + " lies on the grid of " + m_Ends[1]->name + ", and a warp on to " + m_Ends[0]->name + " would lie on that of the latter",
+                     "give the warp of the other direction, or put ,0 after its name if it is meant" };
+    }
+    if (placed.link.tool != Tool::ITK || !placed.link.map.IsAffine())
+    {
+      return std::nullopt;
+    }
+    // ANTs' pair goes forwards as Warp and then the matrix, and backwards as the inverted matrix and then InverseWarp.
+    const auto isTwin = [&](int side, const char * kind) { return neighbours[side] != nullptr && IsWarpOfMatrix(neighbours[side]->spelling.path, kind, path); };
+    const bool beforeInverse = isTwin(1, "InverseWarp") || (neighbours[0] == nullptr && neighbours[1] != nullptr && isBackward(neighbours[1]->link));
+    if (beforeInverse && !placed.spelling.inverse)
+    {
+      return Advice{ "direction", path + " comes before an inverse warp, as in ANTsPy's invtransforms, but is not inverted", invert + keep };
+    }
+    if (isTwin(1, "Warp") || isTwin(0, "InverseWarp") || (isTwin(0, "Warp") && placed.spelling.inverse))
+    {
+      return Advice{ "direction", path + " and its warp are in neither of ANTs' two orders",
+                     "give the Warp and then the matrix; or, backwards, the matrix with ,1 and then the InverseWarp" };
+    }
+    return std::nullopt;
+  }
+
+  /** FSL lays a field on the reference voxel by voxel, wherever the two headers say that they lie. */
+  void
+  DoubtPlaceOfField(const PlacedLink & placed, const RegisteredImage & reference)
+  {
+    if (placed.link.tool != Tool::FSL || !placed.link.reference || !placed.spelling.reference.empty())
+    {
+      return;
+    }
+    const RegisteredImage & field = *placed.link.reference;
+    const auto placeOf = [&](const RegisteredImage & image) {
+      const AffineMap map = CoordinatesOf(Tool::FSL, image) * OtherWorld * WorldMapOf(reference.grid);
+      return Grid{ reference.grid.size, map.linear, map.offset };
+    };
+    if (!SameGrid(placeOf(field), placeOf(reference)))
+    {
+      Warn({ "position",
+             field.name + " was placed by its own header, and FSL would lay it elsewhere, on the voxels of " + reference.name,
+             "for FSL's result put ,reference=" + reference.name + " after its name, and to keep this one, ,reference=" + field.name });
+    }
+  }
+
   AffineMap
   CoordinatesAt(const PlacedLink & placed, int end, const PlacedLink * neighbour)
   {
@@ -232,20 +310,6 @@ private:
   std::optional<RegisteredImage> m_Ends[2];
   TransformsRead                 m_Read;
 };
-
-template <typename TWork>
-void
-NamingFile(const std::string & path, TWork work)
-{
-  try
-  {
-    work();
-  }
-  catch (const std::invalid_argument & error)
-  {
-    throw FileError(path, error.what());
-  }
-}
 
 } // namespace
 

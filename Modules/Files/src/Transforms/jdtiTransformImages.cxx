@@ -61,10 +61,11 @@ RefuseUnread(const NativeHeader & native, const TransformSpelling & spelling)
     throw std::invalid_argument(
       "is from FSL's topup, and is no registration; correct the scans with it before the fit");
   }
-  if (native.storage.components == 12)
+  // mrconvert keeps these keys in a part of such a file.
+  const auto halfWay = [](const std::string & note) { return StartsWith(note, "linear1:"); };
+  if (native.storage.components == 12 || std::any_of(native.notes.begin(), native.notes.end(), halfWay))
   {
-    throw std::invalid_argument("has 12 values a voxel, as from mrregister -nl_warp_full; make a field of it with "
-                                "warpconvert FILE warpfull2deformation");
+    throw std::invalid_argument(std::string("is or was ") + FullWarpAdvice);
   }
   if (native.storage.components != 3)
   {
@@ -270,6 +271,7 @@ ReadTransformImage(const TransformSpelling & spelling, unsigned threads)
   {
     link.reference = field;
   }
+  link.ownGrid = field.grid;
   link.doubtful = field.doubtful && link.tool != Tool::FSL;
   return link;
 }

@@ -29,6 +29,8 @@ struct TransformSpelling
   std::string         path;
   std::optional<Tool> tool;
   bool                inverse = false;
+  /** The user wrote ,0 and so has thought of the direction. */
+  bool forward = false;
   std::string         moving;
   std::string         reference;
   /** Whether a field holds positions. */
@@ -58,6 +60,8 @@ struct TransformLink
   std::optional<Vector3> referenceExtent;
   /** Of the reference and of the moving image, where the file names both but does not depend on them. */
   std::vector<Grid> statedGrids;
+  /** That of a field. */
+  std::optional<Grid> ownGrid;
   /** The file's own place is uncertain, as HasDoubtfulPosition says. */
   bool doubtful = false;
 };

@@ -11,8 +11,12 @@ namespace
 {
 
 void
-RefuseUnreadText(const std::string & path, const std::vector<TextLine> & lines)
+RefuseUnreadText(const std::string & path, const std::string & text, const std::vector<TextLine> & lines)
 {
+  if (StartsWith(text, "# 3dAllineate parameters") || HasEnding(path, ".param.1d"))
+  {
+    throw std::invalid_argument("holds AFNI's shifts, angles, scales and shears, and no matrix; give the .aff12.1D file of -1Dmatrix_save");
+  }
   if (lines.empty())
   {
     throw std::invalid_argument("holds no transform");
@@ -63,7 +67,7 @@ ParseMatrixText(const std::string & text, const TransformSpelling & spelling)
   }
 
   const std::vector<TextLine> lines = LinesOf(text);
-  RefuseUnreadText(spelling.path, lines);
+  RefuseUnreadText(spelling.path, text, lines);
   if (lines[0].text.find_first_of("+-.0123456789") != 0)
   {
     throw std::invalid_argument(

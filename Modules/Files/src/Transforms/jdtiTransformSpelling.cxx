@@ -36,6 +36,7 @@ TakeOption(std::string_view option, TransformSpelling & spelling)
   if (word == "1" || word == "true" || word == "0" || word == "false")
   {
     spelling.inverse = word == "1" || word == "true";
+    spelling.forward = !spelling.inverse;
     return true;
   }
   if (word == "absolute" || word == "relative")

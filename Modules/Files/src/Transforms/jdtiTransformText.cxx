@@ -14,8 +14,10 @@ MatrixOf(const std::vector<TextLine> & lines)
   std::vector<double> all;
   for (TextLine line : lines)
   {
-    // MRtrix writes commas into a file named .csv. In a row with blanks too, they could be decimal commas.
-    if (Words(line.text).size() == 1)
+    // MRtrix takes commas between numbers. Where blanks part some numbers without one, they could be decimal commas.
+    const std::vector<std::string> words = Words(line.text);
+    const auto                     bare = [](const auto & a, const auto & b) { return a.back() != ',' && b[0] != ','; };
+    if (std::adjacent_find(words.begin(), words.end(), bare) == words.end())
     {
       std::replace(line.text.begin(), line.text.end(), ',', ' ');
     }

@@ -58,7 +58,7 @@ ReadParts(const Readers & readers, Span slices, ScalarType type, int components)
   return all;
 }
 
-std::string
+std::optional<std::string>
 FindNifti(const std::string & stem)
 {
   for (const char * ending : { ".nii.gz", ".nii", ".hdr", ".hdr.gz" })
@@ -68,8 +68,7 @@ FindNifti(const std::string & stem)
       return stem + ending;
     }
   }
-  throw FileError(stem + ".nii.gz",
-                  "is missing; give the prefix that followed dtifit's -o, such as dti for dti_L1.nii.gz");
+  return std::nullopt;
 }
 
 } // namespace
@@ -92,11 +91,17 @@ AssembleComponents(const std::vector<std::string> & files, const ReadOptions & o
 std::shared_ptr<const HeldVolume>
 AssembleDtifit(const std::string & prefix, const ReadOptions & options)
 {
+  // The user may or may not have typed the underscore that dtifit adds.
+  const std::string        stem = HasEnding(prefix, "_") && !FindNifti(prefix + "_L1") ? prefix : prefix + "_";
   std::vector<std::string> files;
   for (const char * part : { "L1", "L2", "L3", "V1", "V2", "V3" })
   {
-    files.push_back(
-      FindNifti(prefix + (HasEnding(prefix, "_") && !FileExists(prefix + "_L1.nii.gz") ? "" : "_") + part));
+    const std::optional<std::string> file = FindNifti(stem + part);
+    if (!file)
+    {
+      throw FileError(stem + part + ".nii.gz", "is missing; give the prefix that followed dtifit's -o, such as dti for dti_L1.nii.gz");
+    }
+    files.push_back(*file);
   }
   const auto    volume = std::make_shared<HeldVolume>();
   const Readers readers = OpenParts(files, 3, options, Frame::FSL, *volume);

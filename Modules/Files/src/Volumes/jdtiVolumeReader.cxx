@@ -109,6 +109,12 @@ VolumeReader::Implementation::FindOrder(OrderClaims claims, Layout * layout)
   });
   sample = TensorSample(header.grid.size, WholeBox(header.grid.size), stored);
   description.evidence = sample.Evidence();
+  if (options.mask && !claims.given && !description.evidence.Winner())
+  {
+    // The fibres of one tract can suit several orders.
+    const OrderEvidence whole = TensorSample(header.grid.size, WholeBox(header.grid.size), Unmasked(stored)).Evidence();
+    description.evidence = whole.Winner() ? whole : description.evidence;
+  }
 
   OrderVerdict verdict = DecideOrder(claims, description.evidence);
   if (verdict.objection && !options.doubtful)
@@ -275,9 +281,7 @@ FrameFinding
 VolumeReader::CheckFrame() const
 {
   const Implementation & self = *m_Implementation;
-  const Anatomy          anatomy(
-    self.header.grid, self.Masked([this](Span slices) { return Read(slices); }), { self.options.threads, {} });
-  return anatomy.Check(self.header.componentsToRAS, self.description.FrameName());
+  return core::CheckFrame(self.header.grid, self.Masked([this](Span slices) { return Read(slices); }), { self.options.threads, {} }, self.header.componentsToRAS, self.description.FrameName());
 }
 
 std::optional<Advice>

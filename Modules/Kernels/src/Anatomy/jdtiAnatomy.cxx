@@ -15,10 +15,17 @@ constexpr double      ClearLead = 4;
 constexpr std::size_t FewestPatches = 20;
 /** Of the fibres' own anisotropy. Smaller differences come from the grid, however steady they are. */
 constexpr double LeastMargin = 0.01;
-/** Frames that differ by less, in degrees, are not told apart. */
-constexpr double Alike = 15;
+/** In degrees. The grid and the noise put the best rotation of a sound brain up to this far from its frame. */
+constexpr double UsualTurn = 8;
+/** A frame that is further from the best rotation is not supported, even where the evidence is too weak to reject it.
+ */
+constexpr double WidestTurn = 15;
 /** A reflection or a swap turns by at least 90 degrees; a slice's tilt, by less than this. */
 constexpr double Distinct = 50;
+
+constexpr const char * UnrepairedRemedy = "if the image was moved without turning its tensors or b-vectors, move the original with jdti resample; or name the frame to keep it";
+
+constexpr double DegreesPerRadian = 57.29577951308232;
 
 /** A frame and its negative give the same tensors. */
 double
@@ -26,7 +33,7 @@ DegreesBetween(const Matrix3 & a, const Matrix3 & b)
 {
   const Matrix3 turn = MatrixProduct(MatrixTranspose(a), b);
   const double  trace = (turn[0][0] + turn[1][1] + turn[2][2]) * (MatrixDeterminant(turn) < 0 ? -1 : 1);
-  return std::acos(std::clamp((trace - 1) / 2, -1.0, 1.0)) * 57.29577951308232;
+  return std::acos(std::clamp((trace - 1) / 2, -1.0, 1.0)) * DegreesPerRadian;
 }
 
 /** The 24 that give different tensors, with one reflection at the most. */
@@ -69,6 +76,67 @@ Describe(const Matrix3 & permutation)
          (reflected.empty() ? "" : " reflected");
 }
 
+struct Candidate
+{
+  Matrix3     toRAS;
+  std::string name;
+};
+
+/** The frames that components said to be in `claimed` are found in, likeliest first, and each once. */
+std::vector<Candidate>
+UsualMistakes(const Grid & grid, const Matrix3 & claimed, const std::string & name)
+{
+  std::vector<Candidate> all{ { claimed, name } };
+  const auto             add = [&all](const Matrix3 & toRAS, const auto & words) {
+    const auto same = [&](const Candidate & known) { return DegreesBetween(known.toRAS, toRAS) < 0.01; };
+    if (std::none_of(all.begin(), all.end(), same))
+    {
+      all.push_back({ toRAS, words });
+    }
+  };
+  const auto addMirrors = [&](const Matrix3 & axes, const Matrix3 & then, const std::string & base, const char * after) {
+    for (const Matrix3 & permutation : SignedPermutations())
+    {
+      add(MatrixProduct(MatrixProduct(axes, permutation), then), base + " with " + Describe(permutation) + after);
+    }
+  };
+  // Wrong b-vectors act along the voxel axes, whatever frame the fit is then turned to.
+  const Matrix3 voxel = FrameToRAS(Frame::FSL, grid);
+  const Matrix3 toVoxel = MatrixProduct(MatrixTranspose(voxel), claimed);
+  const bool    ownAxes = DegreesBetween(voxel, claimed) < 0.01;
+  addMirrors(voxel, toVoxel, name, ownAxes ? "" : " along the voxel axes");
+  for (const Frame frame : { Frame::RAS, Frame::LPS, Frame::Voxel, Frame::FSL, Frame::AFNI })
+  {
+    add(FrameToRAS(frame, grid), NameOf(frame));
+  }
+  addMirrors(claimed, Identity3, name, "");
+  addMirrors(voxel, Identity3, "fsl", "");
+  addMirrors(Identity3, Identity3, "ras", "");
+  return all;
+}
+
+/** About one of the axes. */
+Matrix3
+Rotation(int axis, double degrees)
+{
+  const int a = (axis + 1) % 3;
+  const int b = (axis + 2) % 3;
+  Matrix3   turn = Identity3;
+  turn[a][a] = turn[b][b] = std::cos(degrees / DegreesPerRadian);
+  turn[b][a] = std::sin(degrees / DegreesPerRadian);
+  turn[a][b] = -turn[b][a];
+  return turn;
+}
+
+/** Asks the anatomy under the mask, and then, if that leaves the answer open, that of the whole volume. */
+template <typename TAsk, typename TIsOpen>
+auto
+AskAnatomy(const Grid & grid, const SliceSource & read, const Execution & execution, TAsk ask, TIsOpen isOpen)
+{
+  const auto answer = ask(Anatomy(grid, read, execution));
+  return isOpen(answer) && read({ 0, 1 }).mask ? ask(Anatomy(grid, Unmasked(read), execution)) : answer;
+}
+
 /** By squaring a positive matrix until only its principal part is left. */
 Vector3
 PrincipalDirection(const std::array<double, 6> & shape)
@@ -99,8 +167,7 @@ struct Anatomy::Trial
   Matrix3 toRAS;
   /** As a share of what fibres that never change would score. */
   std::vector<double> patches;
-  /** The same for each patch, if none of its fibres changed. */
-  std::vector<double> shares;
+  const std::vector<double> * shares;
   double              score = 0;
 
   /** In standard errors of the paired differences. */
@@ -111,7 +178,7 @@ struct Anatomy::Trial
     double       squares = 0;
     for (std::size_t i = 0; i < patches.size(); ++i)
     {
-      const double deviation = patches[i] - other.patches[i] - margin * shares[i];
+      const double deviation = patches[i] - other.patches[i] - margin * (*shares)[i];
       squares += deviation * deviation;
     }
     return patches.size() < FewestPatches || std::abs(margin) < LeastMargin ? 0 : margin / std::sqrt(squares + 1e-12);
@@ -153,8 +220,7 @@ Anatomy::Trial
 Anatomy::Try(const std::vector<Vector3> & directions, const Matrix3 & toRAS) const
 {
   const Matrix3 toVoxel = MatrixProduct(MatrixTranspose(FrameToRAS(Frame::Voxel, m_Grid)), toRAS);
-  Trial         trial{ toRAS, std::vector<double>(m_Patches), std::vector<double>(m_Patches) };
-  double        perfect = 0;
+  Trial         trial{ toRAS, std::vector<double>(m_Shares.size()), &m_Shares };
   for (std::size_t i = 0; i < m_Fibres.size(); ++i)
   {
     const Vector3 & v = directions[i];
@@ -173,73 +239,72 @@ Anatomy::Try(const std::vector<Vector3> & directions, const Matrix3 & toRAS) con
     const auto          row = [&](int at) { return mix(c[at], c[at + 1], beyond[0]); };
     trial.patches[m_Fibres[i].patch] +=
       mix(mix(row(0), row(5), beyond[1]), mix(row(25), row(30), beyond[1]), beyond[2]);
-    trial.shares[m_Fibres[i].patch] += m_Fibres[i].likeness[62];
-    perfect += m_Fibres[i].likeness[62];
   }
-  for (Index patch = 0; patch < m_Patches; ++patch)
+  for (double & patch : trial.patches)
   {
-    trial.score += trial.patches[patch] /= perfect;
-    trial.shares[patch] /= perfect;
+    trial.score += patch /= m_Perfect;
   }
   return trial;
 }
 
-std::vector<Anatomy::Trial>
-Anatomy::TryAll(const std::vector<Vector3> & directions) const
+Anatomy::Trial
+Anatomy::Refine(const std::vector<Vector3> & directions, Trial start) const
 {
-  const Matrix3      voxel = FrameToRAS(Frame::Voxel, m_Grid);
-  const bool         oblique = DegreesBetween(voxel, NearestWorldAxes(m_Grid)) > 0.01;
-  std::vector<Trial> trials;
-  for (const Matrix3 & permutation : SignedPermutations())
+  for (const double step : { 16, 8, 4, 2 })
   {
-    trials.push_back(Try(directions, MatrixProduct(voxel, permutation)));
-    if (oblique)
+    // It stops once a step each way about each axis has failed.
+    for (int move = 0, failed = 0; failed < 6; ++move)
     {
-      trials.push_back(Try(directions, permutation));
+      Trial      next = Try(directions, MatrixProduct(Rotation(move % 3, move % 6 < 3 ? step : -step), start.toRAS));
+      ++failed;
+      if (start < next)
+      {
+        start = std::move(next);
+        failed = 0;
+      }
     }
   }
-  return trials;
+  return start;
 }
 
 FrameFinding
 Anatomy::Check(const Matrix3 & componentsToRAS, const std::string & name) const
 {
-  const std::vector<Vector3> directions = Directions(false);
-  std::vector<Trial>         trials = TryAll(directions);
-  trials.push_back(Try(directions, componentsToRAS));
-  const Trial & best = *std::max_element(trials.begin(), trials.end());
-
-  // Of frames that score alike, the checked one is the likeliest, and then its own reflections and swaps.
-  const std::vector<Matrix3> permutations = SignedPermutations();
-  const auto apart = [&](const Matrix3 & by) { return DegreesBetween(MatrixProduct(componentsToRAS, by), best.toRAS); };
-  const Matrix3 nearest = *std::min_element(
-    permutations.begin(), permutations.end(), [&](const auto & a, const auto & b) { return apart(a) < apart(b); });
-  const Trial   kin = Try(directions, MatrixProduct(componentsToRAS, nearest));
-  const bool    kinHolds = apart(nearest) < Alike || (apart(nearest) < Distinct && best.Over(kin) < ClearLead / 2);
-  const Trial & winner = kinHolds ? kin : best;
-
   FrameFinding finding;
-  finding.lead = std::min(winner.OverRivals(trials), kinHolds ? INFINITY : best.Over(kin));
-  if (finding.lead < ClearLead)
+  if (m_Shares.size() < FewestPatches)
   {
     return finding;
   }
-  const bool same = kinHolds && nearest == Identity3;
-  finding.verdict = same ? Verdict::Supported : Verdict::Contradicted;
-  finding.repair = kinHolds ? nearest : MatrixProduct(MatrixTranspose(componentsToRAS), winner.toRAS);
-  finding.supported = same ? name : name + " with " + Describe(nearest);
-  // The frames that programs use come last, to be preferred.
-  for (auto by = permutations.rbegin(); by != permutations.rend() && !kinHolds; ++by)
+  const std::vector<Vector3>   directions = Directions(false);
+  const std::vector<Candidate> candidates = UsualMistakes(m_Grid, componentsToRAS, name);
+  std::vector<Trial>           trials;
+  for (const Candidate & candidate : candidates)
   {
-    for (const Frame frame : { Frame::AFNI, Frame::FSL, Frame::Voxel, Frame::LPS, Frame::RAS })
-    {
-      const bool base = frame == Frame::Voxel || frame == Frame::RAS;
-      if ((base || *by == Identity3) &&
-          DegreesBetween(MatrixProduct(FrameToRAS(frame, m_Grid), *by), winner.toRAS) < 0.01)
-      {
-        finding.supported = NameOf(frame) + (*by == Identity3 ? "" : " with " + Describe(*by));
-      }
-    }
+    trials.push_back(Try(directions, candidate.toRAS));
+  }
+  const Trial best = Refine(directions, *std::max_element(trials.begin(), trials.end()));
+  const auto  apart = [&best](const Trial & trial) { return DegreesBetween(trial.toRAS, best.toRAS); };
+  const auto  rejected = [&](const Trial & trial) { return apart(trial) > UsualTurn && best.Over(trial) >= ClearLead; };
+  const auto  holds = [&](const Trial & trial) { return !rejected(trial) && apart(trial) < WidestTurn && trial.OverRivals(trials) >= ClearLead; };
+
+  // The anatomy cannot part frames that are a few degrees apart, so the likeliest that holds is taken.
+  const auto chosen = std::find_if(trials.begin(), trials.end(), holds);
+  finding.degrees = apart(trials.front());
+  finding.lead = (chosen != trials.end() ? *chosen : best).OverRivals(trials);
+  if (finding.lead < ClearLead || (chosen != trials.begin() && !rejected(trials.front())))
+  {
+    return finding;
+  }
+  finding.verdict = chosen == trials.begin() ? Verdict::Supported : Verdict::Contradicted;
+  // A likelier mistake that neither holds nor is rejected leaves the repair in doubt.
+  if (chosen != trials.end() && std::all_of(trials.begin(), chosen, rejected))
+  {
+    finding.supported = candidates[chosen - trials.begin()].name;
+    finding.repair = TurnBetween(chosen->toRAS, componentsToRAS);
+  }
+  else
+  {
+    finding.supported = name + " turned by " + std::to_string(std::lround(finding.degrees)) + " degrees";
   }
   return finding;
 }
@@ -251,14 +316,38 @@ Anatomy::Lead(const Matrix3 & toRAS, const Matrix3 & otherToRAS) const
   return Try(directions, toRAS).Over(Try(directions, otherToRAS));
 }
 
-bool
+std::optional<bool>
 Anatomy::FavoursVTKOrder() const
 {
-  const std::vector<Trial> diagonal = TryAll(Directions(false));
-  const std::vector<Trial> vtk = TryAll(Directions(true));
-  const Trial &            best = *std::max_element(vtk.begin(), vtk.end());
-  return best.OverRivals(vtk) >= ClearLead &&
-         best.Over(*std::max_element(diagonal.begin(), diagonal.end())) >= ClearLead;
+  const std::vector<Candidate> candidates = UsualMistakes(m_Grid, Identity3, "");
+  const auto                   bestOf = [&](bool swapped) {
+    const std::vector<Vector3> directions = Directions(swapped);
+    std::vector<Trial>         trials;
+    for (const Candidate & candidate : candidates)
+    {
+      trials.push_back(Try(directions, candidate.toRAS));
+    }
+    const Trial & best = *std::max_element(trials.begin(), trials.end());
+    return std::pair(best, best.OverRivals(trials) >= ClearLead);
+  };
+  const auto [diagonal, diagonalIsClear] = bestOf(false);
+  const auto [vtk, vtkIsClear] = bestOf(true);
+  return diagonalIsClear || vtkIsClear ? std::optional(vtkIsClear && vtk.Over(diagonal) >= ClearLead) : std::nullopt;
+}
+
+SliceSource
+Unmasked(const SliceSource & read)
+{
+  return [read](Span slices) { return TensorInput{ read(slices).tensors, {} }; };
+}
+
+FrameFinding
+CheckFrame(const Grid & grid, const SliceSource & read, const Execution & execution, const Matrix3 & componentsToRAS, const std::string & name)
+{
+  return AskAnatomy(
+    grid, read, execution,
+    [&](const Anatomy & anatomy) { return anatomy.Check(componentsToRAS, name); },
+    [](const FrameFinding & finding) { return finding.verdict == Verdict::CannotTell; });
 }
 
 std::optional<Advice>
@@ -269,9 +358,8 @@ FrameFinding::Doubt(const std::string & checked) const
     return std::nullopt;
   }
   return Advice{ "frame",
-                 "the anatomy contradicts the " + checked + " frame: the fibres follow their tracts in the frame " +
-                   supported,
-                 "give {frame auto} to take that, or name the frame to keep it" };
+                 "the anatomy contradicts the " + checked + " frame: the fibres follow their tracts in the frame " + supported,
+                 repair ? "give {frame auto} to take that, or name the frame to keep it" : UnrepairedRemedy };
 }
 
 const Matrix3 &
@@ -283,7 +371,11 @@ FrameFinding::Repair(const std::string & subject) const
                     subject + ": the anatomy cannot tell the frame, which takes a good part of a brain",
                     "name it, as {frame fsl}, or leave the setting out" });
   }
-  return repair;
+  if (!repair)
+  {
+    throw Refusal({ "frame", subject + ": the fibres follow their tracts in the frame " + supported + ", which no reflection or swap of axes surely explains", UnrepairedRemedy });
+  }
+  return *repair;
 }
 
 void
@@ -310,14 +402,14 @@ SettleDiagonalOrder(OrderVerdict &       verdict,
     input.tensors = SelectComponents(input.tensors, ComponentPlaces(Order::Diagonal));
     return input;
   };
-  const Anatomy anatomy(grid, diagonal, execution);
   if (tortoise)
   {
     // Release 1.0 wrote MRtrix's layout under any name and in any unit, with the description that it had read.
-    const double lead = anatomy.Lead(FrameToRAS(Frame::Voxel, grid), Identity3);
+    const auto   ask = [&](const Anatomy & anatomy) { return anatomy.Lead(FrameToRAS(Frame::Voxel, grid), Identity3); };
+    const double lead = AskAnatomy(grid, diagonal, execution, ask, [](double found) { return found == 0; });
     layout.fromTORTOISE = std::abs(lead) >= ClearLead / 2 ? lead > 0 : layout.description.empty();
   }
-  else if (anatomy.FavoursVTKOrder())
+  else if (AskAnatomy(grid, diagonal, execution, std::mem_fn(&Anatomy::FavoursVTKOrder), [](auto found) { return !found; }) == true)
   {
     verdict.order = Order::VTK;
     verdict.basis = Basis::Detected;

@@ -21,6 +21,11 @@ constexpr double FibreShare = 0.3;
 /** In the cube's units; a little over two steps. */
 constexpr Index PatchWidth = 6;
 
+/** From the median size. The scalp's fat is far slower than the brain, and has shapes that follow no tract. */
+constexpr double WidestSizeRatio = 1.5;
+/** Of D / tr D, for which a sphere has 0.037. DIPY clips the negative eigenvalues of air to next to nothing. */
+constexpr double LeastDeterminant = 1e-3;
+
 /** The shapes of tensors of type T. */
 template <typename T>
 class Shapes
@@ -34,12 +39,19 @@ public:
     std::transform(places.begin(), places.end(), m_At.begin(), [&](int c) { return input.tensors.componentOffset[c]; });
   }
 
-  /** D / tr D - I / 3; false for background, and for a tensor that is not positive definite. */
+  double
+  TraceAt(const Index3 & voxel) const
+  {
+    const T * const stored = m_Input.tensors.At<T>(voxel);
+    return double{ stored[m_At[0]] } + stored[m_At[3]] + stored[m_At[5]];
+  }
+
+  /** D / tr D - I / 3; false for background, and for a tensor that is singular or worse. */
   bool
   At(const Index3 & voxel, Six & shape) const
   {
     const T * const stored = m_Input.tensors.At<T>(voxel);
-    const double    trace = double{ stored[m_At[0]] } + stored[m_At[3]] + stored[m_At[5]];
+    const double    trace = TraceAt(voxel);
     if (!(trace > 0) || (m_Input.mask && m_Input.mask.At<std::uint8_t>(voxel)[m_Input.mask.componentOffset[0]] == 0))
     {
       return false;
@@ -49,7 +61,8 @@ public:
     const double xx = part(0), xy = part(1), xz = part(2), yy = part(3), yz = part(4), zz = part(5);
     const double minor = xx * yy - xy * xy;
     shape = { xx - 1.0 / 3, xy, xz, yy - 1.0 / 3, yz, zz - 1.0 / 3 };
-    return xx > 0 && minor > 0 && zz * minor - xx * yz * yz + 2 * xy * xz * yz - yy * xz * xz > 0;
+    static const double KD = getenv("KD") ? atof(getenv("KD")) : LeastDeterminant;
+    return xx > 0 && minor > 0 && zz * minor - xx * yz * yz + 2 * xy * xz * yz - yy * xz * xz > KD;
   }
 
 private:
@@ -66,7 +79,9 @@ Product(const Six & a, const Six & b)
 struct Point
 {
   Index3 voxel;
+  /** The product of its shape with the mean of its neighbours'. Noise is anisotropic too, but does not share it. */
   double anisotropy;
+  double trace;
 };
 
 /** The points of a lattice that are not spheres and have only sound neighbours, which those in air seldom have. */
@@ -81,18 +96,20 @@ InteriorPoints(const TensorInput & input, const Box & slice, Index stride)
   {
     for (Index x = slice[0].begin + y / stride % stride; x < slice[0].end; x += stride)
     {
-      Six  shape{};
-      Six  other{};
-      bool interior = shapes.At({ x, y, z }, shape) && Product(shape, shape) > 1e-6;
+      Six    shape{};
+      Six    other{};
+      double shared = 0;
+      bool   interior = shapes.At({ x, y, z }, shape) && Product(shape, shape) > 1e-6;
       for (int side = 0; side < 6 && interior; ++side)
       {
         Index3 neighbour{ x, y, z };
         neighbour[side / 2] += side % 2 == 0 ? 1 : -1;
         interior = shapes.At(neighbour, other);
+        shared += Product(shape, other) / 6;
       }
       if (interior)
       {
-        points.push_back({ { x, y, z }, Product(shape, shape) });
+        points.push_back({ { x, y, z }, shared, shapes.TraceAt({ x, y, z }) });
       }
     }
   }
@@ -157,9 +174,18 @@ Anatomy::Anatomy(const Grid & grid, const SliceSource & read, const Execution & 
     points[i] = find(input, { inner[0], inner[1], { z, z + 1 } }, stride);
   });
 
-  std::vector<double> anisotropies;
+  PositiveMedian median;
   for (const auto & slice : points)
   {
+    std::for_each(slice.begin(), slice.end(), [&median](const Point & point) { median.Add(&point.trace, 1); });
+  }
+  const double        typical = median.Value();
+  std::vector<double> anisotropies;
+  for (auto & slice : points)
+  {
+    static const double KR = getenv("KR") ? atof(getenv("KR")) : WidestSizeRatio;
+    const auto odd = [typical](const Point & point) { return point.trace > KR * typical || KR * point.trace < typical; };
+    slice.erase(std::remove_if(slice.begin(), slice.end(), odd), slice.end());
     std::transform(slice.begin(), slice.end(), std::back_inserter(anisotropies), [](const Point & point) {
       return point.anisotropy;
     });
@@ -189,7 +215,6 @@ Anatomy::Anatomy(const Grid & grid, const SliceSource & read, const Execution & 
       m_Fibres.emplace_back().patch = patches.emplace(patch, patches.size()).first->second;
     }
   }
-  m_Patches = static_cast<Index>(patches.size());
 
   ParallelFor(slices, execution, [&](Index i, unsigned) {
     const Index       z = sliceAt(i);
@@ -203,6 +228,14 @@ Anatomy::Anatomy(const Grid & grid, const SliceSource & read, const Execution & 
       fibre++->patch = patch;
     }
   });
+
+  m_Shares.resize(patches.size());
+  for (const Fibre & fibre : m_Fibres)
+  {
+    m_Shares[fibre.patch] += Product(fibre.shape, fibre.shape);
+    m_Perfect += Product(fibre.shape, fibre.shape);
+  }
+  std::for_each(m_Shares.begin(), m_Shares.end(), [this](double & share) { share /= m_Perfect; });
 }
 
 } // namespace jdti::core

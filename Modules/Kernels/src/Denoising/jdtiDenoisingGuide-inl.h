@@ -144,7 +144,7 @@ private:
       const P trace = Trace(S::Load(row, i));
       const P inverseTrace = Trace(S::Load(row.FromChannel(6), i));
       P       influence = Keep(trace > 0, P(1));
-      if ((inverseTrace * static_cast<T>(m_Input.floor) > T(0.99)).Any())
+      if ((inverseTrace * static_cast<T>(m_Input.limits.floor) > T(0.99)).Any())
       {
         const Flags<T> failed = Failed({ request.start[0] + i, y, z }, std::min(P::Lanes, span.end - i));
         influence = Select(failed, influence * static_cast<T>(m_Plan.failedWeight), influence);
@@ -164,7 +164,7 @@ private:
              Failed(const Index3 & start, Index count) const
   {
     LoadTensorRow(m_Input.tensors, start, count, m_Scratch[0]);
-    const P least(static_cast<T>(Tuning::FailedEigenvalue * m_Input.floor));
+    const P least(static_cast<T>(Tuning::FailedEigenvalue * m_Input.limits.floor));
     return !IsPositiveDefinite(Invert(PlusIdentity(S::Load(m_Scratch[0], 0), -least)));
   }
 
@@ -260,7 +260,7 @@ private:
     }
     m_Blocks.Gather(m_Nearby, y, z, m_Rows);
     const P offset(static_cast<T>(Tuning::ContrastOffset));
-    const P leastTrace(static_cast<T>(3 * Tuning::LeastDiffusivity * m_Input.floor));
+    const P leastTrace(static_cast<T>(3 * Tuning::LeastDiffusivity * m_Input.limits.floor));
     for (Index i = span.begin; i < span.end; i += P::Lanes)
     {
       // One typical block stands in where there is no other.

@@ -157,7 +157,7 @@ private:
         block.voxels[block.count][c] = At(i, corner, c);
       }
       corners[block.count++] = corner;
-      raised += (At(i, corner, 6) + At(i, corner, 9) + At(i, corner, 11)) * m_Input.floor > 1 ? 1 : 0;
+      raised += (At(i, corner, 6) + At(i, corner, 9) + At(i, corner, 11)) * m_Input.limits.floor > 1 ? 1 : 0;
     }
     return 2 * raised < block.count;
   }

@@ -141,16 +141,18 @@ MeasureRow(const TensorInput &             input,
 {
   const double roundoff = 8 * (input.tensors.type == ScalarType::Float32 ? std::numeric_limits<float>::epsilon()
                                                                          : std::numeric_limits<double>::epsilon());
-  const Real   floor(input.floor > 0 ? input.floor : -std::numeric_limits<double>::infinity());
+  const Real   floor(input.limits.floor > 0 ? input.limits.floor : -std::numeric_limits<double>::infinity());
   const auto   tally = [](Flags<double> flags) HWY_ATTR { return std::bitset<MaximumLanes>(flags.Bits()).count(); };
   for (Index i = 0; i < count; i += Real::Lanes)
   {
     const auto tensor = Symmetric<double>::Load(tensors, i);
     const auto allowed = (input.mask ? Real::Load(tensors[6] + i) : Real(1)) > 0;
     const auto finite = IsFinite(tensor);
-    const auto present = allowed & finite & (MaxAbs(tensor) > input.Negligible());
+    const auto wild = allowed & finite & IsWild(tensor, Real(1 / input.limits.ceiling));
+    const auto present = allowed & finite & !wild & (MaxAbs(tensor) > input.limits.negligible);
     const auto spectrum = Decompose(Keep(present, tensor));
     counts.nonFinite += static_cast<std::int64_t>(tally(allowed & !finite));
+    counts.wild += static_cast<std::int64_t>(tally(wild));
     counts.raised += static_cast<std::int64_t>(tally(present & (spectrum.values[2] < floor)));
 
     const Measurer measurer(

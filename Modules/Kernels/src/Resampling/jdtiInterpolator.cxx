@@ -95,7 +95,7 @@ private:
       }
       return;
     }
-    if (!m_Block.Lift(request.input, box))
+    if (!m_Block.Lift(request.input, box, request.interpolation))
     {
       return;
     }
@@ -131,6 +131,10 @@ private:
     T * const keep = sums[LiftedChannels];
     std::fill_n(std::fill_n(keep, m_Count, T{ 1 }), MaximumLanes, T{});
     const bool unserved = ReduceTensorRow(sums, keep, m_Count, request.stored);
+    if (request.interpolation == Interpolation::Cubic)
+    {
+      LimitOvershoot(sums, m_Count);
+    }
     Turn(request);
 
     for (int c = 0; c < 6 && *m_Progress.served == 0; ++c)

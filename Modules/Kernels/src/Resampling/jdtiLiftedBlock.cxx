@@ -83,13 +83,31 @@ ToRow(const T * sums, Index count, Row<T> row)
   }
 }
 
+/** The eigenvalue is m + 2 s cos(acos(r) / 3), with m and s their mean and spread. The root that stands for the cosine
+ * is at most 0.013 under it. */
+template <typename T>
+HWY_INLINE void
+StoreSizes(Row<T> parts)
+{
+  using P = Pack<T>;
+  const auto tensor = Symmetric<T>::Load(parts, 0);
+  const P    trace = Trace(tensor);
+  const auto d = PlusIdentity(tensor * (P(1) / trace), P(T(-1) / 3));
+  const P    square = Dot(d, d) * (T(1) / 6) + T(1e-12);
+  const P    spread = Sqrt(square);
+  const P    determinant = d.xx * (d.yy * d.zz - d.yz * d.yz) + d.xy * (d.xz * d.yz * 2 - d.xy * d.zz) - d.yy * d.xz * d.xz;
+  const P    twiceCosine = Sqrt(Max(determinant / (square * spread * 4) + T(0.5), P(0))) + 1;
+  Keep(trace > 0, MulAdd(spread, twiceCosine, P(T(1) / 3)) * trace).Store(parts[LargestEigenvalueChannel]);
+  trace.Store(parts[LargestTraceChannel]);
+}
+
 template <typename T>
 bool
-Lift(typename LiftedBlock<T>::State & block, const TensorInput & input)
+Lift(typename LiftedBlock<T>::State & block, const TensorInput & input, bool cubic)
 {
   const Box & box = block.box;
   const Index width = box[0].Size();
-  // The pitch only grows, so that the last channels stay zero.
+  // The pitch only grows, so that a channel that is not written stays zero.
   block.row.resize(
     std::max(block.row.size(), static_cast<std::size_t>(SumChannels * (RoundUp(width, MaximumLanes) + MaximumLanes))));
   const Row<T> parts{ block.row.data(), static_cast<Index>(block.row.size()) / SumChannels };
@@ -110,6 +128,10 @@ Lift(typename LiftedBlock<T>::State & block, const TensorInput & input)
       // The last pack may run on into the next row, which is written later.
       for (Index x = span.begin; x < span.end; x += Pack<T>::Lanes)
       {
+        if (cubic)
+        {
+          StoreSizes(parts.FromVoxel(x));
+        }
         Transpose(parts.FromVoxel(x), row + x * SumChannels);
       }
     }
@@ -192,6 +214,28 @@ public:
   {
     const Index most = std::max({ m_Count[0], m_Count[1], m_Count[2] });
     return most <= 2 ? SumOfFew<2>() : (most <= Taps<T>::Fewest ? SumOfFew<Taps<T>::Fewest>() : SumOfMany());
+  }
+
+  /** The most that any of the voxels has in the two last channels. */
+  HWY_INLINE void
+  StoreLargest(T * sum) const
+  {
+    T eigenvalue = 0;
+    T trace = 0;
+    for (Index z = 0; z < m_Count[2]; ++z)
+    {
+      for (Index y = 0; y < m_Count[1]; ++y)
+      {
+        const T * voxel = m_Corner + z * m_Strides[2] + y * m_Strides[1];
+        for (Index x = 0; x < m_Count[0]; ++x, voxel += SumChannels)
+        {
+          eigenvalue = std::max(eigenvalue, voxel[LargestEigenvalueChannel]);
+          trace = std::max(trace, voxel[LargestTraceChannel]);
+        }
+      }
+    }
+    sum[LargestEigenvalueChannel] = eigenvalue;
+    sum[LargestTraceChannel] = trace;
   }
 
 private:
@@ -304,7 +348,12 @@ Sum(typename LiftedBlock<T>::State & block,
   {
     T * const sum = sums.linear + covered * SumChannels;
     const T   total = taps[0].total[i] * taps[1].total[i] * taps[2].total[i];
-    Footprint<T>(block.voxels, strides, taps, i).Sum().Store(sum);
+    const Footprint<T> nearest(block.voxels, strides, taps, i);
+    nearest.Sum().Store(sum);
+    if (sums.cubic != nullptr)
+    {
+      nearest.StoreLargest(sum);
+    }
     sum[TotalWeightChannel] = total;
     sums.samples[covered] = numbers[i];
     // A shift of half a voxel gives half, however a header was rounded.
@@ -332,7 +381,7 @@ namespace jdti::core
 
 template <typename T>
 bool
-LiftedBlock<T>::Lift(const TensorInput & input, const Box & box)
+LiftedBlock<T>::Lift(const TensorInput & input, const Box & box, Interpolation interpolation)
 {
   if (VoxelCount(box) == 0)
   {
@@ -346,7 +395,7 @@ LiftedBlock<T>::Lift(const TensorInput & input, const Box & box)
   }
   m_State.box = box;
   m_State.voxels = static_cast<T *>(m_Memory.get());
-  return JDTI_DISPATCH_FOR(T, block::Lift<T>)(m_State, input);
+  return JDTI_DISPATCH_FOR(T, block::Lift<T>)(m_State, input, interpolation == Interpolation::Cubic);
 }
 
 template <typename T>

@@ -7,11 +7,14 @@
 namespace jdti::core
 {
 
-/** A lifted voxel, or a sum of them: the parts, these two weights, and zeros up to a whole number of packs. */
+/** A lifted voxel, or a sum of them: the parts, and these channels. */
 constexpr Index SumChannels = 16;
 constexpr Index ForegroundWeightChannel = LiftedChannels;
 /** In sums under linear weights. */
 constexpr Index TotalWeightChannel = LiftedChannels + 1;
+/** For cubic weights: a voxel's largest eigenvalue and its trace; and in sums, the most that the nearest voxels have. */
+constexpr Index LargestEigenvalueChannel = LiftedChannels + 2;
+constexpr Index LargestTraceChannel = LiftedChannels + 3;
 
 /** Sums about samples, each with its channels together. */
 template <typename T>
@@ -32,7 +35,7 @@ public:
 
   /** Returns whether there may be any foreground; if not, the block is not to be summed. */
   bool
-  Lift(const TensorInput & input, const Box & box);
+  Lift(const TensorInput & input, const Box & box, Interpolation interpolation);
 
   /** Sums about those of some samples that have at least half of their linear weight on foreground, and returns how
    * many they are. The box must hold all that the samples reach of the image. */

@@ -15,6 +15,11 @@ template <typename T>
 void
 SharpenSumRow(Row<T> linear, Row<T> cubic, Index count);
 
+/** Brings centroids, in the first six channels of those sums, back to little more than the nearest voxels have. */
+template <typename T>
+void
+LimitOvershoot(Row<T> sums, Index count);
+
 /** D becomes M D M^T, in the first six channels. */
 template <typename T>
 void

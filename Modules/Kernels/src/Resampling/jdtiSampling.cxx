@@ -266,7 +266,7 @@ GridWithSpacing(const Grid & grid, const Vector3 & spacing)
     const auto   size = static_cast<double>(grid.size[axis]);
     const double count = std::ceil(size / factor * (1 - 1e-6));
     voxels *= count;
-    if (!(voxels < 1e12))
+    if (!(voxels < MostOutputVoxels))
     {
       throw std::invalid_argument("the spacing gives over 1e12 voxels; give it in millimetres");
     }

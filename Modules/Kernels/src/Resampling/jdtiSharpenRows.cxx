@@ -1,6 +1,6 @@
 // Negative weights can leave a sum of tensors, or of their inverses, that is not positive definite. So the weights are
 // linear + t (cubic - linear), with t up to 1, such that each sum stays above a share of the linear one in every
-// direction.
+// direction. Beside an edge they also overshoot, so the centroid is then held to the size of the nearest voxels.
 #include "Simd/jdtiDispatch.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -10,6 +10,7 @@
 #include "Resampling/jdtiLiftedBlock.h"
 #include "Resampling/jdtiMatrix-inl.h"
 #include "Resampling/jdtiSampleRows.h"
+#include "Simd/jdtiSpectrum-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace jdti::core::HWY_NAMESPACE
@@ -61,6 +62,29 @@ Sharpen(Row<T> linear, Row<T> cubic, Index count)
   }
 }
 
+template <typename T>
+void
+Limit(Row<T> sums, Index count)
+{
+  using P = Pack<T>;
+  // The ridge of a thin tract lies between voxels, and is rightly a little above them.
+  const P allowed(T(11) / 10);
+  for (Index i = 0; i < count; i += P::Lanes)
+  {
+    auto           centroid = Symmetric<T>::Load(sums, i);
+    const P        highest = P::Load(sums[LargestEigenvalueChannel] + i) * allowed;
+    const Flags<T> present = Trace(centroid) > 0;
+    if (const Flags<T> over = present & !Invert(PlusIdentity(centroid * P(-1), highest)).Positive(); over.Any())
+    {
+      const Spectrum<T> spectrum = Decompose(centroid);
+      const auto        change = [&](int k) HWY_ATTR { return Keep(over, Min(highest - spectrum.values[k], P(0))); };
+      centroid = Select(over, centroid + spectrum.Compose(change(0), change(1), change(2)), centroid);
+    }
+    const P scale = P::Load(sums[LargestTraceChannel] + i) * allowed / Trace(centroid);
+    Select(present & (scale < 1), centroid * scale, centroid).Store(sums, i);
+  }
+}
+
 } // namespace jdti::core::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -75,6 +99,16 @@ SharpenSumRow(Row<T> linear, Row<T> cubic, Index count)
   JDTI_DISPATCH_FOR(T, Sharpen<T>)(linear, cubic, count);
 }
 
+template <typename T>
+void
+LimitOvershoot(Row<T> sums, Index count)
+{
+  JDTI_DISPATCH_FOR(T, Limit<T>)(sums, count);
+}
+
+template void LimitOvershoot(Row<float>, Index);
+template void LimitOvershoot(Row<double>, Index);
+template void LimitOvershoot(Row<Extended>, Index);
 template void SharpenSumRow(Row<float>, Row<float>, Index);
 template void SharpenSumRow(Row<double>, Row<double>, Index);
 template void SharpenSumRow(Row<Extended>, Row<Extended>, Index);

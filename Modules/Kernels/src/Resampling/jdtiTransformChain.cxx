@@ -47,4 +47,19 @@ TransformChain::Map(const Vector3 & point) const
   return mapped;
 }
 
+bool
+TransformChain::PassesUnmoved(Vector3 point) const
+{
+  point = m_First(point);
+  for (auto step = m_Steps.begin(); step != m_Steps.end(); ++step)
+  {
+    if (step->warp->PassesUnmoved(point))
+    {
+      return true;
+    }
+    point = step + 1 != m_Steps.end() ? step->then(step->warp->Map(point).point) : point;
+  }
+  return false;
+}
+
 } // namespace jdti::core

@@ -55,6 +55,15 @@ struct VectorGrid
     return mapped;
   }
 
+  /** Whether a point is further out than so many nodes beyond the outermost. */
+  bool
+  IsBeyond(const Vector3 & point, double margin) const
+  {
+    const Vector3 index = toIndex(point);
+    const auto    beyond = [&](int axis) { return index[axis] < -margin || index[axis] > static_cast<double>(size[axis] - 1) + margin; };
+    return beyond(0) || beyond(1) || beyond(2);
+  }
+
   ConstVolumeView vectors;
   Index3          size;
   AffineMap       toPoint;
@@ -119,6 +128,13 @@ public:
       shift = { scaling(shift.point), MatrixProduct(scaling.linear, shift.jacobian) };
     }
     return lost > 0.5 + 1e-4 ? Nowhere : m_Grid.Shifted(point, shift);
+  }
+
+  bool
+  PassesUnmoved(const Vector3 & point) const override
+  {
+    // The same image at another resolution reaches a little further.
+    return m_Outside == OutsideField::Unmoved && m_Grid.IsBeyond(point, 1.5);
   }
 
   NodeVectors
@@ -212,6 +228,12 @@ public:
   Map(const Vector3 & point) const override
   {
     return m_Grid.Shifted(point, ShiftAt(m_Grid.toIndex(point)));
+  }
+
+  bool
+  PassesUnmoved(const Vector3 & point) const override
+  {
+    return m_Grid.IsBeyond(point, -0.5);
   }
 
 private:

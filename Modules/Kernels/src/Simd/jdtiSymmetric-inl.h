@@ -225,6 +225,15 @@ HWY_NOINLINE Symmetric<T>
   return PlusIdentity(matrix, Keep(!IsPositiveDefinite(Invert(PlusIdentity(matrix, -margin))), margin + margin));
 }
 
+/** Whether a finite tensor is over the ceiling of Limits, of which this takes the reciprocal. */
+template <typename T>
+HWY_INLINE Flags<T>
+IsWild(const Symmetric<T> & a, Pack<T> overCeiling)
+{
+  const Symmetric<T> relative = a * overCeiling;
+  return !(Dot(relative, relative) < 1);
+}
+
 } // namespace jdti::core::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

@@ -84,7 +84,7 @@ NormalCenters(const NormalInput &  input,
     throw std::invalid_argument("the means do not cover the voxels that the output needs");
   }
   NormalInput normals = input;
-  normals.covariances.keepsNegligible = true;
+  normals.covariances.limits.negligible = 0;
   const FullNormalFamily<double>   twice(normals, center, output.covariances.type);
   const FullNormalFamily<Extended> extended(normals, center, output.covariances.type);
   return Sweep(

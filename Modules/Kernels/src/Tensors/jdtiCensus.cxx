@@ -1,6 +1,6 @@
 #include "jdtiCensus.h"
 
-#include "jdtiOrder.h"
+#include "jdtiSurvey.h"
 
 #include <cmath>
 #include <stdexcept>
@@ -16,7 +16,7 @@ using Six = std::array<double, 6>;
 bool
 Count(const Six & tensor, const TensorInput & input, TensorCensus & census)
 {
-  const double floor = input.floor;
+  const double floor = input.limits.floor;
   double       largest = 0;
   bool         finite = true;
   for (const double value : tensor)
@@ -24,7 +24,7 @@ Count(const Six & tensor, const TensorInput & input, TensorCensus & census)
     largest = std::max(largest, std::abs(value));
     finite = finite && std::isfinite(value);
   }
-  if (!finite || largest <= input.Negligible())
+  if (!finite || largest <= input.limits.negligible)
   {
     census.negligible += finite && largest > 0 ? 1 : 0;
     ++(finite ? census.background : census.nonFinite);
@@ -32,9 +32,12 @@ Count(const Six & tensor, const TensorInput & input, TensorCensus & census)
   }
   ++census.foreground;
   census.largestMagnitude = std::max(census.largestMagnitude, largest);
+  // The norm is at most three times the largest component.
+  const bool wild = 3 * largest > input.limits.ceiling && FrobeniusNorm(tensor) >= input.limits.ceiling;
+  census.wild += wild ? 1 : 0;
   if (!IsPositiveDefinite({ tensor[0] - floor, tensor[1], tensor[2], tensor[3] - floor, tensor[4], tensor[5] - floor }))
   {
-    census.underFloor += floor > 0 ? 1 : 0;
+    census.underFloor += floor > 0 && !wild ? 1 : 0;
     census.notPositiveDefinite += IsPositiveDefinite(tensor) ? 0 : 1;
   }
   return true;
@@ -78,6 +81,7 @@ TensorCensus::operator+=(const TensorCensus & other)
   negligible += other.negligible;
   nonFinite += other.nonFinite;
   notPositiveDefinite += other.notPositiveDefinite;
+  wild += other.wild;
   underFloor += other.underFloor;
   largestMagnitude = std::max(largestMagnitude, other.largestMagnitude);
   return *this;

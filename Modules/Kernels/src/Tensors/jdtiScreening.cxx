@@ -26,7 +26,7 @@ CheckInput(const TensorInput & input, const Box & box)
   {
     throw std::invalid_argument("the tensors or the mask do not cover the voxels that the output needs");
   }
-  if (!(input.floor >= 0 && std::isfinite(input.floor)))
+  if (!(input.limits.floor >= 0 && std::isfinite(input.limits.floor)))
   {
     throw std::invalid_argument("the floor must be finite and not negative");
   }
@@ -42,12 +42,12 @@ HasForeground(const ConstVolumeView & view)
 }
 
 void
-MarkForeground(const ConstVolumeView & view, const VolumeView & mask)
+MarkForeground(const ConstVolumeView & view, double negligible, const VolumeView & mask)
 {
   ForEachIndex(view.box, [&](const Index3 & voxel) {
     *mask.At<std::uint8_t>(voxel) =
       std::any_of(view.componentOffset.begin(), view.componentOffset.end(), [&](Index at) {
-        return (view.type == ScalarType::Float32 ? view.At<float>(voxel)[at] : view.At<double>(voxel)[at]) != 0;
+        return std::abs(view.type == ScalarType::Float32 ? view.At<float>(voxel)[at] : view.At<double>(voxel)[at]) > negligible;
       });
   });
 }

@@ -40,6 +40,18 @@ LoadCandidates(const TensorInput & input, Index3 start, Index count, Row<T> tens
   return span;
 }
 
+/** Of the lanes that are set in a pack that starts at voxel `first`. */
+HWY_INLINE std::int64_t
+CountWithin(Span counted, Index first, unsigned lanes)
+{
+  std::int64_t count = 0;
+  for (; lanes != 0; lanes &= lanes - 1)
+  {
+    count += counted.Contains(first + static_cast<Index>(hwy::Num0BitsBelowLS1Bit_Nonzero32(lanes))) ? 1 : 0;
+  }
+  return count;
+}
+
 /** Lifts the few tensors that are under the floor or badly conditioned, some at a time and in a wider precision. */
 template <typename T>
 class Repairs
@@ -130,19 +142,22 @@ Lift(const TensorInput & input, const RowRequest & request, Row<T> parts, T * fo
   using P = Pack<T>;
   const Span span = LoadCandidates(input, request.start, request.count, parts, foreground);
   const bool masked = static_cast<bool>(input.mask);
-  const P    floor(static_cast<T>(input.floor));
-  const P    negligible(static_cast<T>(input.Negligible()));
-  Repairs<T> repairs(parts, input.floor, request.counted, counts);
+  const P    floor(static_cast<T>(input.limits.floor));
+  const P    negligible(static_cast<T>(input.limits.negligible));
+  const P    overCeiling(static_cast<T>(1 / input.limits.ceiling));
+  Repairs<T> repairs(parts, input.limits.floor, request.counted, counts);
 
   for (Index i = span.begin; i < span.end; i += P::Lanes)
   {
     const auto     tensor = Symmetric<T>::Load(parts, i);
     const auto     inversion = Invert(tensor);
+    const P        trace = Trace(tensor);
     const P        inverseTrace = Trace(inversion.inverse);
     const Flags<T> allowed = (masked ? P::Load(foreground + i) : P(1)) > 0;
-    // The smallest eigenvalue is at least 1 / tr(D^-1). A non-finite component fails one of the tests.
-    const Flags<T> sound =
-      inversion.Positive() & (inverseTrace * floor < 1) & (inverseTrace * Trace(tensor) < ConditionLimit<T>)&allowed;
+    // The smallest eigenvalue is at least 1 / tr(D^-1), and the norm at most tr(D). A non-finite component fails one of
+    // the tests.
+    const Flags<T> sound = allowed & inversion.Positive() & (inverseTrace * floor < 1) & (trace * overCeiling < 1) &
+                           (inverseTrace * trace < ConditionLimit<T>);
     Keep(sound, inversion.inverse).Store(parts.FromChannel(6), i);
     if (HWY_LIKELY(sound.All()))
     {
@@ -152,14 +167,12 @@ Lift(const TensorInput & input, const RowRequest & request, Row<T> parts, T * fo
 
     const Flags<T> finite = IsFinite(tensor);
     const Flags<T> present = allowed & finite & (MaxAbs(tensor) > negligible);
-    Keep(present, tensor).Store(parts, i);
+    const Flags<T> wild = present & IsWild(tensor, overCeiling);
+    Keep(present & !wild, tensor).Store(parts, i);
     Keep(present, P(1)).Store(foreground + i);
-    for (unsigned lanes = (allowed & !finite).Bits(); lanes != 0; lanes &= lanes - 1)
-    {
-      counts.nonFinite +=
-        request.counted.Contains(i + static_cast<Index>(hwy::Num0BitsBelowLS1Bit_Nonzero32(lanes))) ? 1 : 0;
-    }
-    for (unsigned lanes = (present & !sound).Bits(); lanes != 0; lanes &= lanes - 1)
+    counts.nonFinite += CountWithin(request.counted, i, (allowed & !finite).Bits());
+    counts.wild += CountWithin(request.counted, i, wild.Bits());
+    for (unsigned lanes = (present & !sound & !wild).Bits(); lanes != 0; lanes &= lanes - 1)
     {
       repairs.Add(i + static_cast<Index>(hwy::Num0BitsBelowLS1Bit_Nonzero32(lanes)));
     }

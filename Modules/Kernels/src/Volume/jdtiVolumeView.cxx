@@ -23,7 +23,7 @@ struct FreeBlock
   Index bytes;
 };
 
-using Block = std::unique_ptr<void, FreeBlock>;
+using KeptBlock = std::unique_ptr<void, FreeBlock>;
 
 /** Each request takes a block out, whether or not it fits, so that there are never more than were in use at once. */
 class SpareBlocks
@@ -35,23 +35,23 @@ public:
     return HugePage <= bytes && bytes <= 8 * HugePage;
   }
 
-  Block
+  KeptBlock
   Take(Index bytes)
   {
     const std::lock_guard lock(m_Mutex);
-    const auto            fits = [&](const Block & block) { return block.get_deleter().bytes == bytes; };
+    const auto            fits = [&](const KeptBlock & block) { return block.get_deleter().bytes == bytes; };
     if (m_Blocks.empty())
     {
       return {};
     }
     const auto chosen = std::find_if(m_Blocks.begin(), m_Blocks.end() - 1, fits);
-    Block      block = std::move(*chosen);
+    KeptBlock      block = std::move(*chosen);
     m_Blocks.erase(chosen);
-    return fits(block) ? std::move(block) : Block{};
+    return fits(block) ? std::move(block) : KeptBlock{};
   }
 
   void
-  Give(Block block)
+  Give(KeptBlock block)
   {
     const std::lock_guard lock(m_Mutex);
     // A destructor calls this, and must not allocate.
@@ -81,7 +81,7 @@ public:
 
 private:
   std::mutex         m_Mutex;
-  std::vector<Block> m_Blocks;
+  std::vector<KeptBlock> m_Blocks;
   int                m_Users = 0;
 };
 
@@ -111,18 +111,18 @@ AllocateBytes(Index bytes)
   const Index     alignment = bytes >= HugePage / 2 ? HugePage : 64;
   const FreeBlock release{ alignment, (std::max<Index>(bytes, 1) + alignment - 1) / alignment * alignment };
   const bool      reusable = SpareBlocks::Suit(release.bytes);
-  Block           block = reusable ? Spares().Take(release.bytes) : Block{};
+  KeptBlock           block = reusable ? Spares().Take(release.bytes) : KeptBlock{};
   if (!block)
   {
     block =
-      Block(::operator new(static_cast<std::size_t>(release.bytes), static_cast<std::align_val_t>(alignment)), release);
+      KeptBlock(::operator new(static_cast<std::size_t>(release.bytes), static_cast<std::align_val_t>(alignment)), release);
     AdviseHugePages(block.get(), release.bytes);
   }
   if (!reusable)
   {
     return block;
   }
-  return { block.release(), [release](void * data) { Spares().Give(Block(data, release)); } };
+  return { block.release(), [release](void * data) { Spares().Give(KeptBlock(data, release)); } };
 }
 
 VolumeView
