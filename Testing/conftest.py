@@ -14,7 +14,7 @@ ROOT = Path(__file__).resolve().parent.parent
 # What no package can give a machine.
 EXCUSES = ("this processor lacks", "root can write", "needs root", "the system does not allow")
 # The public scans are owed only where their folder is named.
-EXCUSES += () if os.environ.get("JDTI_TEST_DATA") else ("Testing/Data/fetch.py",)
+EXCUSES += () if os.environ.get("JDTI_TEST_DATA") else ("Testing/Data/", "cannot be fetched")
 
 # The package is in the build folder or, with JDTI_TEST_INSTALLED=1, wherever pip put it.
 if not os.environ.get("JDTI_TEST_INSTALLED"):

@@ -374,6 +374,25 @@ Usage::AtMostOneOf(const std::vector<std::string> & names)
   }
 }
 
+jobs::Report
+RunCommand(const Command & command, const std::vector<std::string> & arguments, const std::function<void(jobs::Job &)> & prepare)
+{
+  CLI::App              app(command.summary, command.name);
+  Caller                caller{ prepare, {} };
+  Usage                 usage(app, &caller);
+  const Command::Action action = command.declare(usage);
+  try
+  {
+    app.parse(std::vector(arguments.rbegin(), arguments.rend()));
+  }
+  catch (const CLI::ParseError & error)
+  {
+    throw jobs::WrongCall(Explain(error, app, arguments));
+  }
+  action(arguments);
+  return caller.report;
+}
+
 int
 RunProgram(int argc, char ** argv, const std::vector<Command> & commands)
 {

@@ -30,6 +30,15 @@ constexpr Range Fraction{ 0, 1 };
 double
 ParseNumber(const std::string & option, const std::string & text, Range range);
 
+/** A front end that runs a command through its parser, so that it has the same defaults and checks: Python, or Slicer.
+ */
+struct Caller
+{
+  /** Sees the job once it is parsed. */
+  std::function<void(jobs::Job &)> prepare;
+  jobs::Report                     report;
+};
+
 /** Declares a subcommand's arguments. It keeps CLI11, which is slow to compile, in one source file.
  *
  * Values are left alone where the option is not given. `shown` stands for the value in the help. */
@@ -38,9 +47,13 @@ class Usage
 public:
   using Setter = std::function<void(const std::string &)>;
 
-  explicit Usage(CLI::App & app)
-    : m_App(app)
+  explicit Usage(CLI::App & app, Caller * other = nullptr)
+    : caller(other)
+    , m_App(app)
   {}
+
+  /** Null on the command line. */
+  Caller * const caller;
 
   /** Text under the list of options. */
   void
@@ -137,6 +150,10 @@ struct Command
   /** Declares the arguments, and returns what runs once they are parsed. */
   std::function<Action(Usage &)> declare;
 };
+
+/** For a Caller. The arguments are those after the command's name, and wrong ones are a WrongCall. */
+jobs::Report
+RunCommand(const Command & command, const std::vector<std::string> & arguments, const std::function<void(jobs::Job &)> & prepare);
 
 /** Parses the arguments, runs the subcommand, and turns any error into one line and an exit status: 2 for a WrongCall,
  * and 1 for any other. */

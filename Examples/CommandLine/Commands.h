@@ -30,6 +30,13 @@ Info();
 Command
 Phantom();
 
+/** All that need no viewer. */
+inline std::vector<Command>
+FileCommands()
+{
+  return { Smooth(), Downsample(), Denoise(), Resample(), Mean(), Convert(), Assemble(), Metrics(), Compare(), Info(), Phantom() };
+}
+
 } // namespace jdti::cli
 
 #endif

@@ -37,6 +37,21 @@ Console::Print(const jobs::Report & report) const
 }
 
 void
+Perform(const Usage & usage, jobs::Job & job, const Console & console, const std::function<jobs::Report()> & run)
+{
+  job.call = usage.Given();
+  if (usage.caller != nullptr)
+  {
+    usage.caller->prepare(job);
+    usage.caller->report = run();
+    return;
+  }
+  job.progress = console.Progress();
+  job.announce = [&console](const std::string & note) { console.Note(note); };
+  console.Print(run());
+}
+
+void
 DeclareRunning(Usage & usage, jobs::Job & job, Console & console)
 {
   usage.Integer("--threads", "N", { 0, 1024 }, job.threads, "Threads to use; 0 means 1 (default: every core)");

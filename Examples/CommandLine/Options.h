@@ -70,6 +70,10 @@ DeclareNeighborhood(Usage & usage, jobs::NeighborhoodJob & job, Console & consol
 
 constexpr const char * TensorFile = "Tensor file: NIfTI, MRtrix, NRRD, MetaImage or legacy VTK";
 
+/** Runs a job that is parsed, for the terminal or for the Usage's caller. */
+void
+Perform(const Usage & usage, jobs::Job & job, const Console & console, const std::function<jobs::Report()> & run);
+
 /** A command whose arguments fill a job. */
 template <typename TJob>
 Command
@@ -82,10 +86,7 @@ JobCommand(const std::string & name,
             const auto state = std::make_shared<std::pair<TJob, Console>>();
             declare(usage, state->first, state->second);
             return [state, run, usage](const std::vector<std::string> &) {
-              state->first.progress = state->second.Progress();
-              state->first.announce = [&](const std::string & note) { state->second.Note(note); };
-              state->first.call = usage.Given();
-              state->second.Print(run(state->first));
+              Perform(usage, state->first, state->second, [&] { return run(state->first); });
             };
           } };
 }

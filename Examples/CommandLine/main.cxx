@@ -5,19 +5,7 @@ int
 main(int argc, char ** argv)
 {
   using namespace jdti::cli;
-  return RunProgram(argc,
-                    argv,
-                    { Smooth(),
-                      Downsample(),
-                      Denoise(),
-                      Resample(),
-                      Mean(),
-                      Convert(),
-                      Assemble(),
-                      Metrics(),
-                      Compare(),
-                      Info(),
-                      Phantom(),
-                      InViewer(Glyphs(nullptr)),
-                      InViewer(View(nullptr)) });
+  std::vector<Command> commands = FileCommands();
+  commands.insert(commands.end(), { InViewer(Glyphs(nullptr)), InViewer(View(nullptr)) });
+  return RunProgram(argc, argv, commands);
 }

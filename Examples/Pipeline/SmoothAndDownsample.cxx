@@ -1,4 +1,5 @@
 #include "itkDiffusionTensor3D.h"
+#include "itkImageFileReader.h"
 #include "itkJeffreysDownsamplingImageFilter.h"
 #include "itkJeffreysSmoothingImageFilter.h"
 #include "itkTensorImageFileReader.h"
@@ -8,9 +9,9 @@ int
 main(int argc, char ** argv)
 try
 {
-  if (argc != 3)
+  if (argc != 3 && argc != 4)
   {
-    std::cerr << "usage: " << argv[0] << " IN OUT\n";
+    std::cerr << "usage: " << argv[0] << " IN OUT [MASK]\n";
     return 2;
   }
   using Image = itk::Image<itk::DiffusionTensor3D<float>, 3>;
@@ -21,6 +22,11 @@ try
   auto smoother = itk::JeffreysSmoothingImageFilter<Image>::New();
   smoother->SetInput(reader->GetOutput());
   smoother->SetSigma(2.0); // mm
+  if (argc == 4)
+  {
+    // Tensors need our reader, but a mask is an ordinary image.
+    smoother->SetMaskImage(itk::ReadImage<itk::Image<unsigned char, 3>>(argv[3]));
+  }
 
   auto downsampler = itk::JeffreysDownsamplingImageFilter<Image>::New();
   downsampler->SetInput(smoother->GetOutput());

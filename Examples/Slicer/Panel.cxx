@@ -1,14 +1,13 @@
 #include "Panel.h"
 
-#include "Command.h"
 #include "jdtiFile.h"
 #include "jdtiProcess.h"
 
 #include <cctype>
-#include <cmath>
 #include <iostream>
 #include <memory>
 #include <sstream>
+#include <utility>
 
 namespace jdti::slicer
 {
@@ -58,18 +57,6 @@ FlagOf(const Wording & wording)
   return flag;
 }
 
-/** A script can set what a slider cannot. */
-double
-Checked(const Wording & wording, const std::string & text, Slider slider)
-{
-  const double value = cli::ParseNumber("--" + wording.name, text, { slider.lowest, slider.highest });
-  if (slider.step == 1 && value != std::floor(value))
-  {
-    throw WrongCall("--" + wording.name + ": '" + text + "' is not a whole number");
-  }
-  return value;
-}
-
 /** Slicer searches all the output so far at each report, so there is at most one for each percent. */
 std::function<void(double)>
 ProgressToSlicer()
@@ -99,117 +86,56 @@ PutLabel(std::string & message, const std::string & name, const std::string & la
 
 } // namespace
 
-Panel::Panel(std::string title, std::string help, jobs::FilterJob & job)
+Panel::Panel(std::string title, std::string help)
   : m_Title(std::move(title))
   , m_Help(std::move(help))
-  , m_Job(job)
 {
-  // Slicer drops a measurement frame when it saves tensors, so the output must need none.
-  job.convention = FileConvention::Slicer;
-  // One node may be both the input and the output.
-  job.overwrite = true;
-
   Group("Volumes");
-  Add({ { "input", "Input tensors", "A diffusion tensor volume." },
-        R"(image type="tensor")",
-        Tagged("channel", "input") + Tagged("index", 0),
-        [&job](const std::string & path) { job.input = path; },
-        true });
-  Add({ { "output", "Output tensors", "The result, in the unit of the input." },
-        R"(image type="tensor" reference="input")",
-        Tagged("channel", "output") + Tagged("index", 1),
-        [&job](const std::string & path) { job.output = path; },
-        true });
-  Node(
-    { "mask", "Mask", "Optional: a label map on the input's grid. Voxels of label 0 have no weight, and become zero." },
-    R"(image type="label")",
-    [&job](const std::string & path) { job.reading.mask = path; });
+  Add({ { "input", "Input tensors", "A diffusion tensor volume." }, R"(image type="tensor")", "", Tagged("channel", "input") + Tagged("index", 0), true });
+  Add({ { "output", "Output tensors", "The result, in the unit of the input." }, R"(image type="tensor" reference="input")", "", Tagged("channel", "output") + Tagged("index", 1), true });
+  Node({ "mask", "Mask", "Optional: a label map on the input's grid. Voxels of label 0 have no weight, and become zero." }, R"(image type="label")");
 }
 
 void
 Panel::Group(const std::string & label, bool advanced)
 {
-  m_Headings.push_back({ label, advanced, {} });
+  m_NextHeading = std::string(m_Parameters.empty() ? "" : "</parameters>\n") + (advanced ? "<parameters advanced=\"true\">\n" : "<parameters>\n") + Tagged("label", label) + Tagged("description", label);
 }
 
 void
 Panel::Add(Parameter parameter)
 {
-  m_Headings.back().parameters.push_back(std::move(parameter));
+  parameter.heading = std::exchange(m_NextHeading, "");
+  m_Parameters.push_back(std::move(parameter));
 }
 
 void
-Panel::Node(const Wording & wording, const std::string & element, Setter set)
+Panel::Node(const Wording & wording, const std::string & element)
 {
-  Add({ wording, element, Tagged("channel", "input"), std::move(set) });
+  Add({ wording, element, "", Tagged("channel", "input") });
 }
 
 void
-Panel::Number(const Wording & wording, Slider slider, double initial, const std::function<void(double)> & set)
+Panel::Numbers(const Wording & wording, Slider slider, const std::string & initial, const std::string & kind)
 {
-  set(initial);
-  Add({ wording,
-        slider.step == 1 ? "integer" : "double",
-        Tagged("default", initial) + Constraints(slider),
-        [=](const std::string & text) { set(Checked(wording, text, slider)); } });
+  Add({ wording, (slider.step == 1 ? "integer" : "double") + kind, initial, Tagged("default", initial) + Constraints(slider) });
 }
 
 void
-Panel::PerAxis(const Wording &                                          wording,
-               Slider                                                   slider,
-               const std::string &                                      initial,
-               const std::function<void(const std::vector<double> &)> & set)
+Panel::Switch(const Wording & wording)
 {
-  const auto parse = [=](const std::string & text) {
-    std::vector<double> values;
-    std::istringstream  list(text);
-    for (std::string number; std::getline(list >> std::ws, number, ',');)
-    {
-      values.push_back(Checked(wording, number, slider));
-    }
-    if (values.size() != 1 && values.size() != 3)
-    {
-      throw WrongCall("--" + wording.name + ": give one number, or three with commas between");
-    }
-    values.resize(3, values[0]);
-    set(values);
-  };
-  if (!initial.empty())
-  {
-    parse(initial);
-  }
-  Add({ wording,
-        slider.step == 1 ? "integer-vector" : "double-vector",
-        Tagged("default", initial) + Constraints(slider),
-        parse });
+  Add({ wording, "boolean", "", Tagged("default", "false") });
 }
 
 void
-Panel::Switch(const Wording & wording, bool & value)
+Panel::Choice(const Wording & wording, const std::vector<std::string> & choices)
 {
-  Add({ wording, "boolean", Tagged("default", "false"), [&value](const std::string &) { value = true; } });
-}
-
-void
-Panel::Choice(const Wording &                  wording,
-              const std::vector<std::string> & choices,
-              const std::string &              initial,
-              const Setter &                   set)
-{
-  std::string details = Tagged("default", initial);
-  std::string listed;
+  std::string details = Tagged("default", choices.front());
   for (const std::string & choice : choices)
   {
     details += Tagged("element", choice);
-    listed += (listed.empty() ? "" : ", ") + choice;
   }
-  Add({ wording, "string-enumeration", details, [=](const std::string & text) {
-         if (std::find(choices.begin(), choices.end(), text) == choices.end())
-         {
-           throw WrongCall("--" + wording.name + ": '" + text + "' is not one of " + listed);
-         }
-         set(text);
-       } });
+  Add({ wording, "string-enumeration", choices.front(), details });
 }
 
 void
@@ -220,40 +146,14 @@ Panel::Advanced()
           "Eigenvalue floor",
           "Smaller eigenvalues are first raised to this, in the volume's unit. auto is about a tenth of the tissue's "
           "mean diffusivity. With 0, tensors that are not positive definite have no weight." },
-        "string",
-        Tagged("default", "auto"),
-        [this](const std::string & text) {
-          m_Job.reading.floor =
-            text == "auto" ? std::nullopt : std::optional(cli::ParseNumber("--floor", text, cli::NotNegative));
-        } });
-  Number({ "threads", "Threads", "0 uses every core. The result is the same for any number." },
-         { 0, 256, 1 },
-         0,
-         [this](double count) {
-           m_Job.threads = count > 0 ? std::optional(static_cast<std::int64_t>(count)) : std::nullopt;
-         });
+        "string", "auto", Tagged("default", "auto") });
+  Numbers({ "threads", "Threads", "0 uses every core. The result is the same for any number." }, { 0, 256, 1 }, "0");
 }
 
 void
-Panel::Center(jobs::NeighborhoodJob & job)
+Panel::Center()
 {
-  Choice({ "center",
-           "Centre",
-           "How tensors are averaged. On tensors the first four are equal; the last two are for comparison." },
-         CenterNames(),
-         core::NameOf(job.center),
-         [&job](const std::string & name) { job.center = CenterFromName(name); });
-}
-
-std::vector<Panel::Parameter>
-Panel::Parameters() const
-{
-  std::vector<Parameter> all;
-  for (const Heading & heading : m_Headings)
-  {
-    all.insert(all.end(), heading.parameters.begin(), heading.parameters.end());
-  }
-  return all;
+  Choice({ "center", "Centre", "How tensors are averaged. On tensors the first four are equal; the last two are for comparison." }, CenterNames());
 }
 
 std::string
@@ -264,19 +164,13 @@ Panel::Xml() const
                     Tagged("version", JDTI_VERSION) + Tagged("license", "Apache 2.0") +
                     Tagged("contributor", "JeffreysDTI") +
                     Tagged("acknowledgements", "F. Nielsen, Fast proxy centers for Jeffreys centroids, 2024.");
-  for (const Heading & heading : m_Headings)
+  for (const auto & [wording, element, initial, details, positional, heading] : m_Parameters)
   {
-    xml += (heading.advanced ? "<parameters advanced=\"true\">\n" : "<parameters>\n") + Tagged("label", heading.label) +
-           Tagged("description", heading.label);
-    for (const auto & [wording, element, details, set, positional] : heading.parameters)
-    {
-      xml += "<" + element + ">\n" + Tagged("name", FlagOf(wording)) +
-             (positional ? "" : Tagged("longflag", FlagOf(wording))) + Tagged("label", wording.label) +
-             Tagged("description", wording.help) + details + "</" + element.substr(0, element.find(' ')) + ">\n";
-    }
-    xml += "</parameters>\n";
+    xml += heading + "<" + element + ">\n" + Tagged("name", FlagOf(wording)) +
+           (positional ? "" : Tagged("longflag", FlagOf(wording))) + Tagged("label", wording.label) +
+           Tagged("description", wording.help) + details + "</" + element.substr(0, element.find(' ')) + ">\n";
   }
-  return xml + "</executable>\n";
+  return xml + "</parameters>\n</executable>\n";
 }
 
 std::string
@@ -284,7 +178,7 @@ Panel::Help(const std::string & program) const
 {
   std::string help =
     m_Title + ", a module of 3D Slicer. " + m_Help + "\n\nUsage: " + program + " [OPTIONS] IN OUT.nrrd\n\n";
-  for (const Parameter & parameter : Parameters())
+  for (const Parameter & parameter : m_Parameters)
   {
     const Wording & wording = parameter.wording;
     help +=
@@ -293,50 +187,53 @@ Panel::Help(const std::string & program) const
   return help;
 }
 
-void
-Panel::Parse(const std::vector<std::string> & arguments)
+Panel::Settings
+Panel::Gather(const std::vector<std::string> & arguments)
 {
-  const auto set = [this](const Parameter & parameter, const std::string & value) {
-    // Slicer names such a file after its node's class.
+  Settings settings;
+  auto     place = m_Parameters.begin();
+  for (std::size_t i = 1; i < arguments.size(); ++i)
+  {
+    auto parameter = std::find_if(m_Parameters.begin(), m_Parameters.end(), [&](const Parameter & each) {
+      return !each.positional && arguments[i] == "--" + FlagOf(each.wording);
+    });
+    if (parameter == m_Parameters.end() && (!place->positional || arguments[i].rfind("--", 0) == 0))
+    {
+      throw WrongCall("the argument '" + arguments[i] + "' is not expected; see --help");
+    }
+    parameter = parameter == m_Parameters.end() ? place++ : parameter;
+    if (!parameter->positional && parameter->element != "boolean" && ++i == arguments.size())
+    {
+      throw WrongCall("--" + parameter->wording.name + ": the value is missing");
+    }
+    const std::string & value = settings[parameter->wording.name] = parameter->element == "boolean" ? "" : arguments[i];
+    // Slicer names such a file after its node's class. It runs the module even if it could not save one.
     if (value.find("_vtkMRML") != std::string::npos)
     {
-      m_Labels.emplace(value, parameter.wording.label);
-      // It runs the module all the same.
-      if (parameter.wording.name != "output" && !core::FileExists(value))
+      m_Labels.emplace(value, parameter->wording.label);
+      if (parameter->wording.name != "output" && !core::FileExists(value))
       {
         throw core::FileError(value, "Slicer could not save it for the module; see Slicer's error log");
       }
-    }
-    parameter.set(value);
-  };
-  const std::vector<Parameter> parameters = Parameters();
-  auto                         place = parameters.begin();
-  for (std::size_t i = 1; i < arguments.size(); ++i)
-  {
-    const auto flagged = std::find_if(parameters.begin(), parameters.end(), [&](const Parameter & parameter) {
-      return !parameter.positional && arguments[i] == "--" + FlagOf(parameter.wording);
-    });
-    if (flagged == parameters.end())
-    {
-      if (!place->positional || arguments[i].rfind("--", 0) == 0)
-      {
-        throw WrongCall("the argument '" + arguments[i] + "' is not expected; see --help");
-      }
-      set(*place++, arguments[i]);
-    }
-    else if (flagged->element == "boolean" || ++i < arguments.size())
-    {
-      set(*flagged, arguments[i]);
-    }
-    else
-    {
-      throw WrongCall("--" + flagged->wording.name + ": the value is missing");
     }
   }
   if (place->positional)
   {
     throw WrongCall("--" + place->wording.name + " is missing; see --help");
   }
+  for (const Parameter & parameter : m_Parameters)
+  {
+    const std::string & name = parameter.wording.name;
+    const std::string & value = settings.emplace(name, parameter.initial).first->second;
+    // A slider cannot be left unset, so its 0 stands for that.
+    const bool unset = (name == "threads" || name == "noise") && value.find_first_not_of("0.") == std::string::npos;
+    const bool on = parameter.element == "boolean" && std::count(arguments.begin(), arguments.end(), "--" + FlagOf(parameter.wording)) > 0;
+    if (unset || (value.empty() && !on))
+    {
+      settings.erase(name);
+    }
+  }
+  return settings;
 }
 
 std::string
@@ -346,7 +243,7 @@ Panel::Reworded(std::string message) const
   {
     PutLabel(message, file, label);
   }
-  for (const Parameter & parameter : Parameters())
+  for (const Parameter & parameter : m_Parameters)
   {
     PutLabel(message, "--" + parameter.wording.name, parameter.wording.label);
   }
@@ -361,7 +258,7 @@ Panel::Advised(const core::Advice & advice) const
 }
 
 int
-Panel::Run(int argc, char ** argv, const std::function<jobs::Report()> & runJob)
+Panel::Run(int argc, char ** argv, const cli::Command & command, const std::function<void(Settings &)> & adjust)
 {
   core::ClaimProcess("Error: ");
   const std::vector<std::string> arguments = core::ProgramArguments(argc, argv);
@@ -376,13 +273,26 @@ Panel::Run(int argc, char ** argv, const std::function<jobs::Report()> & runJob)
   };
   try
   {
-    Parse(arguments);
+    Settings settings = Gather(arguments);
+    if (adjust)
+    {
+      adjust(settings);
+    }
+    // One node may be both the input and the output.
+    std::vector<std::string> call{ "--force", "--", settings.extract("input").mapped(), settings.extract("output").mapped() };
+    for (const auto & [name, value] : settings)
+    {
+      call.insert(call.begin(), "--" + name + (value.empty() ? "" : "=") + value);
+    }
     // Slicer cancels by killing the process, and an output has no name until it is whole.
-    m_Job.progress = ProgressToSlicer();
-    std::cout << "<filter-start>\n"
-              << Tagged("filter-name", m_Title) << Tagged("filter-comment", m_Title) << "</filter-start>" << std::endl;
-    const jobs::Report report = runJob();
-    m_Job.progress(1);
+    const auto         progress = ProgressToSlicer();
+    const jobs::Report report = cli::RunCommand(command, call, [&](jobs::Job & job) {
+      // Slicer drops a measurement frame when it saves tensors, so the output must need none.
+      static_cast<jobs::FilterJob &>(job).convention = FileConvention::Slicer;
+      job.progress = progress;
+      std::cout << "<filter-start>\n" << Tagged("filter-name", m_Title) << Tagged("filter-comment", m_Title) << "</filter-start>" << std::endl;
+    });
+    progress(1);
     std::cout << "<filter-end>\n" << Tagged("filter-name", m_Title) << "</filter-end>\n";
     for (const std::string & note : report.notes)
     {

@@ -1,14 +1,14 @@
 #ifndef Panel_h
 #define Panel_h
 
-#include "jdtiNeighborhoodJobs.h"
+#include "Commands.h"
 
 #include <map>
 
 namespace jdti::slicer
 {
 
-/** A setting's name on jdti's command line, by which a job's messages know it; then what Slicer shows. */
+/** A setting's name on jdti's command line; then what Slicer shows. */
 struct Wording
 {
   std::string name;
@@ -23,15 +23,16 @@ struct Slider
   double step;
 };
 
-/** A command-line module of 3D Slicer. Each parameter is declared once, and from that come the XML of which Slicer
- * builds the panel, and the reading of the arguments that Slicer then passes. */
+/** A command-line module of 3D Slicer. It describes some options of one of jdti's commands in the XML of which Slicer
+ * builds a panel, and hands the arguments that Slicer passes to that command's own parser. */
 class Panel
 {
 public:
-  using Setter = std::function<void(const std::string &)>;
+  /** By the options' names. A switch that is on has an empty value. */
+  using Settings = std::map<std::string, std::string>;
 
-  /** Begins with the volumes that every job has. */
-  Panel(std::string title, std::string help, jobs::FilterJob & job);
+  /** Begins with the volumes that every filter has. */
+  Panel(std::string title, std::string help);
 
   /** The parameters that follow go under this heading. */
   void
@@ -39,71 +40,49 @@ public:
 
   /** A file, or something in the scene, which arrives as one. `element` is Slicer's, with its attributes. */
   void
-  Node(const Wording & wording, const std::string & element, Setter set);
+  Node(const Wording & wording, const std::string & element);
+  /** They are whole if the slider's step is 1. `kind` is "" for one number, or "-vector" for one or three. */
   void
-  Number(const Wording & wording, Slider slider, double initial, const std::function<void(double)> & set);
-  /** One number or three; `set` gets three. They are whole if the slider's step is 1. */
+  Numbers(const Wording & wording, Slider slider, const std::string & initial, const std::string & kind = "");
   void
-  PerAxis(const Wording &                                          wording,
-          Slider                                                   slider,
-          const std::string &                                      initial,
-          const std::function<void(const std::vector<double> &)> & set);
+  Switch(const Wording & wording);
+  /** The first is the default. */
   void
-  Switch(const Wording & wording, bool & value);
-  /** The default is the value that it has now. */
-  template <typename TEnum>
-  void
-  Choice(const Wording & wording, TEnum & value)
-  {
-    Choice(wording, core::AllNames<TEnum>(), core::NameOf(value), [&value](const std::string & name) {
-      value = core::FromName<TEnum>(name);
-    });
-  }
+  Choice(const Wording & wording, const std::vector<std::string> & choices);
 
   /** The floor and the threads, under a closed heading that later parameters share. */
   void
   Advanced();
   void
-  Center(jobs::NeighborhoodJob & job);
+  Center();
 
-  /** Prints the XML or runs the job, as the arguments ask, and returns the exit status. */
+  /** Prints the XML or runs the command, as the arguments ask, and returns the exit status. `adjust` may change the
+   * settings, among which are "input" and "output". */
   int
-  Run(int argc, char ** argv, const std::function<jobs::Report()> & runJob);
+  Run(int argc, char ** argv, const cli::Command & command, const std::function<void(Settings &)> & adjust = {});
 
 private:
   struct Parameter
   {
     Wording     wording;
     std::string element;
+    std::string initial;
     /** XML beyond the wording. */
     std::string details;
-    Setter      set;
     /** Passed by place, and not after a flag. */
     bool positional = false;
-  };
-
-  struct Heading
-  {
-    std::string            label;
-    bool                   advanced;
-    std::vector<Parameter> parameters;
+    /** The XML that comes before it. */
+    std::string heading = {};
   };
 
   void
   Add(Parameter parameter);
-  void
-  Choice(const Wording &                  wording,
-         const std::vector<std::string> & choices,
-         const std::string &              initial,
-         const Setter &                   set);
-  std::vector<Parameter>
-  Parameters() const;
   std::string
   Xml() const;
   std::string
   Help(const std::string & program) const;
-  void
-  Parse(const std::vector<std::string> & arguments);
+  Settings
+  Gather(const std::vector<std::string> & arguments);
   /** With labels in place of jdti's options and of Slicer's temporary files. */
   std::string
   Reworded(std::string message) const;
@@ -111,10 +90,10 @@ private:
   std::string
   Advised(const core::Advice & advice) const;
 
-  std::string          m_Title;
-  std::string          m_Help;
-  jobs::FilterJob &    m_Job;
-  std::vector<Heading> m_Headings;
+  std::string            m_Title;
+  std::string            m_Help;
+  std::string            m_NextHeading;
+  std::vector<Parameter> m_Parameters;
   /** The label of each temporary file. */
   std::map<std::string, std::string> m_Labels;
 };

@@ -205,6 +205,7 @@ def next_picture(folder, before):
 
 
 @needs_xvfb
+@pytest.mark.heavy
 def test_window_follows_keys_and_mouse(programs, run_peer, phantom, tmp_path):
     with x_server(tmp_path, "-nocursor") as environment, contextlib.ExitStack() as cleanup:
 

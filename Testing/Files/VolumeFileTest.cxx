@@ -157,7 +157,7 @@ TEST_F(VolumeFile, OnGridGivesTheFrameThatNeedsNoTurning)
 
     // With the sform's code cleared, the qform gives the same grid.
     Save("a.nii", Contents("a.nii").replace(254, 2, 2, '\0'));
-    EXPECT_TRUE(SameGrid(ReadGrid(Path("a.nii")), header.grid));
+    EXPECT_TRUE(SameGrid(ReadHeader(Path("a.nii")).grid, header.grid));
   }
 }
 

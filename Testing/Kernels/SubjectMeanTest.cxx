@@ -197,7 +197,7 @@ TEST(Cohort, PoolsTheFloorAndNamesTheOddUnit)
     }
     return '-';
   };
-  EXPECT_DOUBLE_EQ(CohortOf({ 9e-4, 2e-4, 7e-4 }).Floor(), 7e-5);
+  EXPECT_DOUBLE_EQ(CohortOf({ 9e-4, 2e-4, 7e-4 }).LimitsFor({}).floor, 7e-5);
   EXPECT_EQ(blamed({ 9e-4, 2e-4, 0, 7e-4 }), '-');
   EXPECT_EQ(blamed({ 0.8, 7e-4, 8e-4 }), 'a');
   EXPECT_EQ(blamed({ 7e-4, 8e-10, 8e-4 }), 'b');

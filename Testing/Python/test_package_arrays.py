@@ -192,7 +192,7 @@ def test_notes_are_logged(caplog):
     with caplog.at_level(logging.INFO, "jdti"):
         jdti.smooth(flawed_components(order="lower"), floor=1e-4)
     assert "lower order (detected)" in caplog.text
-    assert "1 voxels raised to it; 0 given no weight; 1 non-finite" in caplog.text
+    assert "1 voxels raised to it; 1 non-finite" in caplog.text
 
 
 def test_failure_to_converge_warns():
@@ -248,7 +248,7 @@ SPARSE_NOISE[31, 31, 31] = NOISE[0, 0, 0]
         (lambda: jdti.smooth(SIX[..., :1], kind="probability"), ValueError, "two or more classes"),
         (lambda: jdti.downsample(SIX, 0), ValueError, "factor must be from 1"),
         (lambda: jdti.downsample(SIX, 2, min_coverage=50), ValueError, "min_coverage must be from 0 to 1"),
-        (lambda: jdti.denoise(SIX, noise=1e3), ValueError, "noise level"),
+        (lambda: jdti.denoise(SIX, noise=1e3), ValueError, "noise is .* at most 100"),
         (lambda: jdti.metrics(SIX, "FA"), ValueError, "one of 'fa'"),
         (lambda: jdti.mean([]), ValueError, "empty"),
         (lambda: jdti.mean(IMAGE), TypeError, "list of volumes"),

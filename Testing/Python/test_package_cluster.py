@@ -12,6 +12,8 @@ import zarr
 from distributed import Client, LocalCluster
 from samples import flawed_components
 
+pytestmark = pytest.mark.heavy
+
 WORKER_BYTES = 400 * 2**20
 CHUNK = (32, 128, 64, 6)
 

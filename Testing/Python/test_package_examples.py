@@ -9,7 +9,6 @@ import jdti
 import nibabel as nib
 import numpy as np
 import pytest
-import zarr
 from dipy.core.gradients import gradient_table
 from dipy.reconst.dti import TensorModel, fractional_anisotropy
 from samples import assert_close, flawed_components
@@ -45,6 +44,7 @@ def scan():
     return truth, np.abs(signal + random.normal(0, 4, signal.shape)), gradient_table(bvals, bvecs=bvecs)
 
 
+@pytest.mark.heavy
 def test_the_manuals_samples(root, scan, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     random, world = np.random.default_rng(0), random_tensors()
@@ -98,6 +98,7 @@ def test_a_dipy_fit_of_a_real_scan(run_example, data, tmp_path):
     assert np.median(np.abs(ours - fsl)[fsl > 0]) < 0.05
 
 
+@pytest.mark.heavy
 def test_itk_pipeline(run_example, tmp_path):
     image = nifti_image(random_tensors(), AFFINE, "ants")
     image.to_filename(tmp_path / "in.nii")
@@ -108,7 +109,10 @@ def test_itk_pipeline(run_example, tmp_path):
         np.testing.assert_allclose(actual.affine, expected.affine, atol=1e-4)
 
 
+@pytest.mark.heavy
 def test_zarr_to_zarr(root, tmp_path):
+    import zarr
+
     six = flawed_components()
     zarr.create_array(tmp_path / "in.zarr", data=six, chunks=(8, 8, 8, 6))
     command = [sys.executable, root / "Examples" / "Python" / "zarr_to_zarr.py", "in.zarr", "out.zarr", "--factor", "3"]
@@ -116,6 +120,7 @@ def test_zarr_to_zarr(root, tmp_path):
     np.testing.assert_array_equal(zarr.open_array(tmp_path / "out.zarr")[...], jdti.downsample(six, 3))
 
 
+@pytest.mark.heavy
 def test_missing_headers_are_named(root, tmp_path):
     hidden = [f"-DCMAKE_DISABLE_FIND_PACKAGE_{name}=ON" for name in ("Eigen3", "hwy", "CLI11")]
     hidden += [f"-DCMAKE_FIND_ROOT_PATH={tmp_path}", "-DCMAKE_FIND_ROOT_PATH_MODE_INCLUDE=ONLY"]

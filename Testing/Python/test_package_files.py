@@ -8,7 +8,6 @@ import pickle
 import subprocess
 import sys
 
-import ants
 import dask.array as da
 import jdti
 import nibabel as nib
@@ -35,6 +34,15 @@ WORLD, AFFINE, OTHER = (
     oblique_affine(),
     oblique_affine(-1) @ nib.affines.from_matvec(0.8 * np.eye(3), [-11, 0, 0]),
 )
+
+
+def read_by_ants(path):
+    import ants
+
+    return ants.image_read(path)
+
+
+BY_ANTS = pytest.param(read_by_ants, marks=pytest.mark.heavy)
 
 
 @pytest.fixture
@@ -98,7 +106,7 @@ def test_maps_are_saved_as_the_command_saves_them(cli, ending):
         assert jdti.load("python.nii").frame == "ras"
 
 
-@pytest.mark.parametrize("read", [nib.load, ants.image_read, sitk.ReadImage, jdti.load])
+@pytest.mark.parametrize("read", [nib.load, BY_ANTS, sitk.ReadImage, jdti.load])
 def test_of_maps_with_three_values_only_directions_are_turned(cli, read):
     for name in "v1", "rgb", "eigenvalues":
         for ending in ".nii", ".mif":
@@ -113,7 +121,8 @@ def test_of_maps_with_three_values_only_directions_are_turned(cli, read):
 @pytest.mark.parametrize(
     "read, convention",
     # SimpleITK cannot read the layout of ANTs.
-    [(read, name) for read in (nib.load, ants.image_read) for name in ("fsl", "mrtrix", "ants")]
+    [(nib.load, name) for name in ("fsl", "mrtrix", "ants")]
+    + [pytest.param(read_by_ants, name, marks=pytest.mark.heavy) for name in ("fsl", "mrtrix", "ants")]
     + [(sitk.ReadImage, "fsl"), (sitk.ReadImage, "mrtrix")],
 )
 def test_other_images_are_resampled_saved_and_described(cli, read, convention):
@@ -167,8 +176,9 @@ def test_info_compare_convert_phantom_and_assemble(cli):
     assert jdti.compare(jdti.assemble(names, frame="ras"), "fsl.nii")["maximum"] < 1e-6
 
 
-def test_subjects_in_any_mix_of_paths_and_images(cli):
-    mean = jdti.mean(["t.nrrd", jdti.load("fsl.nii"), nib.load("mrtrix.nii"), ants.image_read("ants.nii")])
+@pytest.mark.parametrize("read", [nib.load, BY_ANTS])
+def test_subjects_in_any_mix_of_paths_and_images(cli, read):
+    mean = jdti.mean(["t.nrrd", jdti.load("fsl.nii"), nib.load("mrtrix.nii"), read("ants.nii")])
     assert mean.frame == "measurement"
     assert jdti.compare(mean, "fsl.nii")["maximum"] < 1e-6
 
@@ -285,6 +295,7 @@ def test_a_plot_draws_a_fibre_where_and_as_it_lies(cli, plane, right, up):
     assert len(figure.axes) == 2 and figure._repr_png_().startswith(b"\x89PNG")
 
 
+@pytest.mark.heavy
 def test_a_nipype_workflow_equals_the_commands(cli, tmp_path, monkeypatch):
     monkeypatch.setenv("NO_ET", "1")
     from jdti.nipype import Denoise, Downsample, Resample, Smooth

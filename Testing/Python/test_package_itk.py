@@ -12,7 +12,7 @@ from samples import assert_close, flawed_components
 from scipy.spatial.transform import Rotation
 from tensor_files import nifti_image, oblique_affine, random_tensors, save_nrrd
 
-pytestmark = pytest.mark.filterwarnings("ignore:builtin type .* has no __module__")
+pytestmark = pytest.mark.heavy
 
 AFFINE = oblique_affine()
 WORLD = random_tensors((19, 17, 18))

@@ -7,6 +7,8 @@ import nibabel as nib
 import numpy as np
 import pytest
 
+pytestmark = pytest.mark.heavy
+
 
 def test_two_real_scans_give_the_fa_of_the_commands(root, data, tmp_path):
     def jdti(*arguments):

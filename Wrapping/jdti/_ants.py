@@ -1,13 +1,17 @@
 """ANTsPy's images as volumes. They keep no header, and are taken to come from NIfTI files."""
 
+import os
 from typing import Any
 
 import ants
 import numpy as np
 
+from . import _core, _headers
+from ._files import save
+from ._image import Image
 from ._itk import MARK, ToolkitVolume
 from ._options import Array
-from ._volume import Output, Product
+from ._volume import Output
 
 
 class AntsVolume(ToolkitVolume):
@@ -28,17 +32,24 @@ class AntsVolume(ToolkitVolume):
     def _first_point(self) -> Array:
         return np.array(self._image.origin)
 
-    def output(self, product: Product) -> Output:
-        shape, stacked = self.output_shape(product), self._is_stacked(product)
-        vector = not stacked and product.map_components != 1
+    def output(self, header: _core.Header) -> Output:
+        shape, stacked = self.output_shape(header), self._is_stacked(header)
+        vector = not stacked and header.content != "scalar"
         values = self.allocate(shape)
 
-        def finish(order: str) -> Any:
-            spacing, origin, direction = self._geometry(product)
+        def finish(basis: str) -> Any:
+            spacing, origin, direction = self._geometry(header)
             array = values.reshape(shape if stacked else shape[: self.dimensions] + (shape[3:] if vector else ()))
             image = ants.from_numpy(array, tuple(origin), tuple(spacing), direction, has_components=vector)
-            if mark := self._mark_for(product, order):
+            if mark := self._mark_for(header):
                 setattr(image, MARK, mark)
             return image
 
         return Output(values, finish)
+
+
+def to_ants(image: Image) -> Any:
+    tensors = image._content == "tensor" or image._content is None and image.shape[3:] in ((6,), (9,), (3, 3))
+    with _headers.scratch() as folder:
+        save(image, path := os.path.join(folder, "image.nii"), to="ants" if tensors else None)
+        return ants.image_read(path)

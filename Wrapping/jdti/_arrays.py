@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ._volume import Content, Output, Product, Volume, kernel_type, readable
+from . import _core
+from ._volume import Content, Output, Volume, kernel_type, readable
 
 
 class ArrayVolume(Volume):
@@ -14,10 +15,8 @@ class ArrayVolume(Volume):
     `backwards` is for an array beside an ITK image, whose axes run z, y, x.
     """
 
-    def __init__(
-        self, array: Any, name: str, content: Content, frame: str | None, lazy: bool = False, backwards: bool = False
-    ) -> None:
-        super().__init__(name, content, frame)
+    def __init__(self, array: Any, name: str, content: Content, lazy: bool = False, backwards: bool = False) -> None:
+        super().__init__(name, content)
         self.lazy = lazy
         if any(math.isnan(length) for length in array.shape):
             raise ValueError(f"{name} has chunks of unknown size; call its compute_chunk_sizes() first")
@@ -47,16 +46,18 @@ class ArrayVolume(Volume):
             extent = extent[:-1]
         return tuple(extent) + (1,) * (3 - len(extent))
 
-    def output(self, product: Product) -> Output:
-        values = self.allocate(self.output_shape(product))
-        return Output(values, lambda order: self.restore(values, product))
+    def output(self, header: _core.Header) -> Output:
+        values = self.allocate(self.output_shape(header))
+        return Output(values, lambda basis: self.restore(values, self.is_map(header)))
 
-    def restore(self, values: Any, product: Product) -> Any:
+    def restore(self, values: Any, is_map: bool = False) -> Any:
         """Gives an output the axes of the caller's array."""
+        if not self.values.size:
+            values = values[tuple(slice(None if length else 0) for length in self.size)]
         leading = self._leading[::-1] if self._backwards else self._leading
-        if not product.keeps_grid:
+        if values.shape[:3] != self.size:
             leading = values.shape[: self.dimensions] + leading[3:]
-        voxel = {None: self._voxel, 1: ()}.get(product.map_components, (product.map_components,))
+        voxel = self._voxel if not is_map else () if values.shape[3] == 1 else values.shape[3:]
         return self._turned(values.reshape(leading + voxel), len(leading))
 
     def _turned(self, array: Any, axes: int) -> Any:

@@ -1,24 +1,15 @@
 """Denoising."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from typing import Any, TypeVar, overload
 
-import numpy as np
-
-from . import _core, _options
-from ._image import existing
-from ._jobs import report
-from ._noise import NoisyReading, Rows, find_noise
-from ._open import open_beside, open_grid, open_mask, spacing_of
+from . import _options
+from ._image import Image
+from ._jobs import Call
+from ._open import open_beside, open_grid, open_mask, set_spacing
 from ._options import Array, Floor, Frame, Order, Path, PerAxis
-from ._placement import Placement
-from ._progress import begin_step, with_progress
-from ._run import find_reading, run
-from ._survey import Reading
-from ._volume import Product, Volume
+from ._progress import with_progress
 
-Image = TypeVar("Image")
+Given = TypeVar("Given")
 
 
 # fmt: off
@@ -27,13 +18,13 @@ def denoise(
     image: Path, strength: float = ..., *, noise: float | None = ..., dwi: Any = ..., bval: Any = ..., bvec: Any = ...,
     spacing: None = ..., mask: Any = ..., floor: Floor = ..., order: Order | None = ..., frame: Frame | None = ...,
     threads: int | None = ...,
-) -> Any: ...
+) -> Image: ...
 @overload
 def denoise(
-    image: Image, strength: float = ..., *, noise: float | None = ..., dwi: Any = ..., bval: Any = ..., bvec: Any = ...,
+    image: Given, strength: float = ..., *, noise: float | None = ..., dwi: Any = ..., bval: Any = ..., bvec: Any = ...,
     spacing: PerAxis | None = ..., mask: Any = ..., floor: Floor = ..., order: Order | None = ...,
     frame: Frame | None = ..., threads: int | None = ...,
-) -> Image: ...
+) -> Given: ...
 # fmt: on
 @with_progress
 def denoise(
@@ -68,54 +59,31 @@ def denoise(
     Returns:
         The kind of image that was given.
     """
-    settings = _options.settings(order, floor, threads)
+    settings = _options.settings(order, frame, floor, threads)
     strength = _options.number("strength", strength)
     noise = None if noise is None else _options.number("noise", noise)
-    volume = open_grid(image, "tensor", frame, settings.order)
-    job = Denoising(volume.size, spacing_of(volume, spacing), strength)
-    support = _core.denoising_support(job.size, job.spacing, strength, noise or 0)
-    foreground = open_mask(volume, mask)
-    scan, table = _open_scan(volume, dwi, bval, bvec)
-    reading = find_reading(volume, foreground, settings)
-    begin_step(0, 2)
-    reading = find_noise(volume, foreground, scan, table, noise, reading, settings.threads)
-    begin_step(1, 2)
-    return run(job, [volume.values], foreground, [(volume, Product())], reading, settings.threads, support)[0]
-
-
-def _open_scan(volume: Volume, dwi: Any, bval: Any, bvec: Any) -> tuple[Any, tuple[Rows, Rows]]:
-    """The signals, or None, and the table."""
-    if dwi is None and bval is None and bvec is None:
-        return None, ([], [])
-    if dwi is None or bval is None or bvec is None:
+    if len({each is None for each in (dwi, bval, bvec)}) > 1:
         raise ValueError("dwi, bval and bvec go together; give all three, or none")
-    signals = open_beside(volume, dwi, "dwi", "probability").values
-    table = _rows("bval", bval), _rows("bvec", bvec)
-    _core.check_gradients(*table, signals.shape[3])
-    return signals, table
+    volume = open_grid(image)
+    set_spacing(volume, spacing)
+    foreground = open_mask(volume, mask)
+    scan = None if dwi is None else open_beside(volume, dwi, "dwi", "probability")
+    tables = {} if dwi is None else {"bval": table("bval", bval), "bvec": table("bvec", bvec)}
+    if volume.lazy:
+        from ._dask import denoised
+
+        return denoised(volume, foreground, scan, list(tables.values()), strength, noise, settings)
+    with Call("denoise", settings) as call:
+        files = {name: each if isinstance(each, str) else call.table(name, each) for name, each in tables.items()}
+        call.options(strength=strength, noise=noise, dwi=scan, **files, mask=foreground, force=True)
+        call.run(call.input(volume), call.output(volume.output))
+        return call.result()
 
 
-def _rows(name: str, table: Any) -> Rows:
-    if _options.is_path(table):
-        return _core.read_number_rows(existing(table))
-    array = _options.real_array(name, table)
+def table(name: str, given: Any) -> str | Array:
+    if _options.is_path(given):
+        return _options.existing(given)
+    array = _options.real_array(name, given)
     if array.ndim not in (1, 2):
         raise ValueError(f"{name} must have one or two axes, not the shape {array.shape}")
-    rows: Rows = np.atleast_2d(array).tolist()
-    return rows
-
-
-@dataclass(frozen=True)
-class Denoising:
-    size: Sequence[int]
-    spacing: Sequence[float]
-    strength: float
-
-    def __call__(
-        self, inputs: Iterable[Array], mask: Array | None, outputs: Sequence[Array], reading: Reading, at: Placement
-    ) -> None:
-        assert isinstance(reading, NoisyReading)
-        (values,), (order,) = inputs, reading.orders
-        source = at.input(values, mask, order, reading.floor)
-        size, spacing, target = at.permuted(self.size), at.permuted(self.spacing), at.target(outputs[0], order)
-        report(reading, [_core.denoise(source, size, spacing, self.strength, reading.noise, target, at.threads)])
+    return array

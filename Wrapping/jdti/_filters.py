@@ -1,17 +1,16 @@
 """The operations on a voxel's neighbours: smoothing and downsampling."""
 
-from dataclasses import replace
 from typing import Any, TypeVar, overload
 
-from . import _core, _jobs, _options
-from ._open import is_image, is_lazy, open_beside, open_grid, open_mask, spacing_of
+from . import _core, _options
+from ._image import Image
+from ._jobs import Call
+from ._open import is_image, open_beside, open_grid, open_mask, set_spacing
 from ._options import Center, Floor, Frame, IntegerPerAxis, Kind, Order, Path, PerAxis, Settings
 from ._progress import with_progress
-from ._run import find_reading, run
-from ._survey import Reading
-from ._volume import Product, Volume
+from ._volume import Volume
 
-Image = TypeVar("Image")
+Given = TypeVar("Given")
 Means = TypeVar("Means")
 
 
@@ -21,19 +20,19 @@ def smooth(
     image: Path, sigma: PerAxis | None = ..., *, fwhm: PerAxis | None = ..., radius: IntegerPerAxis | None = ...,
     spacing: PerAxis | None = ..., means: None = ..., kind: Kind = ..., center: Center = ..., mask: Any = ...,
     floor: Floor = ..., order: Order | None = ..., frame: Frame | None = ..., threads: int | None = ...,
-) -> Any: ...
-@overload
-def smooth(
-    image: Image, sigma: PerAxis | None = ..., *, fwhm: PerAxis | None = ..., radius: IntegerPerAxis | None = ...,
-    spacing: PerAxis | None = ..., means: None = ..., kind: Kind = ..., center: Center = ..., mask: Any = ...,
-    floor: Floor = ..., order: Order | None = ..., frame: Frame | None = ..., threads: int | None = ...,
 ) -> Image: ...
 @overload
 def smooth(
-    image: Image, sigma: PerAxis | None = ..., *, fwhm: PerAxis | None = ..., radius: IntegerPerAxis | None = ...,
+    image: Given, sigma: PerAxis | None = ..., *, fwhm: PerAxis | None = ..., radius: IntegerPerAxis | None = ...,
+    spacing: PerAxis | None = ..., means: None = ..., kind: Kind = ..., center: Center = ..., mask: Any = ...,
+    floor: Floor = ..., order: Order | None = ..., frame: Frame | None = ..., threads: int | None = ...,
+) -> Given: ...
+@overload
+def smooth(
+    image: Given, sigma: PerAxis | None = ..., *, fwhm: PerAxis | None = ..., radius: IntegerPerAxis | None = ...,
     spacing: PerAxis | None = ..., means: Means, kind: Kind = ..., center: Center = ..., mask: Any = ...,
     floor: Floor = ..., order: Order | None = ..., frame: Frame | None = ..., threads: int | None = ...,
-) -> tuple[Image, Means]: ...
+) -> tuple[Given, Means]: ...
 # fmt: on
 @with_progress
 def smooth(
@@ -86,20 +85,16 @@ def smooth(
     """
     if sum(width is not None for width in (sigma, fwhm, radius)) > 1:
         raise ValueError("give only one of sigma, fwhm and radius")
-    settings = _options.settings(order, floor, threads)
-    volume = open_grid(image, kind, frame, settings.order)
-    steps, axes = spacing_of(volume, spacing), volume.dimensions
-    if radius is not None:
-        weights = _core.Neighborhood.box(volume.size, _options.integers_per_axis("radius", radius, axes, 0))
-    else:
-        if fwhm is not None:
-            widths = [_core.sigma_from_fwhm(width) for width in _options.numbers_per_axis("fwhm", fwhm, axes, 0)]
-        elif sigma is not None:
-            widths = _options.numbers_per_axis("sigma", sigma, axes, 0)
-        else:
-            widths = [_core.default_sigma(volume.size, steps)] * 3
-        weights = _core.Neighborhood.gaussian(volume.size, steps, widths)
-    return _centers(volume, weights, means, center, mask, settings)
+    settings = _options.settings(order, frame, floor, threads)
+    volume = open_grid(image, kind)
+    set_spacing(volume, spacing)
+    axes = volume.dimensions
+    weights = {
+        "sigma": None if sigma is None else _options.numbers_per_axis("sigma", sigma, axes, 0),
+        "fwhm": None if fwhm is None else _options.numbers_per_axis("fwhm", fwhm, axes, 0),
+        "radius": None if radius is None else _options.integers_per_axis("radius", radius, axes, 0),
+    }
+    return _centers("smooth", volume, weights, means, center, mask, settings)
 
 
 # fmt: off
@@ -108,19 +103,19 @@ def downsample(
     image: Path, factor: IntegerPerAxis, *, antialias: bool = ..., min_coverage: float = ..., means: None = ...,
     kind: Kind = ..., center: Center = ..., mask: Any = ..., floor: Floor = ..., order: Order | None = ...,
     frame: Frame | None = ..., threads: int | None = ...,
-) -> Any: ...
-@overload
-def downsample(
-    image: Image, factor: IntegerPerAxis, *, antialias: bool = ..., min_coverage: float = ..., means: None = ...,
-    kind: Kind = ..., center: Center = ..., mask: Any = ..., floor: Floor = ..., order: Order | None = ...,
-    frame: Frame | None = ..., threads: int | None = ...,
 ) -> Image: ...
 @overload
 def downsample(
-    image: Image, factor: IntegerPerAxis, *, antialias: bool = ..., min_coverage: float = ..., means: Means,
+    image: Given, factor: IntegerPerAxis, *, antialias: bool = ..., min_coverage: float = ..., means: None = ...,
     kind: Kind = ..., center: Center = ..., mask: Any = ..., floor: Floor = ..., order: Order | None = ...,
     frame: Frame | None = ..., threads: int | None = ...,
-) -> tuple[Image, Means]: ...
+) -> Given: ...
+@overload
+def downsample(
+    image: Given, factor: IntegerPerAxis, *, antialias: bool = ..., min_coverage: float = ..., means: Means,
+    kind: Kind = ..., center: Center = ..., mask: Any = ..., floor: Floor = ..., order: Order | None = ...,
+    frame: Frame | None = ..., threads: int | None = ...,
+) -> tuple[Given, Means]: ...
 # fmt: on
 @with_progress
 def downsample(
@@ -151,44 +146,32 @@ def downsample(
     Returns:
         The kind of image that was given. With `means`, the covariances and the means.
     """
-    settings = _options.settings(order, floor, threads)
-    coverage = _options.number("min_coverage", min_coverage, 1)
-    volume = open_grid(image, kind, frame, settings.order)
-    factors = _options.integers_per_axis("factor", factor, volume.dimensions, 1)
-    weights = _core.Neighborhood.blocks(volume.size, factors, bool(antialias), coverage)
-    return _centers(volume, weights, means, center, mask, settings)
+    settings = _options.settings(order, frame, floor, threads)
+    volume = open_grid(image, kind)
+    weights = {
+        "factor": _options.integers_per_axis("factor", factor, volume.dimensions, 1),
+        "antialias": bool(antialias),
+        "min_coverage": _options.number("min_coverage", min_coverage, 1),
+    }
+    return _centers("downsample", volume, weights, means, center, mask, settings)
 
 
 def _centers(
-    volume: Volume, weights: _core.Neighborhood, means: Any, center: object, mask: Any, settings: Settings
+    command: str, volume: Volume, weights: dict[str, Any], means: Any, center: str, mask: Any, settings: Settings
 ) -> Any:
-    job = _jobs.Centers(weights, _options.choice("center", center, _core.CENTERS), volume.content == "probability")
-    volumes, foreground = [volume], open_mask(volume, mask)
-    if job.probabilities:
-        if means is not None or settings.order or volume.given_frame:
-            raise ValueError("kind='probability' has no use for means, order or frame; leave them out")
-        reading = Reading(("upper",), _core.PROBABILITY_FLOOR if settings.floor is None else settings.floor)
-        _core.check_probabilities(job.center, volume.components, reading.floor)
-    else:
-        if means is not None:
-            _core.check_normals(job.center)
-            volumes.append(_open_means(volume, means))
-        reading = find_reading(volume, foreground, replace(settings, covariances=means is not None))
-        if means is not None and volume.affine is not None and volumes[1].states_frame():
-            frames = volume.frame_to_ras(reading.orders[0]), volumes[1].frame_to_ras("upper")
-            if not _core.same_frame(frames[0].tolist(), frames[1].tolist()):
-                raise ValueError("means states another frame than that of image; if they share one, give frame=")
+    _options.choice("center", center, _core.CENTERS)
+    if volume.content == "probability" and (means is not None or settings.order or settings.frame):
+        raise ValueError("kind='probability' has no use for means, order or frame; leave them out")
+    if volume.lazy and is_image(means):
+        raise TypeError("means must be an array, since image is a Dask array")
+    vectors = None if means is None else open_beside(volume, means, "means", "vector")
+    foreground = open_mask(volume, mask)
+    if volume.lazy:
+        from ._dask import centers
 
-    products = [(each, Product(weights.factor())) for each in volumes]
-    results = run(job, [each.values for each in volumes], foreground, products, reading, settings.threads, weights)
-    return results[0] if means is None else tuple(results)
-
-
-def _open_means(volume: Volume, means: Any) -> Volume:
-    if volume.lazy and not is_lazy(means):
-        if is_image(means):
-            raise TypeError("means must be an array, since image is a Dask array")
-        import dask.array as da
-
-        means = da.asarray(means)
-    return open_beside(volume, means, "means", "vector")
+        return centers(volume, vectors, foreground, weights, center, settings)
+    with Call(command, settings) as call:
+        call.options(**weights, center=center, kind=volume.content, mask=foreground, mean_in=vectors, force=True)
+        call.options(mean_out=vectors and call.output(vectors.output, "the means"))
+        call.run(call.input(volume), call.output(volume.output))
+        return (call.result(), call.result("the means")) if vectors else call.result()

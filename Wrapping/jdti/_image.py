@@ -1,17 +1,20 @@
 """The package's own image, and how a file becomes one."""
 
-import errno
-import os
-from typing import Any
+import functools
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _core, _options
+from . import _core, _headers, _options
 from ._arrays import ArrayVolume
 from ._messages import log, warn
 from ._options import Array, Frame, Kind, Order, Path
-from ._volume import Content, Output, Product
+from ._volume import Content, Output, Volume
+
+if TYPE_CHECKING:
+    import ants
+    import nibabel
 
 
 class Image:
@@ -24,7 +27,8 @@ class Image:
         frame: The axes of the components. The default is "voxel", which is checked against the anatomy.
 
     These are also its attributes. A NRRD's own axes show as the frame "measurement". An image from a file carries that
-    file's header to `save`, but not through pickling.
+    file's header to `save`, also through pickling. Indexing it, and comparing it with <, <=, > or >=, work on its
+    array: `md[fa > 0.2]`.
     """
 
     __module__ = "jdti"
@@ -50,11 +54,64 @@ class Image:
     def shape(self) -> tuple[int, ...]:
         return self.array.shape
 
+    @property
+    def ndim(self) -> int:
+        return self.array.ndim
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        return self.array.dtype
+
+    @property
+    def spacing(self) -> tuple[float, ...]:
+        """The voxel's size along x, y and z, in millimetres."""
+        return tuple(_core.spacing_of(self.affine.tolist()))
+
+    def to_nibabel(self) -> "nibabel.Nifti1Image":
+        """The image that nibabel would load from a NIfTI file written by `save`. It may share this one's array."""
+        from ._nibabel import to_nibabel
+
+        return to_nibabel(self)
+
+    def to_ants(self) -> "ants.ANTsImage":
+        """An ANTsPy image. Tensors are along the voxel axes, in the order that ANTsPy's reader gives."""
+        from ._ants import to_ants
+
+        return to_ants(self)
+
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         return np.array(self.array, dtype) if copy else np.asarray(self.array, dtype)
 
+    def __getitem__(self, key: Any) -> Any:
+        return self.array[self._index(key)]
+
+    def __setitem__(self, key: Any, value: ArrayLike) -> None:
+        self.array[self._index(key)] = value
+
+    def _index(self, key: Any) -> Any:
+        if not isinstance(key, Image):
+            return key
+        if not np.allclose(key.affine, self.affine, atol=1e-3):
+            raise ValueError("the mask is on another grid than the image that it indexes")
+        return np.nan_to_num(key.array) != 0
+
+    def __lt__(self, other: ArrayLike) -> Array:
+        return self.array < np.asarray(other)
+
+    def __le__(self, other: ArrayLike) -> Array:
+        return self.array <= np.asarray(other)
+
+    def __gt__(self, other: ArrayLike) -> Array:
+        return self.array > np.asarray(other)
+
+    def __ge__(self, other: ArrayLike) -> Array:
+        return self.array >= np.asarray(other)
+
     def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "_header": None}
+        signs = self._header.signs if self._header and self._content == "tensor" else None
+        if not signs or signs[1].components != _headers.CAMINO_COMPONENTS:
+            return vars(self)
+        return {**vars(self), "_header": _WithExtras(self)}
 
     def __copy__(self) -> "Image":
         twin = object.__new__(Image)
@@ -69,6 +126,18 @@ class Image:
     def __repr__(self) -> str:
         layout = f", {self.order} order, {self.frame} frame" if self.order else ""
         return f"<jdti.Image {'x'.join(map(str, self.shape))} {self.array.dtype}{layout}>"
+
+
+class _WithExtras:
+    """Unpickles as a header that has Camino's ln S0."""
+
+    def __init__(self, image: Image) -> None:
+        self._image = image
+
+    def __reduce__(self) -> Any:
+        assert self._image._header
+        fields, stored = _headers.fields_of(self._image._header), self._image.to_nibabel().to_bytes()
+        return _headers.unpack, (fields, "image.nii", stored)
 
 
 def load(
@@ -96,75 +165,78 @@ def load(
     return read(path, content, _options.order(order), _options.frame(frame), _options.threads(threads))
 
 
-def existing(path: Path) -> str:
-    name = _options.path("path", path)
-    if not os.path.exists(name):
-        raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), name)
-    return name
-
-
 def read(path: Path, content: Content | None, order: str | None, frame: str | None, threads: int = 0) -> Image:
-    name = existing(path)
+    name = _options.existing(path)
     reader = _core.Reader(name, content, order, frame, threads)
-    header = reader.header
-    voxel = () if header.content in ("scalar", "mask") else (header.components,)
-    array = np.empty((*header.size, *voxel), {1: np.uint8, 4: np.float32, 8: np.float64}[header.width], order="F")
-    reader.read(_core.Target(array, (0, 0, 0), reader.order), threads)
+    values, finish = new_image(reader.header)
+    reader.read(_core.Target(values, (0, 0, 0), reader.header.order), threads)
     log.info("%s", reader.summary)
     if reader.doubt:
         warn(f"{name}: {reader.doubt}")
-
-    image = Image(array, header.affine)
-    image.order = reader.order if header.content == "tensor" else None
-    if header.content in ("tensor", "vector"):
-        image.frame, image._frame_basis = reader.frame, reader.frame_basis
-        image._measurement_to_ras = np.array(header.to_ras)
-    # Three values need not be a direction; `save` decides.
-    guessed = content is None and header.content == "vector"
-    image._content, image._header, image._path = None if guessed else header.content, header, name
+    image: Image = finish(reader.frame_basis)
+    image._path = name
+    if content is None and image._content == "vector":
+        # Three values need not be a direction; `save` decides.
+        image._content = None
     return image
 
 
-class OwnVolume(ArrayVolume):
-    def __init__(self, image: Image, name: str, content: Content, frame: str | None) -> None:
-        array = image.array[..., None] if content == "probability" and image.array.ndim == 3 else image.array
-        super().__init__(array, name, content, frame)
-        if len(self.extent) != 3 or self.dimensions != 3:
-            raise ValueError(f"{name} has shape {image.shape}, which is not that of a volume of {content} voxels")
-        self._image = image
-        self.set_affine(np.asarray(image.affine, float))
-        self.settled_order, self.path = image.order, image._path
-        self.header = image._header
+def described(array: Array, header: _core.Header, frame_basis: str) -> Image:
+    image = Image(array, header.affine)
+    image._content, image._header = header.content, header
+    image.order = header.order if header.content == "tensor" else None
+    if header.content in ("tensor", "vector"):
+        image.frame, image._frame_basis = header.frame or "measurement", frame_basis
+        image._measurement_to_ras = np.array(header.to_ras)
+    return image
 
-    def own_frame(self, order: str) -> str | Array:
-        return self._image._measurement_to_ras if self._image.frame == "measurement" else self._image.frame
 
-    def states_frame(self) -> bool:
-        return self._image._frame_basis != "assumed"
+def new_image(header: _core.Header) -> Output:
+    dtype = {1: np.uint8, 4: np.float32, 8: np.float64}[header.width]
+    values = np.empty((*header.size, header.components), dtype, order="F")
+    array = values[..., 0] if header.content in ("scalar", "mask") else values
+    return Output(values, functools.partial(described, array, header))
+
+
+class FileVolume(Volume):
+    """A job reads it for itself."""
+
+    def __init__(self, path: Path, content: Content) -> None:
+        super().__init__(_options.existing(path), content)
+        self.path = self.name
+        self.affine = np.array(self.header().affine)
 
     @property
-    def frame_basis(self) -> str:
-        return super().frame_basis if self.given_frame or self.automatic_frame else self._image._frame_basis
+    def size(self) -> tuple[int, ...]:
+        return tuple(self.header().size)
 
-    def output(self, product: Product) -> Output:
-        values = self.allocate(self.output_shape(product))
+    def header(self, content: Content | None = None) -> _core.Header:
+        return _core.Header.read(self.name)
 
-        def finish(order: str) -> Image:
-            image = self._image.__copy__()
-            image.array, image._path = self.restore(values, product), None
-            image.affine = self._image.affine.copy() if product.keeps_grid else self.output_affine(product)
-            image.order = order if self.content == "tensor" and not product.map_components else None
-            image.frame = product.frame or self.frame_name(order)
-            image._frame_basis = self.frame_basis
-            image._content = self.content
-            if product.map_components:
-                image._content = (
-                    "vector" if product.is_direction else ("scalar" if image.array.ndim == 3 else "probability")
-                )
-            if image._header and product.grid and product.grid.path:
-                image._header = image._header.on_grid_of(product.grid.path)
-            if image._header and not product.keeps_extras:
-                image._header = image._header.without_voxel_extras()
+    def held(self) -> None:
+        return None
+
+    def output(self, header: _core.Header) -> Output:
+        return new_image(header)
+
+
+class OwnVolume(ArrayVolume):
+    def __init__(self, image: Image, name: str, content: Content) -> None:
+        array = image.array[..., None] if content == "probability" and image.array.ndim == 3 else image.array
+        super().__init__(array, name, content)
+        if len(self.extent) != 3 or self.dimensions != 3:
+            raise ValueError(f"{name} has shape {image.shape}, which is not that of a volume of {content} voxels")
+        self.set_affine(np.asarray(image.affine, float))
+        self.claims, self.path = (image.order, None, None), image._path
+        self.frame = image._measurement_to_ras if image.frame == "measurement" else image.frame
+        self.frame_basis, self.native = image._frame_basis, image._header or self.native
+
+    def output(self, header: _core.Header) -> Output:
+        values = self.allocate(self.output_shape(header))
+
+        def finish(basis: str) -> Image:
+            image = described(self.restore(values, self.is_map(header)), header, basis)
+            image.affine = self.output_affine(header)
             return image
 
         return Output(values, finish)

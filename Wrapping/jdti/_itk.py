@@ -9,7 +9,7 @@ import numpy as np
 
 from . import _core
 from ._options import Array
-from ._volume import Content, Output, Product, Volume, readable
+from ._volume import Content, Output, Volume, readable
 
 #: Turns LPS to RAS, and back.
 OTHER_WORLD = np.diag([-1.0, -1, 1, 1])
@@ -26,8 +26,8 @@ class ToolkitVolume(Volume):
 
     backwards = True
 
-    def __init__(self, image: Any, name: str, content: Content, frame: str | None) -> None:
-        super().__init__(name, content, frame)
+    def __init__(self, image: Any, name: str, content: Content) -> None:
+        super().__init__(name, content)
         self._image = image
         array, spacing, direction = self._read()
         self._spacing, self._origin = np.array(tuple(spacing)), self._first_point()
@@ -57,7 +57,7 @@ class ToolkitVolume(Volume):
                 f"{name} is from a 5D NIfTI file with a scale factor, which ITK's reader applies to only some of the "
                 "values; load the file with nibabel"
             )
-        self.shows_frame = frame is not None or not isinstance(self._note(MEASUREMENT_FRAME), str)
+        self._read_frame()
         if content == "tensor":
             self._read_conventions()
 
@@ -81,61 +81,56 @@ class ToolkitVolume(Volume):
     def _read_conventions(self) -> None:
         # ITK's reader puts the standard's lower order in its own.
         reordered = self._note("intent_code") == "1005" and self._note("dim[0]") == "5"
-        self.stated_order, self.usual_order = self.layout.stated_order, self.layout.usual_order
+        stated = self.layout.stated_order
         if self._note("jdti_order") in _core.ORDERS:
-            self.stated_order = self._note("jdti_order")
-        elif reordered or "symmetric-matrix" in str(self._note(PIXEL_KIND)):
-            self.stated_order = "upper"
-        if self._note(PIXEL_KIND) == "list":
-            self.usual_order = None
+            stated = self._note("jdti_order")
+        elif reordered or "symmetric-matrix" in str(self._note(PIXEL_KIND)) or "SSRT" in type(self._image).__name__:
+            stated = "upper"
+        self.claims = None, stated, None if self._note(PIXEL_KIND) == "list" else self.layout.usual_order
 
     @property
     def lost_confidence(self) -> bool:
         return bool(self._note(PIXEL_KIND) == WITH_CONFIDENCE)
 
-    def own_frame(self, order: str) -> str | Array:
+    def _read_frame(self) -> None:
         measurement = self._note(MEASUREMENT_FRAME)
-        if isinstance(measurement, str):
-            raise ValueError(
-                f"{self.name} came with a measurement frame, which SimpleITK does not show; "
-                "read it with itk instead, or give frame="
-            )
+        self.shows_frame = not isinstance(measurement, str)
         if measurement is not None:
-            return np.asarray(OTHER_WORLD[:3, :3] @ np.transpose(measurement))
-        frame, stated = self.layout.frame_for(order)
-        return frame if stated or self._from_nifti or self._note("ITK_InputFilterName") == "MetaImageIO" else "lps"
+            self.frame = OTHER_WORLD[:3, :3] @ (np.transpose(measurement) if self.shows_frame else np.eye(3))
+            self.frame_basis = "stated" if self.shows_frame else "assumed"
+        elif self.layout.marked or self._from_nifti or self._note("ITK_InputFilterName") == "MetaImageIO":
+            self.frame = None
+        else:
+            self.frame = "lps"
 
-    def states_frame(self) -> bool:
-        return self.layout.marked or isinstance(self._note(MEASUREMENT_FRAME), tuple)
+    def _is_stacked(self, header: _core.Header) -> bool:
+        return self._stacked and not self.is_map(header)
 
-    def _is_stacked(self, product: Product) -> bool:
-        return self._stacked and product.map_components is None
-
-    def _geometry(self, product: Product) -> tuple[list[float], list[float], Array]:
+    def _geometry(self, header: _core.Header) -> tuple[list[float], list[float], Array]:
         """The spacing, origin and direction of an output whose first index is zero."""
-        n, axes = self.dimensions, 4 if self._is_stacked(product) else self.dimensions
+        n, axes = self.dimensions, 4 if self._is_stacked(header) else self.dimensions
         spacing, origin = self._spacing[:axes].copy(), self._origin[:axes].copy()
-        direction, affine = self._direction[:axes, :axes].copy(), OTHER_WORLD @ self.output_affine(product)
-        spacing[:n] *= product.factor[:n]
-        origin[:n] = affine[:n, 3]
-        if product.grid:
-            spacing[:n] = np.linalg.norm(affine[:n, :n], axis=0)
+        direction, affine = self._direction[:axes, :axes].copy(), OTHER_WORLD @ self.output_affine(header)
+        if not self.keeps_grid(header):
+            origin[:n], spacing[:n] = affine[:n, 3], np.linalg.norm(affine[:n, :n], axis=0)
             direction[:n, :n] = affine[:n, :n] / spacing[:n]
         return spacing.tolist(), origin.tolist(), direction
 
-    def _mark_for(self, product: Product, order: str) -> str:
-        """Directions would be taken for LPS without one."""
-        frame = product.frame or (self.frame_name(order) if product.is_direction and self.shows_frame else None)
-        if frame not in _core.FRAMES:
-            return ""
-        return _core.Layout(3, "", False, True, 0, "").mark_for("upper", str(frame), _core.Source())
+    def _is_direction(self, header: _core.Header) -> bool:
+        return self.is_map(header) and header.content == "vector"
 
-    def _kept_keys(self, keys: Sequence[str], product: Product) -> list[str]:
-        if product.map_components:
-            inherits_frame = product.is_direction and not (product.frame or self.given_frame)
+    def _mark_for(self, header: _core.Header) -> str:
+        """Directions would be taken for LPS without one."""
+        if not self._is_direction(header) or header.frame is None:
+            return ""
+        return _core.Layout(3, "", False, True, 0, "").mark_for_directions(header.frame)
+
+    def _kept_keys(self, keys: Sequence[str], header: _core.Header) -> list[str]:
+        if self.is_map(header):
+            inherits_frame = self._is_direction(header) and header.frame is None
             return [key for key in keys if inherits_frame and key == MEASUREMENT_FRAME]
         stale = {PIXEL_KIND} if self.lost_confidence else set()
-        return [key for key in keys if key not in stale and (product.keeps_grid or not GRID_KEYS.fullmatch(key))]
+        return [key for key in keys if key not in stale and (self.keeps_grid(header) or not GRID_KEYS.fullmatch(key))]
 
 
 class ItkVolume(ToolkitVolume):
@@ -156,21 +151,16 @@ class ItkVolume(ToolkitVolume):
     def _first_point(self) -> Array:
         return np.array(tuple(self._image.TransformIndexToPhysicalPoint(self._image.GetBufferedRegion().GetIndex())))
 
-    def _read_conventions(self) -> None:
-        super()._read_conventions()
-        if "SSRT" in type(self._image).__name__:
-            self.stated_order = "upper"
-
-    def output(self, product: Product) -> Output:
+    def output(self, header: _core.Header) -> Output:
         import itk
 
-        shape, stacked = self.output_shape(product), self._is_stacked(product)
-        spacing, origin, direction = self._geometry(product)
+        shape, stacked = self.output_shape(header), self._is_stacked(header)
+        spacing, origin, direction = self._geometry(header)
         axes = len(spacing)
         pixel = itk.D if self.values.dtype == np.float64 else itk.F
-        if stacked or product.map_components == 1:
+        if stacked or header.content == "scalar":
             image = itk.Image[pixel, axes].New()
-        elif product.map_components is None and itk.array_view_from_image(self._image).dtype == self.values.dtype:
+        elif not self.is_map(header) and itk.array_view_from_image(self._image).dtype == self.values.dtype:
             image = type(self._image).New()
         else:
             image = itk.VectorImage[pixel, axes].New()
@@ -178,7 +168,7 @@ class ItkVolume(ToolkitVolume):
             image.SetNumberOfComponentsPerPixel(shape[3])
 
         region = itk.ImageRegion[axes](list(shape[:axes]))
-        if product.keeps_grid and axes == len(self._spacing):
+        if self.keeps_grid(header) and axes == len(self._spacing):
             region, origin = self._image.GetBufferedRegion(), self._image.GetOrigin()
         image.SetRegions(region)
         image.SetSpacing(spacing)
@@ -187,12 +177,12 @@ class ItkVolume(ToolkitVolume):
         image.Allocate()
 
         notes = itk.MetaDataDictionary(self._image.GetMetaDataDictionary())
-        for key in set(notes.GetKeys()).difference(self._kept_keys(notes.GetKeys(), product)):
+        for key in set(notes.GetKeys()).difference(self._kept_keys(notes.GetKeys(), header)):
             notes.Erase(key)
         image.SetMetaDataDictionary(notes)
 
-        def finish(order: str) -> Any:
-            if mark := self._mark_for(product, order):
+        def finish(basis: str) -> Any:
+            if mark := self._mark_for(header):
                 image[MARK] = mark
             return image
 
@@ -208,26 +198,26 @@ class SimpleItkVolume(ToolkitVolume):
     def _note(self, key: str) -> Any:
         return self._image.GetMetaData(key) if self._image.HasMetaDataKey(key) else None
 
-    def output(self, product: Product) -> Output:
+    def output(self, header: _core.Header) -> Output:
         import SimpleITK as sitk
 
-        shape, stacked = self.output_shape(product), self._is_stacked(product)
-        vector = not stacked and product.map_components != 1
+        shape, stacked = self.output_shape(header), self._is_stacked(header)
+        vector = not stacked and header.content != "scalar"
         array_shape = shape[::-1] if stacked else shape[: self.dimensions][::-1] + (shape[3:] if vector else ())
         array = np.empty(array_shape, self.values.dtype)
 
-        def finish(order: str) -> Any:
+        def finish(basis: str) -> Any:
             # SimpleITK lends its pixels for reading only, so this is a copy.
             image = sitk.GetImageFromArray(array, isVector=vector)
-            spacing, origin, direction = self._geometry(product)
+            spacing, origin, direction = self._geometry(header)
             image.SetSpacing(spacing)
             image.SetOrigin(origin)
             image.SetDirection(direction.ravel().tolist())
-            for key in self._kept_keys(self._image.GetMetaDataKeys(), product):
+            for key in self._kept_keys(self._image.GetMetaDataKeys(), header):
                 # SimpleITK copies only text. The frame's stand-in is kept, to say that there was one.
                 if key == MEASUREMENT_FRAME or not self._note(key).startswith("[UNKNOWN"):
                     image.SetMetaData(key, self._note(key))
-            if mark := self._mark_for(product, order):
+            if mark := self._mark_for(header):
                 image.SetMetaData(MARK, mark)
             return image
 

@@ -16,6 +16,6 @@ class DataWarning(RuntimeWarning):
 def warn(message: str) -> None:
     """At the caller's own line."""
     level, frame = 1, inspect.currentframe()
-    while frame is not None and frame.f_globals.get("__package__") == __package__:
+    while frame is not None and str(frame.f_globals.get("__package__")).split(".")[0] == "jdti":
         level, frame = level + 1, frame.f_back
     warnings.warn(message, DataWarning, stacklevel=level)

@@ -1,5 +1,6 @@
 """The keywords' types, and checks that name the keyword at fault."""
 
+import errno
 import math
 import numbers
 import os
@@ -55,6 +56,13 @@ def path(name: str, value: Any) -> str:
     if not is_path(value):
         raise TypeError(f"{name} must be a path, not {type(value).__name__}")
     return os.fsdecode(value)
+
+
+def existing(value: Any) -> str:
+    name = path("path", value)
+    if not os.path.exists(name):
+        raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), name)
+    return name
 
 
 def _scalar(name: str, value: Any, kind: type, noun: str) -> Any:
@@ -135,13 +143,13 @@ def weights(value: object, count: int) -> list[float]:
 
 @dataclass(frozen=True)
 class Settings:
-    """The keywords that every operation has. A floor of None is automatic, and 0 threads are the default."""
+    """The keywords that every operation has. A floor of None is the job's default, and so are 0 threads."""
 
-    order: str | None
-    floor: float | None
-    threads: int
-    covariances: bool = False
+    order: str | None = None
+    frame: str | None = None
+    floor: float | None = None
+    threads: int = 0
 
 
-def settings(given_order: object, given_floor: object, given_threads: object) -> Settings:
-    return Settings(order(given_order), floor(given_floor), threads(given_threads))
+def settings(given_order: object, given_frame: object, given_floor: object, given_threads: object) -> Settings:
+    return Settings(order(given_order), frame(given_frame), floor(given_floor), threads(given_threads))

@@ -1,22 +1,28 @@
 """A slice of glyphs as a matplotlib figure."""
 
+import functools
 import io
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from . import _core, _options
-from ._anatomy import doubt_frame
-from ._open import open_grid, open_mask
+from ._image import Image, new_image
+from ._jobs import Call
+from ._open import is_lazy, open_grid, open_mask
 from ._options import Array, Frame, Order, Settings
-from ._run import find_reading
-from ._volume import Volume
 from ._voxelwise import metrics
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 #: The axis of RAS across each plane; then those to the right and upwards, with their signs. The view is radiological.
 PLANES = {"axial": (2, (0, -1), (1, 1)), "coronal": (1, (0, -1), (2, 1)), "sagittal": (0, (1, -1), (2, 1))}
+KEY_COLOURS = "#ff5050", "#40e040", "#6080ff"
 
 
 def plot(
@@ -25,29 +31,31 @@ def plot(
     *,
     plane: Literal["axial", "coronal", "sagittal"] = "axial",
     index: int | None = None,
-    titles: tuple[str, ...] | None = None,
+    titles: str | Sequence[str] | None = None,
+    ax: "Axes | Sequence[Axes] | None" = None,
     mask: Any = None,
     order: Order | None = None,
     frame: Frame | None = None,
-) -> Any:
+) -> "Figure":
     """Draws a slice of ellipses over FA, coloured by direction. It needs matplotlib, but no display.
 
     Args:
         image: As for `smooth`, whose other keywords mean the same here.
         other: Drawn beside it at the same place and scale, such as the image after filtering. It may be on any grid.
         plane: The voxel slices nearest to this plane. The subject's right is on the left, as in `jdti view`.
+            An array has no place in the world, so its axes are labelled x, y and z.
         index: Of the slice in `image`. The default is the middle of the foreground.
-        titles: One for each picture.
+        titles: One for each picture. The default names the file, if there is one, the slice and the voxel's size.
+        ax: Matplotlib's axes to draw on, one for each picture.
 
     Returns:
-        A `matplotlib.figure.Figure`. A notebook shows it, and its `savefig` writes it.
+        A `matplotlib.figure.Figure`. A notebook shows it, as does its `show`, and its `savefig` writes it.
     """
-    figure = _new_figure()
-    settings = _options.settings(order, 0, None)
+    settings = _options.settings(order, frame, "auto", None)
     across, *shown = PLANES[_options.choice("plane", plane, PLANES)]
-    subjects = [_Subject.of(image, mask, settings, frame)]
+    subjects = [_Subject.of(image, mask, settings)]
     if other is not None:
-        subjects.append(_Subject.of(other, None, settings, frame))
+        subjects.append(_Subject.of(other, None, settings))
     first = subjects[0]
     voxels = np.argwhere(first.foreground)
     if len(voxels) == 0:
@@ -61,33 +69,55 @@ def plot(
     reach = [((np.ptp(voxels, axis=0) / 2 + 2.5) * spacing)[first.axis_along(world)] for world, _ in shown]
 
     slices = [subject.slice_through(point, across, shown) for subject in subjects]
-    names = titles or [subject.title(default) for subject, default in zip(subjects, ("image", "other"), strict=False)]
-    figure.set_size_inches(6 * len(slices), float(np.clip(6 * reach[1] / reach[0], 2, 9)) + 0.4)
-    for axes, drawn, name in zip(figure.subplots(1, len(slices), squeeze=False)[0], slices, names, strict=True):
+    names = [titles] if isinstance(titles, str) else list(titles or ())
+    names += [subject.title(plane, drawn) for subject, drawn in zip(subjects, slices, strict=True)][len(names) :]
+    height = float(np.clip(6 * reach[1] / reach[0], 2, 9)) + 0.4
+    panels = _new_panels(len(slices), height) if ax is None else list(np.ravel(np.array(ax, object)))
+    if len(panels) != len(slices) or len(names) != len(slices):
+        raise ValueError(f"ax and titles must have one item for each picture, of which there are {len(slices)}")
+    for axes, subject, drawn, name in zip(panels, subjects, slices, names, strict=True):
         drawn.draw(axes, slices[0].typical_diffusivity())
         axes.set(xlim=(-reach[0], reach[0]), ylim=(-reach[1], reach[1]), xticks=[], yticks=[], facecolor="black")
         axes.set_title(name, parse_math=False)
-        for (world, sign), places in zip(shown, (((0.02, 0.5), (0.98, 0.5)), ((0.5, 0.02), (0.5, 0.98))), strict=True):
-            for letter, place in zip(("LR", "PA", "IS")[world][::sign], places, strict=True):
-                axes.text(*place, letter, color="white", ha="center", va="center", transform=axes.transAxes)
+        _label(axes, shown, subject.placed)
+    figure: Figure = panels[0].figure
     return figure
 
 
-def _new_figure() -> Any:
+def _label(axes: Any, shown: list[tuple[int, int]], placed: bool) -> None:
+    ends = ("LR", "PA", "IS") if placed else [(f"-{axis}", f"+{axis}") for axis in "xyz"]
+    write = functools.partial(axes.text, va="center", transform=axes.transAxes)
+    for (world, sign), places in zip(shown, (((0.03, 0.5), (0.97, 0.5)), ((0.5, 0.03), (0.5, 0.97))), strict=True):
+        for letter, place in zip(ends[world][::sign], places, strict=True):
+            write(*place, letter, color="white", ha="center")
+    key = ("left-right", "front-back", "up-down") if placed else "xyz"
+    for row, (word, colour) in enumerate(zip(key, KEY_COLOURS, strict=True)):
+        axes.annotate(word, (0, 0), (4, 22 - 9 * row), "axes fraction", "offset points", color=colour, fontsize=8)
+
+
+def _new_panels(count: int, height: float) -> list[Any]:
     try:
         from matplotlib.figure import Figure
     except ImportError as error:
         raise ImportError("jdti.plot needs matplotlib: pip install 'jeffreys-dti[plot]'") from error
 
-    figure: Any = Figure(layout="constrained", dpi=130)
+    figure: Any = Figure((6 * count, height), layout="constrained", dpi=130)
 
     def as_png() -> bytes:
         figure.savefig(picture := io.BytesIO(), format="png")
         return picture.getvalue()
 
-    # Notebooks know a bare Figure only once pyplot has been used.
-    figure._repr_png_ = as_png
-    return figure
+    def show(warn: bool = True) -> None:
+        from matplotlib import pyplot
+
+        window: Any = pyplot.figure(figsize=figure.get_size_inches(), dpi=figure.dpi).canvas
+        window.figure = figure
+        figure.set_canvas(window)
+        pyplot.show()
+
+    # Notebooks and windows know a Figure only through pyplot, which would keep every one that it made.
+    figure._repr_png_, figure.show = as_png, show
+    return list(figure.subplots(1, count, squeeze=False)[0])
 
 
 @dataclass
@@ -101,6 +131,7 @@ class _Slice:
     x: Array
     y: Array
     steps: Array
+    index: int
 
     def typical_diffusivity(self) -> float:
         """Along white matter."""
@@ -140,22 +171,26 @@ class _Slice:
 
 @dataclass
 class _Subject:
-    volume: Volume
-    order: str
+    image: Image
     affine: Array
     foreground: Array
+    path: str | None
+    placed: bool
 
     @classmethod
-    def of(cls, image: Any, mask: Any, settings: Settings, frame: object) -> "_Subject":
-        volume = open_grid(image.compute() if hasattr(image, "dask") else image, "tensor", frame, settings.order)
-        inside = open_mask(volume, mask)
-        (order,) = find_reading(volume, inside, settings, counts=False).orders
-        doubt_frame(volume, inside, order, 0)
-        foreground = metrics(volume.values, "foreground", mask=None if inside is None else inside[..., 0], order=order)  # type: ignore[call-overload]
-        return cls(volume, order, np.eye(4) if volume.affine is None else volume.affine, foreground > 0)
+    def of(cls, given: Any, mask: Any, settings: Settings) -> "_Subject":
+        volume = open_grid(given.compute() if is_lazy(given) else given)
+        with Call("convert", settings, needs_frame=True) as call:
+            call.options(mask=open_mask(volume, mask), force=True)
+            call.run(call.input(volume), call.output(new_image))
+            image = call.result()
+        foreground = metrics(image, "foreground") > 0 if image.array.any() else np.zeros(image.shape[:3], bool)
+        return cls(image, image.affine, foreground, volume.path, volume.affine is not None)
 
-    def title(self, default: str) -> str:
-        return os.path.basename(self.volume.path or default)
+    def title(self, plane: str, drawn: _Slice) -> str:
+        name = f"{os.path.basename(self.path)}: " if self.path else ""
+        spacing = " x ".join(f"{step:.3g}" for step in drawn.steps)
+        return f"{name}{plane} slice {drawn.index}, {spacing} mm" if self.placed else f"slice {drawn.index}"
 
     def axis_along(self, world: int) -> int:
         return int(np.abs(_core.nearest_world_axes(self.affine.tolist())[world]).argmax())
@@ -170,21 +205,16 @@ class _Subject:
         def cut(array: Array) -> Array:
             return array.transpose(*axes, *range(3, array.ndim))[:: signs[0], :: signs[1], depth]
 
-        stored = cut(self.volume.values).reshape(*cut(self.foreground).shape, -1)
-        places = (
-            range(9)
-            if stored.shape[2] == 9
-            else np.array(_core.component_places(self.order))[[0, 1, 2, 1, 3, 4, 2, 4, 5]]
-        )
-        tensors = np.where(cut(self.foreground)[..., None], stored[..., list(places)], 0).astype(float)
-        to_ras = self.volume.frame_to_ras(self.order)
+        places = np.array(_core.component_places(str(self.image.order)))[[0, 1, 2, 1, 3, 4, 2, 4, 5]]
+        tensors = np.where(cut(self.foreground)[..., None], cut(self.image.array)[..., places], 0).astype(float)
+        to_ras = self.image._measurement_to_ras
         world = to_ras @ tensors.reshape(*tensors.shape[:2], 3, 3) @ to_ras.T
         maps = (
-            metrics(world, ["fa", "rgb"], order="upper")
+            metrics(world, ["fa", "rgb"], floor=0)
             if world.any()
             else {"fa": world[..., 0, 0], "rgb": world[..., 0]}
         )
         screen = np.array(_core.frame_to_ras("voxel", self.affine.tolist()))[:, axes] * [*signs, 1]
         steps = np.linalg.norm(self.affine[:3, :3], axis=0)[axes[:2]]
         x, y = ((np.arange(world.shape[i])[:: signs[i]] - centre[i]) * signs[i] * steps[i] for i in range(2))
-        return _Slice(screen.T @ world @ screen, maps["fa"], maps["rgb"], x, y, steps)
+        return _Slice(screen.T @ world @ screen, maps["fa"], maps["rgb"], x, y, steps, depth)

@@ -18,8 +18,6 @@ PATIENCE = 1.0
 class _Call:
     name: str
     start: float = field(default_factory=time.monotonic)
-    #: The kernels report fractions of this step, of so many.
-    step: tuple[int, int] = (0, 1)
     bar: Any = None
 
 
@@ -42,12 +40,6 @@ def with_progress(function: Callable[Arguments, Result]) -> Callable[Arguments, 
     return shown
 
 
-def begin_step(index: int, count: int) -> None:
-    if call := getattr(_running, "call", None):
-        call.step = index, count
-        show(0)
-
-
 def show(fraction: float) -> None:
     """The kernels call this."""
     call = getattr(_running, "call", None)
@@ -59,4 +51,4 @@ def show(fraction: float) -> None:
         layout = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}"
         call.bar = tqdm(total=100, desc=f"jdti.{call.name}", bar_format=layout, leave=False, disable=None)
     if call.bar is not None:
-        call.bar.update(max(int(100 * (call.step[0] + fraction) / call.step[1]) - call.bar.n, 0))
+        call.bar.update(max(int(100 * fraction) - call.bar.n, 0))

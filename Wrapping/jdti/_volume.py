@@ -3,7 +3,6 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -14,43 +13,8 @@ from ._options import Array
 Content = Literal["tensor", "vector", "probability", "scalar", "mask"]
 
 
-@dataclass(frozen=True)
-class Claims:
-    """What is said of the order of a volume's components, before its values are seen."""
-
-    name: str
-    given: str | None = None
-    stated: str | None = None
-    usual: str | None = None
-    matrices: bool = False
-
-
-class Grid(NamedTuple):
-    size: Sequence[int]
-    affine: Array
-    #: The file that it came from, if any.
-    path: str | None = None
-
-
-@dataclass(frozen=True)
-class Product:
-    """An output: voxels like the input's, in blocks of `factor` or on a grid, or else a map of so many components."""
-
-    factor: Sequence[int] = (1, 1, 1)
-    map_components: int | None = None
-    is_direction: bool = False
-    keeps_extras: bool = True
-    grid: Grid | None = None
-    #: Of a map of directions, in place of the input's.
-    frame: str | None = None
-
-    @property
-    def keeps_grid(self) -> bool:
-        return max(self.factor) == 1 and self.grid is None
-
-
 class Output(NamedTuple):
-    """Memory for a kernel to fill, and what makes the caller's kind of image of it, given the order that was found."""
+    """Memory for a job to fill, and what makes the caller's kind of image of it, given how its frame is known."""
 
     values: Array
     finish: Callable[[str], Any]
@@ -65,23 +29,25 @@ class Volume(ABC):
     #: How many of the three axes the caller's image has.
     dimensions = 3
     lazy = False
-    stated_order: str | None = None
-    usual_order: str | None = None
-    #: Where more than the values has settled it.
-    settled_order: str | None = None
+    #: The order that is given, stated and usual.
+    claims: Sequence[str | None] = (None, None, None)
     #: The signs in its header.
     layout: _core.Layout | None = None
+    #: A name, or a matrix to RAS. With None, it follows from the layout once the order is known.
+    frame: str | Array | None = "voxel"
+    frame_basis = "assumed"
+    #: False where its library hides the frame that its header stated.
+    shows_frame = True
+    native = _core.Header()
     path: str | None = None
     #: Whether arrays beside it have the axes z, y, x.
     backwards = False
-    #: False where its library hides the frame that its header stated.
-    shows_frame = True
+    #: Stands in for the affine, for an array and for whatever lies beside one.
+    stand_in: Array | None = None
 
-    def __init__(self, name: str, content: Content, frame: str | None) -> None:
+    def __init__(self, name: str, content: Content) -> None:
         self.name = name
         self.content = content
-        self.automatic_frame = frame == "auto"
-        self.given_frame = None if self.automatic_frame else frame
 
     @property
     def size(self) -> tuple[int, ...]:
@@ -96,45 +62,54 @@ class Volume(ABC):
     def components(self) -> int:
         return math.prod(self.values.shape[3:])
 
-    def claims(self, order: str | None) -> Claims:
-        return Claims(self.name, order or self.settled_order, self.stated_order, self.usual_order, self.components == 9)
-
-    def frame_to_ras(self, order: str, affine: Array | None = None) -> Array:
-        """The R for which R D R^T is in RAS; with an affine, for an output on that grid."""
-        if self.affine is None:
-            return np.eye(3)
-        frame = self.given_frame or self.own_frame(order)
-        grid = self.affine if affine is None else affine
-        return np.array(_core.frame_to_ras(frame, grid.tolist())) if isinstance(frame, str) else frame
-
-    def frame_name(self, order: str) -> str:
-        frame = self.given_frame or self.own_frame(order)
-        return frame if isinstance(frame, str) else "measurement"
+    @property
+    def dtype(self) -> Any:
+        return self.values.dtype
 
     @property
-    def frame_basis(self) -> str:
-        if self.given_frame or self.automatic_frame:
-            return "given" if self.given_frame else "detected"
-        return "stated" if self.states_frame() else "assumed"
+    def grid(self) -> Array:
+        return next(each for each in (self.stand_in, self.affine, np.eye(4)) if each is not None)
 
-    def own_frame(self, order: str) -> str | Array:
-        """A name, or a matrix to RAS: what the header states, or else the custom of its format."""
-        return "voxel"
+    def header(self, content: Content | None = None) -> _core.Header:
+        frame, affine = self.frame, self.grid.tolist()
+        if frame is None:
+            assert self.layout
+            frame = self.layout.frame_for("upper")[0]
+        name, to_ras = (frame, _core.frame_to_ras(frame, affine)) if isinstance(frame, str) else (None, frame.tolist())
+        size, order = [max(length, 1) for length in self.size], self.claims[0] or "upper"
+        return self.native.describing(
+            size, affine, content or self.content, self.dtype.itemsize, self.components, order, name, to_ras
+        )
 
-    def states_frame(self) -> bool:
-        return False
+    def held(self) -> _core.Held | None:
+        """What a job reads in place of a file."""
+        basis = None if self.frame is None else self.frame_basis
+        placed = self.affine is not None and self.shows_frame
+        return _core.Held(self.header(), self.source, self.claims, self.layout, basis, placed)
+
+    def source(self) -> _core.Source:
+        values = self.values
+        if not values.size:
+            # A job needs a voxel, so it is given background.
+            values = np.zeros([max(length, 1) for length in values.shape], values.dtype)
+        return _core.Source(values, (0, 0, 0), "upper")
 
     @abstractmethod
-    def output(self, product: Product) -> Output: ...
+    def output(self, header: _core.Header) -> Output: ...
 
-    def output_shape(self, product: Product) -> tuple[int, ...]:
-        size = tuple(-(-length // step) for length, step in zip(self.size, product.factor, strict=True))
-        size = tuple(product.grid.size) if product.grid else size
-        return size + (self.values.shape[3:] if product.map_components is None else (product.map_components,))
+    def is_map(self, header: _core.Header) -> bool:
+        return bool(header.content != self.content)
 
-    def output_affine(self, product: Product) -> Array:
-        assert self.affine is not None
-        return product.grid.affine if product.grid else downsampled_affine(self.affine, product.factor)
+    def keeps_grid(self, header: _core.Header) -> bool:
+        return tuple(header.size) == self.size and np.array_equal(header.affine, self.grid)
+
+    def output_shape(self, header: _core.Header) -> tuple[int, ...]:
+        return (*header.size, *((header.components,) if self.is_map(header) else self.values.shape[3:]))
+
+    def output_affine(self, header: _core.Header) -> Array:
+        if self.stand_in is None or self.affine is None:
+            return np.array(header.affine)
+        return np.asarray(self.affine @ np.linalg.solve(self.stand_in, header.affine))
 
     def allocate(self, shape: tuple[int, ...]) -> Array:
         """With its axes in the input's order in memory, so that what is quick to read is quick to write."""
@@ -146,13 +121,9 @@ class Volume(ABC):
             raise ValueError(f"{self.name} has a spacing, direction or origin that is zero, singular or not finite")
         self.affine = affine
 
-    def check_automatic_frame(self) -> None:
-        if self.automatic_frame and (self.lazy or self.affine is None):
-            raise ValueError("frame='auto' needs an image in memory; give jdti.Image(array, affine)")
-
     def check_components(self, count: int, allowed_for_tensors: Sequence[int] = (6, 9)) -> None:
         if self.content == "tensor" and count not in allowed_for_tensors:
-            advice = "; if it is a diffusion-weighted scan, fit tensors to it first" if count > 6 else ""
+            advice = "; if it is a diffusion-weighted scan, fit tensors to it first, with jdti.fit" if count > 6 else ""
             raise ValueError(f"{self.name} has {count} values a voxel, and tensors have 6 or 9{advice}")
         expected = {"vector": 3, "mask": 1, "scalar": 1}.get(self.content, count)
         if count != expected:
@@ -178,7 +149,3 @@ def readable(name: str, values: Any, content: Content) -> Array:
         return (array if array.itemsize == 1 else array != 0).view(np.uint8)
     in_place = array.flags.aligned and all(stride % array.itemsize == 0 for stride in array.strides)
     return array.astype(dtype, copy=not in_place)
-
-
-def downsampled_affine(affine: Array, factor: Sequence[int]) -> Array:
-    return np.array(_core.downsampled_grid(affine.tolist(), factor))

@@ -1,42 +1,52 @@
 """The operations that need no neighbours: the mean of subjects, scalar maps, and the automatic floor."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, Literal, TypeVar, overload
 
 import numpy as np
 
-from . import _core, _jobs, _options
-from ._anatomy import doubt_frame, examine
-from ._open import check_confidence, check_grid, is_image, is_lazy, open_mask, open_volume
+from . import _core, _options
+from ._image import Image
+from ._jobs import Call
+from ._open import check_confidence, is_image, is_lazy, open_beside, open_mask, open_volume
 from ._options import Floor, Frame, Order, Path, Weights
-from ._progress import begin_step, with_progress
-from ._run import find_reading, run
-from ._survey import decide_order, settle
-from ._volume import Claims, Product, Volume
+from ._progress import with_progress
 
-Image = TypeVar("Image")
-IDENTITY = np.eye(3).tolist()
+Given = TypeVar("Given")
+
+
+class _AsTheyAre(int):
+    """No floor. Unlike a 0 that is given, it leaves out negligible tensors, as the command does by default."""
+
+
+AS_THEY_ARE = _AsTheyAre(0)
 
 
 # fmt: off
 @overload
 def mean(
-    images: Iterable[Path], weights: Weights = ..., *, dispersion: bool = ..., min_coverage: float = ...,
-    mask: Any = ..., floor: Floor = ..., order: Order | None = ..., frame: Frame | None = ...,
-    threads: int | None = ...,
-) -> Any: ...
-@overload
-def mean(
-    images: Iterable[Image], weights: Weights = ..., *, dispersion: Literal[False] = ..., min_coverage: float = ...,
+    images: Iterable[Path], weights: Weights = ..., *, dispersion: Literal[False] = ..., min_coverage: float = ...,
     mask: Any = ..., floor: Floor = ..., order: Order | None = ..., frame: Frame | None = ...,
     threads: int | None = ...,
 ) -> Image: ...
 @overload
 def mean(
-    images: Iterable[Image], weights: Weights = ..., *, dispersion: Literal[True], min_coverage: float = ...,
+    images: Iterable[Path], weights: Weights = ..., *, dispersion: Literal[True], min_coverage: float = ...,
     mask: Any = ..., floor: Floor = ..., order: Order | None = ..., frame: Frame | None = ...,
     threads: int | None = ...,
 ) -> tuple[Image, Image]: ...
+@overload
+def mean(
+    images: Iterable[Given], weights: Weights = ..., *, dispersion: Literal[False] = ..., min_coverage: float = ...,
+    mask: Any = ..., floor: Floor = ..., order: Order | None = ..., frame: Frame | None = ...,
+    threads: int | None = ...,
+) -> Given: ...
+@overload
+def mean(
+    images: Iterable[Given], weights: Weights = ..., *, dispersion: Literal[True], min_coverage: float = ...,
+    mask: Any = ..., floor: Floor = ..., order: Order | None = ..., frame: Frame | None = ...,
+    threads: int | None = ...,
+) -> tuple[Given, Given]: ...
 # fmt: on
 @with_progress
 def mean(
@@ -65,57 +75,27 @@ def mean(
         The kind of the first subject, with its order, frame and header; a Dask array if any subject is one.
         With `dispersion`, that and a map.
     """
-    settings = _options.settings(order, floor, threads)
+    settings = _options.settings(order, frame, floor, threads)
     coverage = _options.number("min_coverage", min_coverage, 1)
     subjects = _subjects(images)
     shares = _core.normalize_weights(_options.weights(weights, len(subjects)), len(subjects))
-    first = open_volume(subjects[0], "images[0]", "tensor", frame, settings.order)
-    foreground = open_mask(first, mask)
+    # A first subject of no weight still gives the result its layout.
     counted = [index for index, share in enumerate(shares) if share > 0 or index == 0]
-
-    def volumes() -> Iterator[Volume]:
-        """Files are read one at a time, so that memory does not grow with their number."""
-        yield first
-        for index in counted[1:]:
-            volume = open_volume(subjects[index], f"images[{index}]", "tensor", frame, settings.order)
-            check_grid(first, volume)
-            check_confidence(volume, mask)
-            yield volume
-
-    # A first subject of no weight gives the result its layout, but has no say in the floor.
-    counts = [shares[index] > 0 for index in counted]
-    turns = [IDENTITY] * len(counted)
-    first.check_automatic_frame()
+    shares = [shares[index] for index in counted]
+    first = open_volume(subjects[0], "images[0]", "tensor")
+    volumes = [first, *(open_beside(first, subjects[index], f"images[{index}]", "tensor") for index in counted[1:])]
+    for volume in volumes:
+        check_confidence(volume, mask)
+    foreground = open_mask(first, mask)
     if first.lazy:
-        from . import _dask
+        from ._dask import averaged
 
-        reading = _dask.find_reading(list(volumes()), foreground, settings, counts)
-    else:
-        frames = []
-
-        def surveyed() -> Iterator[tuple[Claims, _core.Sample, bool]]:
-            for step, (volume, wanted) in enumerate(zip(volumes(), counts, strict=True)):
-                begin_step(step, 2 * len(counted))
-                sampled, claims = examine(volume, foreground, settings), volume.claims(settings.order)
-                found = decide_order(claims, sampled)[0]
-                doubt_frame(volume, foreground, found, settings.threads)
-                frames.append(volume.frame_to_ras(found))
-                yield claims, sampled, wanted
-
-        reading = settle(surveyed(), settings, foreground is not None)
-        turns = [_core.turn_between(own.tolist(), frames[0].tolist()) for own in frames]
-
-    def values() -> Iterator[Any]:
-        for step, volume in enumerate(volumes()):
-            begin_step(len(counted) + step, 2 * len(counted))
-            if volume.automatic_frame and volume is not first:
-                examine(volume, foreground, settings)
-            yield volume.values
-
-    job = _jobs.Mean([shares[index] for index in counted], turns, coverage)
-    products = [(first, Product(keeps_extras=False))] + [(first, Product(map_components=1))] * bool(dispersion)
-    results = run(job, values(), foreground, products, reading, settings.threads)
-    return tuple(results) if dispersion else results[0]
+        return averaged(volumes, foreground, shares, coverage, dispersion, settings)
+    with Call("mean", settings, needs_frame=True) as call:
+        call.options(weights=shares, min_coverage=coverage, mask=foreground, force=True)
+        call.options(output=call.output(first.output), dispersion=call.output(first.output, "the dispersion") if dispersion else None)
+        call.run(*map(call.input, volumes))
+        return (call.result(), call.result("the dispersion")) if dispersion else call.result()
 
 
 def _subjects(images: Any) -> list[Any]:
@@ -136,19 +116,24 @@ def _subjects(images: Any) -> list[Any]:
 # fmt: off
 @overload
 def metrics(
-    image: Any, measures: str, *, mask: Any = ..., floor: Floor = ..., order: Order | None = ...,
+    image: Path, measures: str, *, mask: Any = ..., floor: Floor = ..., order: Order | None = ...,
     frame: Frame | None = ..., v1_frame: Frame | None = ..., threads: int | None = ...,
-) -> Any: ...
+) -> Image: ...
+@overload
+def metrics(
+    image: Given, measures: str, *, mask: Any = ..., floor: Floor = ..., order: Order | None = ...,
+    frame: Frame | None = ..., v1_frame: Frame | None = ..., threads: int | None = ...,
+) -> Given: ...
 @overload
 def metrics(
     image: Path, measures: list[str] | tuple[str, ...] = ..., *, mask: Any = ..., floor: Floor = ...,
     order: Order | None = ..., frame: Frame | None = ..., v1_frame: Frame | None = ..., threads: int | None = ...,
-) -> dict[str, Any]: ...
+) -> dict[str, Image]: ...
 @overload
 def metrics(
-    image: Image, measures: list[str] | tuple[str, ...] = ..., *, mask: Any = ..., floor: Floor = ...,
+    image: Given, measures: list[str] | tuple[str, ...] = ..., *, mask: Any = ..., floor: Floor = ...,
     order: Order | None = ..., frame: Frame | None = ..., v1_frame: Frame | None = ..., threads: int | None = ...,
-) -> dict[str, Image]: ...
+) -> dict[str, Given]: ...
 # fmt: on
 @with_progress
 def metrics(
@@ -156,7 +141,7 @@ def metrics(
     measures: str | Sequence[str] = ("fa", "md", "ad", "rd"),
     *,
     mask: Any = None,
-    floor: Floor = 0,
+    floor: Floor = AS_THEY_ARE,
     order: Order | None = None,
     frame: Frame | None = None,
     v1_frame: Frame | None = None,
@@ -169,40 +154,34 @@ def metrics(
         measures: One name or several: "fa", "md", "ad", "rd", "mode", Westin's "cl", "cp" and "cs", and "foreground"
             (the mask); and, with three components, "eigenvalues" (largest first), "v1" (in the input's frame) and
             "rgb" (colour FA by anatomical direction, or by an array's own x, y and z).
-        floor: The default, 0, measures the tensors as they are.
+        floor: By default the tensors are measured as they are. With `floor=0`, so are negligible ones.
         v1_frame: The frame of an image's "v1". MRtrix needs "ras".
 
     Returns:
         A map of the kind that was given for one name, and for several a dictionary of them.
     """
-    settings = _options.settings(order, floor, threads)
+    settings = _options.settings(order, frame, "auto" if floor is AS_THEY_ARE else floor, threads)
     if not isinstance(measures, Iterable):
         raise TypeError(f"measures must be a name or a list of names, not {measures!r}")
     asked = [measures] if isinstance(measures, str) else measures
     names = list(dict.fromkeys(_options.choice("a measure", name, _core.MEASURES) for name in asked))
     if not names:
         raise ValueError("measures is empty; ask for 'fa' or another")
-    volume = open_volume(image, "image", "tensor", frame, settings.order)
+    volume = open_volume(image, "image", "tensor")
     wanted = _options.optional_choice("v1_frame", v1_frame, _core.FRAMES)
     if wanted and (volume.affine is None or "v1" not in names):
         raise ValueError("v1_frame needs the measure 'v1' and an image; for an array, give jdti.Image(array, affine)")
     foreground = open_mask(volume, mask)
-    reading = find_reading(volume, foreground, settings, counts=settings.floor != 0)
-    to_ras, turn = IDENTITY, None
-    if volume.affine is not None and ("rgb" in names or wanted or ("v1" in names and volume.shows_frame)):
-        to_ras = volume.frame_to_ras(reading.orders[0]).tolist()
-        doubt_frame(volume, foreground, reading.orders[0], settings.threads)
-        turn = _core.turn_between(to_ras, _core.frame_to_ras(wanted, volume.affine.tolist())) if wanted else None
-    products = [
-        (
-            volume,
-            Product(
-                map_components=_core.MEASURES[name], is_direction=name == "v1", frame=wanted if name == "v1" else None
-            ),
-        )
-        for name in names
-    ]
-    maps = run(_jobs.Measures(names, to_ras, turn), [volume.values], foreground, products, reading, settings.threads)
+    if volume.lazy:
+        from ._dask import measured
+
+        maps = measured(volume, foreground, names, floor is AS_THEY_ARE, settings)
+    else:
+        with Call("metrics", settings, needs_frame="rgb" in names or bool(wanted)) as call:
+            call.options(**{name: call.output(volume.output, name) for name in names})
+            call.options(mask=foreground, v1_frame=wanted, floor="auto" if floor == "auto" else None)
+            call.run(call.input(volume))
+            maps = [call.result(name) for name in names]
     return maps[0] if isinstance(measures, str) else dict(zip(names, maps, strict=True))
 
 
@@ -210,8 +189,15 @@ def auto_floor(image: Any, *, mask: Any = None, order: Order | None = None, thre
     """The floor that "auto" gives: about a tenth of the mean diffusivity of the tissue.
 
     A Dask array is read at once. Give the result as `floor` to spare later calls that pass, or to share one floor.
+    A floor that is given leaves wild fits their weight.
     """
-    settings = _options.settings(order, "auto", threads)
-    volume = open_volume(image, "image", "tensor", order=settings.order)
-    reading = find_reading(volume, open_mask(volume, mask), settings)
-    return float((reading.compute().item() if volume.lazy else reading).floor)
+    settings = _options.settings(order, None, "auto", threads)
+    volume = open_volume(image, "image", "tensor")
+    foreground = open_mask(volume, mask)
+    if volume.lazy:
+        from ._dask import automatic_floor
+
+        return automatic_floor(volume, foreground, settings)
+    with Call("floor", settings) as call:
+        call.options(mask=foreground)
+        return float(call.run(call.input(volume))["floor"])

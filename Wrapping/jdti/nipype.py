@@ -1,7 +1,8 @@
 """Nipype interfaces: `Smooth`, `Denoise`, `Downsample` and `Resample`.
 
-Each takes `in_file` and the keywords of the function of its name, with `_file` after those that are files, and gives
-`out_file`. They run in the workflow's own process, and use no shell.
+Each gives `out_file`, and `data_file` where the format keeps its values beside a header. They run in the workflow's
+own process, and use no shell. A node runs again when any file that it reads has changed. `Smooth.help()` and the like
+list the inputs.
 """
 
 import os
@@ -9,6 +10,7 @@ from collections.abc import Callable
 from typing import Any
 
 try:
+    from nipype import config
     from nipype.interfaces.base import (
         BaseInterfaceInputSpec,
         File,
@@ -18,6 +20,7 @@ try:
         isdefined,
         traits,
     )
+    from nipype.utils.filemanip import hash_infile, hash_timestamp, md5
 except ImportError as error:
     raise ImportError("jdti.nipype needs Nipype: pip install 'jeffreys-dti[nipype]'") from error
 
@@ -41,9 +44,22 @@ class _Inputs(BaseInterfaceInputSpec):
     frame = traits.Enum(*_core.FRAMES, "auto", desc="of the components, in place of the format's custom")
     num_threads = traits.Int(1, usedefault=True, nohash=True, desc="threads to use")
 
+    def get_hashval(self, hash_method: str | None = None) -> tuple[Any, str]:
+        """Nipype itself sees neither the file in a spelling such as "fsl:a.mat", nor the data beside a header."""
+        listed, value = super().get_hashval(hash_method)
+        given = {name: each for name, each in self.get().items() if isdefined(each)}
+        files = [name for spelling in given.get("transforms", ()) for name in _core.files_of_transform(spelling)]
+        for name in "in_file", "mask_file", "like_file", "dwi_file":
+            files += _core.files_of_image(given[name]) if name in given else []
+        method = hash_method or config.get("execution", "hash_method")
+        digest = hash_timestamp if method.lower() == "timestamp" else hash_infile
+        digests = [digest(name) for name in files]
+        return [*listed, ("files", digests)], md5(str((value, digests)).encode()).hexdigest()
+
 
 class _Outputs(TraitedSpec):
     out_file = File(exists=True, desc="the result")
+    data_file = File(exists=True, desc="its values, where out_file is only a header")
 
 
 class _Filter(SimpleInterface):
@@ -64,6 +80,9 @@ class _Filter(SimpleInterface):
         output = os.path.join(runtime.cwd, keywords.pop("out", f"{stem}_{function.__name__}{ending}"))
         save(function(source, **keywords), output, threads=keywords["threads"])
         self._results["out_file"] = output
+        # A workflow deletes the files that no output names.
+        for name in set(_core.files_of_image(output)) - {output}:
+            self._results["data_file"] = name
         return runtime
 
 

@@ -4,7 +4,8 @@
 #include "jdtiExecution.h"
 #include "jdtiAdvice.h"
 #include "jdtiGrid.h"
-#include "jdtiNames.h"
+#include "jdtiOrder.h"
+#include "jdtiScreening.h"
 
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
@@ -16,6 +17,34 @@
 #include <nanobind/stl/vector.h>
 
 // jdti._core is private to the package, whose Python code checks and converts what users give. _core.pyi lists it.
+
+namespace jdti::python
+{
+/** A string that may hold a file's name, which need not be UTF-8. */
+struct Text : std::string
+{};
+} // namespace jdti::python
+
+template <>
+struct nanobind::detail::type_caster<jdti::python::Text>
+{
+  NB_TYPE_CASTER(jdti::python::Text, const_name("str"))
+
+  bool
+  from_python(handle source, std::uint32_t, cleanup_list *) noexcept
+  {
+    const object encoded = steal(PyUnicode_EncodeFSDefault(source.ptr()));
+    PyErr_Clear();
+    value.assign(encoded.is_valid() ? PyBytes_AsString(encoded.ptr()) : "", encoded.is_valid() ? PyBytes_Size(encoded.ptr()) : 0);
+    return encoded.is_valid();
+  }
+
+  static handle
+  from_cpp(const jdti::python::Text & text, rv_policy, cleanup_list *) noexcept
+  {
+    return PyUnicode_DecodeFSDefault(text.c_str());
+  }
+};
 
 namespace jdti::python
 {
@@ -78,21 +107,44 @@ NameIfAny(const std::optional<TEnum> & value)
   return value ? OptionalName(core::NameOf(*value)) : std::nullopt;
 }
 
-inline OptionalName
-WordedIfAny(const std::optional<core::Advice> & advice)
+/** The floor, what is negligible, and the ceiling. */
+using Sizes = std::array<double, 3>;
+
+inline Sizes
+SizesOf(const core::Limits & limits)
 {
-  return advice ? OptionalName(advice->Worded(core::FrontEnd::Python)) : std::nullopt;
+  return { limits.floor, limits.negligible, limits.ceiling };
 }
 
-inline std::vector<std::string>
+inline core::Limits
+LimitsOf(const Sizes & sizes)
+{
+  core::Limits limits(sizes[0]);
+  limits.negligible = sizes[1];
+  limits.ceiling = sizes[2];
+  return limits;
+}
+
+/** The order that is given, stated and usual. */
+using Claims = std::array<OptionalName, 3>;
+
+inline core::OrderClaims
+ClaimsOf(const Claims & claims, bool wholeMatrices = false)
+{
+  return { IfNamed<Order>(claims[0]), IfNamed<Order>(claims[1]), IfNamed<Order>(claims[2]), wholeMatrices };
+}
+
+inline std::optional<Text>
+WordedIfAny(const std::optional<core::Advice> & advice)
+{
+  return advice ? std::optional(Text{ advice->Worded(core::FrontEnd::Python) }) : std::nullopt;
+}
+
+inline std::vector<Text>
 AllWorded(const std::vector<core::Advice> & all)
 {
-  std::vector<std::string> lines;
-  lines.reserve(all.size());
-  for (const core::Advice & advice : all)
-  {
-    lines.push_back(advice.Worded(core::FrontEnd::Python));
-  }
+  std::vector<Text> lines(all.size());
+  std::transform(all.begin(), all.end(), lines.begin(), [](const auto & advice) { return *WordedIfAny(advice); });
   return lines;
 }
 

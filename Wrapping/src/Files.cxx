@@ -1,7 +1,7 @@
-// Volume files, to and from arrays.
+// Volume files and their headers, to and from arrays.
 #include "Bindings.h"
 #include "jdtiCopyVolume.h"
-#include "jdtiResampledHeader.h"
+#include "jdtiTransformFile.h"
 
 namespace jdti::python
 {
@@ -10,14 +10,12 @@ namespace
 
 using namespace core;
 
-constexpr Index SlabBytes = 8 << 20;
-
 template <typename TVisit>
 void
 ForEachSlab(const VolumeHeader & header, const Execution & execution, const TVisit & visit)
 {
   const Index slices = header.grid.size[2];
-  const Index thickness = header.SlicesIn(SlabBytes);
+  const Index thickness = header.SlicesIn(8 << 20);
   ParallelFor((slices + thickness - 1) / thickness, { 1, execution.progress }, [&](Index i, unsigned) {
     visit(Span{ i * thickness, std::min((i + 1) * thickness, slices) }, Execution{ execution.threads, {} });
   });
@@ -26,28 +24,29 @@ ForEachSlab(const VolumeHeader & header, const Execution & execution, const TVis
 void
 BindHeader(nb::module_ & module)
 {
+  using Self = const VolumeHeader &;
   nb::class_<VolumeHeader>(module, "Header")
     .def(nb::init<>())
-    .def_prop_ro("size", [](const VolumeHeader & self) { return self.grid.size; })
-    .def_prop_ro("affine", [](const VolumeHeader & self) { return AffineOf(self.grid); })
-    .def_prop_ro("content", [](const VolumeHeader & self) { return NameOf(self.content); })
-    .def_prop_ro("width", [](const VolumeHeader & self) { return ByteCount(self.type); })
+    .def_static("read", [](const Text & path) { return ReadHeader(path); })
+    .def_prop_ro("size", [](Self self) { return self.grid.size; })
+    .def_prop_ro("affine", [](Self self) { return AffineOf(self.grid); })
+    .def_prop_ro("content", [](Self self) { return NameOf(self.content); })
+    .def_prop_ro("width", [](Self self) { return ByteCount(self.type); })
+    .def_prop_ro("order", [](Self self) { return NameOf(self.order); })
+    .def_prop_ro("frame", [](Self self) { return NameIfAny(self.frame); })
+    .def_prop_ro("signs", &SignsOf)
     .def_ro("components", &VolumeHeader::components)
     .def_ro("to_ras", &VolumeHeader::componentsToRAS)
-    .def("on_grid_of", &OnGridOfFile)
-    .def("without_voxel_extras", &WithoutVoxelExtras)
+    .def("with_header_of", [](Self self, const Text & path) { return WithHeaderOf(self, path); })
+    .def("to_write",
+         [](Self self, const std::string & name, const ConstVolumeView & stored) {
+           const auto [text, asTheyAre] = HeaderToWrite(name, self, stored);
+           return std::pair(nb::bytes(text.data(), text.size()), asTheyAre);
+         })
     .def("describing",
-         [](const VolumeHeader &    self,
-            const ConstVolumeView & values,
-            const std::string &     content,
-            const Affine &          affine,
-            const Matrix3 &         toRAS) {
-           return VolumeHeader{ GridOf(affine, SizeOf(values.box)),
-                                FromName<Content>(content),
-                                values.type,
-                                values.Components(),
-                                toRAS,
-                                self.native };
+         [](Self self, const Index3 & size, const Affine & affine, const std::string & content, int width, int components, const std::string & order, const OptionalName & frame, const Matrix3 & toRAS) {
+           const ScalarType type = width == 1 ? ScalarType::UInt8 : (width == 4 ? ScalarType::Float32 : ScalarType::Float64);
+           return VolumeHeader{ GridOf(affine, size), FromName<Content>(content), type, components, toRAS, self.native, FromName<Order>(order), IfNamed<Frame>(frame) };
          });
 }
 
@@ -56,12 +55,7 @@ BindReader(nb::module_ & module)
 {
   nb::class_<VolumeReader>(module, "Reader")
     .def("__init__",
-         [](VolumeReader *       self,
-            const std::string &  path,
-            const OptionalName & content,
-            const OptionalName & order,
-            const OptionalName & frame,
-            unsigned             threads) {
+         [](VolumeReader * self, const Text & path, const OptionalName & content, const OptionalName & order, const OptionalName & frame, unsigned threads) {
            ReadOptions options;
            options.content = content ? FromName<Content>(*content) : (order ? Content::Tensor : LikelyContent(path));
            options.order = IfNamed<Order>(order);
@@ -71,9 +65,7 @@ BindReader(nb::module_ & module)
            Released(threads, [&](const Execution &) { new (self) VolumeReader(path, options); });
          })
     .def_prop_ro("header", [](const VolumeReader & self) { return self.Header(); })
-    .def_prop_ro("summary", &VolumeReader::Summary)
-    .def_prop_ro("order", [](const VolumeReader & self) { return NameOf(self.Description().order); })
-    .def_prop_ro("frame", [](const VolumeReader & self) { return self.Description().FrameName(); })
+    .def_prop_ro("summary", [](const VolumeReader & self) { return Text{ self.Summary() }; })
     .def_prop_ro("frame_basis", [](const VolumeReader & self) { return NameOf(self.Description().frameBasis); })
     .def_prop_ro("doubt", [](const VolumeReader & self) { return WordedIfAny(self.Description().doubt); })
     .def("read", [](const VolumeReader & self, const VolumeView & target, unsigned threads) {
@@ -86,12 +78,8 @@ BindReader(nb::module_ & module)
 }
 
 /** Returns the caveat of the layout, if it has one. */
-OptionalName
-Write(const std::string &     path,
-      const VolumeHeader &    header,
-      const ConstVolumeView & values,
-      bool                    overwrite,
-      unsigned                threads)
+std::optional<Text>
+WriteMap(const Text & path, const VolumeHeader & header, const ConstVolumeView & values, bool overwrite, unsigned threads)
 {
   return Released(threads, [&](const Execution & run) {
     VolumeWriter writer(path, header, { overwrite, threads, std::nullopt, 1 });
@@ -105,6 +93,14 @@ Write(const std::string &     path,
   });
 }
 
+std::vector<Text>
+Texts(const std::vector<std::string> & all)
+{
+  std::vector<Text> texts(all.size());
+  std::transform(all.begin(), all.end(), texts.begin(), [](const std::string & each) { return Text{ each }; });
+  return texts;
+}
+
 } // namespace
 
 void
@@ -112,8 +108,10 @@ BindFiles(nb::module_ & module)
 {
   BindHeader(module);
   BindReader(module);
-  module.def("format_of_name", &FormatOfName);
-  module.def("write", &Write);
+  module.def("format_of_name", [](const Text & path) { return FormatOfName(path); });
+  module.def("files_of_image", [](const Text & path) { return Texts(FilesOfImage(path)); });
+  module.def("files_of_transform", [](const Text & spelling) { return Texts(FilesOfTransform(spelling)); });
+  module.def("write", &WriteMap);
 }
 
 } // namespace jdti::python

@@ -1,9 +1,11 @@
-// Whole jobs, on files and on arrays that stand in for them. Each returns its findings as JSON, its notes and its
-// warnings.
+// The command's own jobs, through its own parser, on files and on arrays that stand in for them.
 #include "Bindings.h"
-#include "jdtiFileJobs.h"
+#include "Commands.h"
 #include "jdtiMeasureJobs.h"
-#include "jdtiVolumeFile.h"
+#include "jdtiSource.h"
+
+#include <nanobind/stl/function.h>
+#include <nanobind/stl/map.h>
 
 namespace jdti::python
 {
@@ -11,64 +13,44 @@ namespace
 {
 
 using namespace core;
-using Text = const std::string &;
 
-/** What the jobs share. */
-struct Call
+/** For auto_floor(), which needs no more of `info` than this. */
+cli::Command
+FloorCommand()
 {
-  jobs::Job     job;
-  jobs::Reading reading;
-
-  template <typename TJob>
-  TJob
-  Begin() const
-  {
-    TJob begun;
-    static_cast<jobs::Job &>(begun) = job;
-    return begun;
-  }
-
-  template <typename TJob>
-  auto
-  Run(TJob & whole) const
-  {
-    const jobs::Report report = Released(static_cast<unsigned>(job.threads.value_or(0)), [&](const Execution & run) {
-      whole.progress = run.progress;
-      return jobs::Run(whole);
-    });
-    return std::tuple(report.found.Json(), report.notes, AllWorded(report.warnings));
-  }
-};
-
-/** The output, its convention, a scale and a type. */
-using Conversion = std::tuple<std::string, OptionalName, std::optional<double>, OptionalName>;
-
-template <typename TJob>
-TJob
-Converting(const Call & call, const Conversion & to)
-{
-  auto job = call.Begin<TJob>();
-  job.reading = call.reading;
-  job.output = std::get<0>(to);
-  job.convention = IfNamed<FileConvention>(std::get<1>(to));
-  job.scale = std::get<2>(to);
-  job.type = IfNamed<ScalarType>(std::get<3>(to));
-  return job;
+  const auto declare = [](cli::Usage & usage, jobs::InfoJob & job, cli::Console & console) {
+    usage.Argument("IN", job.input, "");
+    cli::DeclareReading(usage, job.reading);
+    cli::DeclareRunning(usage, job, console);
+  };
+  const auto run = [](const jobs::InfoJob & job) {
+    jobs::Work work(job);
+    work.report.found.Set("floor", jobs::Source(work, "IN", job.input, job.reading).Survey().Floor());
+    return work.Finish();
+  };
+  return cli::JobCommand<jobs::InfoJob>("floor", "", declare, run);
 }
 
-void
-Hold(Call &                              self,
-     Text                                name,
-     const VolumeHeader &                header,
-     const ConstVolumeView &             stored,
-     const std::array<OptionalName, 3> & claims,
-     const OptionalName &                frame,
-     Text                                frameBasis)
+using Keepers = decltype(jobs::Job::kept);
+
+/** Returns the result and the whole report as JSON, and the warnings. */
+auto
+RunJob(const std::string & name, const std::vector<Text> & words, const std::vector<std::pair<Text, HeldVolume>> & held, const Keepers & kept)
 {
-  const OrderClaims order{ IfNamed<Order>(claims[0]), IfNamed<Order>(claims[1]), IfNamed<Order>(claims[2]), false };
-  const auto        read = [stored](Span slices) { return SlabOf(stored, slices); };
-  self.job.held[name] = std::make_shared<HeldVolume>(
-    HeldVolume{ header, order, IfNamed<Frame>(frame), FromName<Basis>(frameBasis), {}, read });
+  std::vector<cli::Command> commands = cli::FileCommands();
+  commands.push_back(FloorCommand());
+  const auto command = std::find_if(commands.begin(), commands.end(), [&](const auto & each) { return each.name == name; });
+  const jobs::Report report = Released(0, [&](const Execution & run) {
+    return cli::RunCommand(commands.at(command - commands.begin()), { words.begin(), words.end() }, [&](jobs::Job & job) {
+      job.progress = run.progress;
+      job.kept = kept;
+      for (const auto & [key, volume] : held)
+      {
+        job.held[key] = std::make_shared<HeldVolume>(volume);
+      }
+    });
+  });
+  return std::tuple(report.found.Json(), report.whole.Json(), AllWorded(report.warnings));
 }
 
 } // namespace
@@ -77,53 +59,13 @@ void
 BindJobs(nb::module_ & module)
 {
   module.attr("CONVENTIONS") = AllNames<FileConvention>();
-  nb::class_<Call>(module, "Call")
+  nb::class_<HeldVolume>(module, "Held")
     .def("__init__",
-         [](Call *                self,
-            Text                  mask,
-            std::optional<double> floor,
-            const OptionalName &  order,
-            const OptionalName &  frame,
-            bool                  overwrite,
-            unsigned              threads) {
-           const bool automatic = frame == "auto";
-           new (self) Call{
-             {}, { mask, floor, IfNamed<Order>(order), automatic ? std::nullopt : IfNamed<Frame>(frame), automatic }
-           };
-           self->job.overwrite = overwrite;
-           self->job.threads = threads > 0 ? std::optional(threads) : std::nullopt;
-         })
-    .def("hold", &Hold)
-    .def("info",
-         [](const Call & self, Text input) {
-           auto job = self.Begin<jobs::InfoJob>();
-           std::tie(job.input, job.reading) = std::tie(input, self.reading);
-           return self.Run(job);
-         })
-    .def("compare",
-         [](const Call & self, Text first, Text second, Text map) {
-           auto job = self.Begin<jobs::CompareJob>();
-           std::tie(job.first, job.second, job.map, job.reading) = std::tie(first, second, map, self.reading);
-           return self.Run(job);
-         })
-    .def("convert",
-         [](const Call & self, Text input, const Conversion & to) {
-           auto job = Converting<jobs::ConvertJob>(self, to);
-           job.input = input;
-           return self.Run(job);
-         })
-    .def("assemble",
-         [](const Call & self, const std::vector<std::string> & components, Text dtifit, const Conversion & to) {
-           auto job = Converting<jobs::AssembleJob>(self, to);
-           std::tie(job.components, job.dtifit) = std::tie(components, dtifit);
-           return self.Run(job);
-         })
-    .def("phantom",
-         [](const Call & self, Text output, const std::vector<std::int64_t> & size, double snr, std::int64_t seed) {
-           auto job = self.Begin<jobs::PhantomJob>();
-           std::tie(job.output, job.size, job.snr, job.seed) = std::tie(output, size, snr, seed);
-           return self.Run(job);
+         [](HeldVolume * self, const VolumeHeader & header, const std::function<ConstVolumeView()> & load, const Claims & claims, const std::optional<Layout> & layout, const OptionalName & frameBasis, bool placed) {
+           const auto open = [load]() -> Slices { return [whole = load()](Span slices) { return SlabOf(whole, slices); }; };
+           new (self) HeldVolume{ header, ClaimsOf(claims), IfNamed<Basis>(frameBasis).value_or(Basis::Assumed), layout, frameBasis.has_value(), placed, {}, open };
          });
+  module.def("run", &RunJob);
 }
 
 } // namespace jdti::python

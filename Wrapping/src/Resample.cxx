@@ -1,6 +1,5 @@
-// Resampling, and the transforms that it reads.
+// The resampling of Dask arrays, and the transforms that it reads.
 #include "Bindings.h"
-#include "jdtiFile.h"
 #include "jdtiResampling.h"
 #include "jdtiTransformFile.h"
 
@@ -11,33 +10,10 @@ namespace
 
 using namespace core;
 
-/** The size, the affine, and the file that they came from, if any. */
-using Place = std::tuple<Index3, Affine, OptionalName>;
-
-Grid
-GridAt(const Place & place)
-{
-  return GridOf(std::get<1>(place), std::get<0>(place));
-}
-
-/** A file's header says more than its grid, so long as the image is still on that grid. */
-RegisteredImage
-Registered(const Place & place)
-{
-  if (const OptionalName & path = std::get<2>(place); path && FileExists(*path))
-  {
-    if (RegisteredImage image = RegisteredImageOf(*path); SameGrid(image.grid, GridAt(place)))
-    {
-      return image;
-    }
-  }
-  return RegisteredImageOf(GridAt(place));
-}
-
 struct Resampler
 {
   Resampling               resampling;
-  std::vector<std::string> doubts;
+  std::vector<Text> doubts;
 };
 
 } // namespace
@@ -47,10 +23,6 @@ BindResampling(nb::module_ & module)
 {
   module.attr("INTERPOLATIONS") = AllNames<Interpolation>();
   module.attr("REORIENTATIONS") = AllNames<Reorientation>();
-  module.def("grid_of_file", [](const std::string & path) {
-    const Grid grid = RegisteredImageOf(path).grid;
-    return std::pair(grid.size, AffineOf(grid));
-  });
   module.def("grid_with_spacing", [](const Index3 & size, const Affine & affine, const Vector3 & spacing) {
     const Grid grid = GridWithSpacing(GridOf(affine, size), spacing);
     return std::pair(grid.size, AffineOf(grid));
@@ -60,21 +32,19 @@ BindResampling(nb::module_ & module)
   nb::class_<Resampler>(module, "Resampler")
     .def("__init__",
          [](Resampler *                      self,
-            const Place &                    input,
-            const Place &                    output,
+            const VolumeHeader & input, const VolumeHeader & output,
             bool                             isReference,
-            const std::vector<std::string> & transforms,
+            const std::vector<Text> & transforms,
             const Methods &                  methods,
             unsigned                         threads) {
            Released(threads, [&](const Execution &) {
              TransformsRead read = ReadTransforms(
-               transforms, Registered(input), isReference ? std::optional(Registered(output)) : std::nullopt, threads);
+               { transforms.begin(), transforms.end() }, RegisteredImageOf("image", input), isReference ? std::optional(RegisteredImageOf("like", output)) : std::nullopt, threads);
              const auto & [interpolation, reorientation, antialias] = methods;
-             new (self) Resampler{ { GridAt(input),
-                                     GridAt(output),
+             new (self) Resampler{ { input.grid,
+                                     output.grid,
                                      std::move(read.chain),
-                                     Identity3,
-                                     Identity3,
+input.componentsToRAS, output.componentsToRAS,
                                      FromName<Reorientation>(reorientation),
                                      antialias,
                                      FromName<Interpolation>(interpolation) },
@@ -88,22 +58,18 @@ BindResampling(nb::module_ & module)
         const Box box = self.resampling.Reach({ { { start[0], end[0] }, { start[1], end[1] }, { start[2], end[2] } } });
         return std::pair(Index3{ box[0].begin, box[1].begin, box[2].begin }, SizeOf(box));
       })
-    .def("fill",
-         [](const Resampler &              self,
-            const TensorInput &            input,
-            const std::array<Matrix3, 2> & frames,
-            const VolumeView &             output,
-            unsigned                       threads) {
+    .def("meets", [](const Resampler & self, const TensorInput & part) { return std::array{ self.resampling.Meets(part, false), self.resampling.Meets(part, true) }; })
+    .def("fill", [](const Resampler & self, const TensorInput & input, const VolumeView & output, unsigned threads) {
            Resampling resampling = self.resampling;
-           resampling.inputFrame = frames[0];
-           resampling.outputFrame = frames[1];
            return Released(threads, [&](const Execution & run) {
              const bool         whole = SizeOf(input.tensors.box) == resampling.input.size;
              const ScreenCounts counts =
                CountScreened(input, input.tensors.box, { run.threads, {} }, whole ? &resampling.outline : nullptr);
-             return std::pair(ResampleTensors(input, resampling, output, output.box, run), counts);
+             ResampleTensors(input, resampling, output, output.box, run);
+             return counts;
            });
          });
+  module.def("shows_beyond_warp", [] { return WordedIfAny(ShowsBeyondWarp()); });
 }
 
 } // namespace jdti::python

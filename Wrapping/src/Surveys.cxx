@@ -1,9 +1,8 @@
-// What must be known of a whole volume first. It can be gathered in parts, and sent between processes.
+// What must be known of a whole Dask array first. It can be gathered in parts, and sent between processes.
 #include "Bindings.h"
 #include "jdtiLayout.h"
 #include "jdtiMask.h"
 #include "jdtiSubjectMean.h"
-#include "jdtiAnatomy.h"
 
 namespace jdti::python
 {
@@ -27,11 +26,7 @@ BindLayout(nb::module_ & module)
             const std::string & description) {
            new (self) Layout{ components, LayoutMark::FromText(mark), nifti, onFifthAxis, intent, description };
          })
-    .def("see_name", [](Layout & self, const std::string & path) { self.SeeName(path); })
-    .def("see_extension",
-         [](Layout & self, int code, const nb::bytes & contents) {
-           self.SeeExtension(code, { contents.c_str(), contents.size() });
-         })
+    .def_ro("components", &Layout::components)
     .def_ro("labelled_by_afni", &Layout::labelledByAFNI)
     .def_prop_ro("marked", [](const Layout & self) { return self.mark.has_value(); })
     .def_prop_ro("stated_order", [](const Layout & self) { return NameIfAny(self.Claims().stated); })
@@ -41,14 +36,8 @@ BindLayout(nb::module_ & module)
            const auto [frame, basis] = self.FrameFor(FromName<Order>(order));
            return std::pair(NameOf(frame), basis == Basis::Stated);
          })
-    .def("mark_for",
-         [](const Layout & self, const std::string & order, const std::string & frame, const Source & stored) {
-           OrderEvidence evidence;
-           if (stored.Components() == 6)
-           {
-             evidence.Add(stored, 8192);
-           }
-           const auto mark = self.MarkFor(FromName<Order>(order), FromName<Frame>(frame), evidence);
+    .def("mark_for_directions", [](const Layout & self, const std::string & frame) {
+           const auto mark = self.MarkFor(Order::Upper, FromName<Frame>(frame), {});
            return mark ? mark->Text() : "";
          });
 }
@@ -79,37 +68,15 @@ BindSample(nb::module_ & module)
          })
     .def_prop_ro("empty", [](const TensorSample & self) { return self.entries.empty(); })
     .def("decide_order",
-         [](const TensorSample &                self,
-            const std::string &                 name,
-            const std::array<OptionalName, 3> & claims,
-            bool                                matrices) {
-           const OrderVerdict verdict =
-             DecideOrder({ IfNamed<Order>(claims[0]), IfNamed<Order>(claims[1]), IfNamed<Order>(claims[2]), matrices },
-                         claims[0] ? OrderEvidence{} : self.Evidence());
+         [](const TensorSample & self, const std::string & name, const OptionalName & given, bool matrices) {
+           const OrderVerdict verdict = DecideOrder(ClaimsOf({ given, {}, {} }, matrices), self.Evidence());
            if (verdict.objection)
            {
              throw Refusal(verdict.objection->About(name));
            }
            return std::pair(NameOf(verdict.order), NameOf(verdict.basis));
          })
-    .def("settle_diagonal_order",
-         [](const TensorSample &               self,
-            const std::array<std::string, 2> & found,
-            Layout &                           layout,
-            const TensorInput &                stored,
-            const Affine &                     affine,
-            unsigned                           threads) {
-           OrderVerdict verdict{ FromName<Order>(found[0]), FromName<Basis>(found[1]) };
-           Released(threads, [&](const Execution & run) {
-             SettleDiagonalOrder(verdict,
-                                 layout,
-                                 self,
-                                 GridOf(affine, SizeOf(stored.tensors.box)),
-                                 [&](Span) { return stored; },
-                                 { run.threads, {} });
-           });
-           return NameOf(verdict.order);
-         })
+    .def_prop_ro("shows_order", [](const TensorSample & self) { return self.Evidence().Winner().has_value(); })
     .def("__getstate__",
          [](const TensorSample & self) {
            return nb::make_tuple(self.level, BytesOf(self.entries.data(), self.entries.size()));
@@ -123,27 +90,6 @@ BindSample(nb::module_ & module)
                   self.entries.size() * sizeof(TensorSample::Entry),
                   reinterpret_cast<char *>(self.entries.data()));
     });
-}
-
-void
-BindAnatomy(nb::module_ & module)
-{
-  nb::class_<FrameFinding>(module, "FrameFinding")
-    .def("__init__",
-         [](FrameFinding *      self,
-            const TensorInput & input,
-            const Affine &      affine,
-            const Matrix3 &     toRAS,
-            const std::string & frame,
-            unsigned            threads) {
-           Released(threads, [&](const Execution & run) {
-             new (self) FrameFinding(CheckFrame(GridOf(affine, SizeOf(input.tensors.box)), [&](Span) { return input; }, { run.threads, {} }, toRAS, frame));
-           });
-         })
-    .def_ro("lead", &FrameFinding::lead)
-    .def_ro("supported", &FrameFinding::supported)
-    .def("doubt", [](const FrameFinding & self, const std::string & frame) { return WordedIfAny(self.Doubt(frame)); })
-    .def("repair", &FrameFinding::Repair);
 }
 
 void
@@ -174,10 +120,8 @@ BindSurveys(nb::module_ & module)
 
   BindSample(module);
   BindMasks(module);
-  BindAnatomy(module);
   module.def("component_places", [](const std::string & order) { return ComponentPlaces(FromName<Order>(order)); });
   module.def("order_of_program", &OrderOfProgram);
-  module.def("has_foreground", &HasForeground);
   module.def("empty_result", [](bool masked, bool resampled) {
     return EmptyResult(masked, resampled).About("the result").Worded(FrontEnd::Python);
   });
@@ -188,12 +132,13 @@ BindSurveys(nb::module_ & module)
            new (self) Tissue(plain ? Tissue::OfCovariances(sample, FromName<Order>(order)) : Tissue(sample, FromName<Order>(order)));
          })
     .def("doubts",
-         [](const Tissue & self, double floor, bool masked) { return AllWorded(self.Doubts(floor, masked)); });
+         [](const Tissue & self, const Sizes & limits, bool masked) { return AllWorded(self.Doubts(LimitsOf(limits), masked)); })
+    .def("background_only", [](const Tissue & self) { return SizesOf(self.BackgroundOnly()); });
   nb::class_<Cohort>(module, "Cohort")
     .def(nb::init<>())
     .def("add", &Cohort::Add)
     .def("check_units", &Cohort::CheckUnits)
-    .def("floor", [](const Cohort & self) { return self.LimitsFor({}).floor; });
+    .def("limits_for", [](const Cohort & self, std::optional<double> floor) { return SizesOf(self.LimitsFor(floor)); });
 }
 
 } // namespace jdti::python

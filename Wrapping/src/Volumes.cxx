@@ -1,7 +1,7 @@
-// The volume kernels. Each fills the whole of the targets that it is given.
+// The volume kernels, for the blocks of Dask arrays. Each fills the whole of the targets that it is given.
 #include "Bindings.h"
 #include "jdtiAffineMap.h"
-#include "jdtiMask.h"
+#include "jdtiAxisOrder.h"
 #include "jdtiMeasureMaps.h"
 #include "jdtiNeighborhoodCenters.h"
 #include "jdtiOrder.h"
@@ -65,25 +65,11 @@ BindGeometry(nb::module_ & module)
 {
   module.def("is_invertible", [](const Affine & affine) { return WorldMapOf(GridOf(affine)).IsInvertible(); });
   module.def("spacing_of", [](const Affine & affine) { return GridOf(affine).Spacing(); });
-  module.def("match_axes", [](const Affine & own, const Index3 & ownSize, const Affine & other, const Index3 & size) {
-    const auto match = MatchAxes(GridOf(own, ownSize), GridOf(other, size));
-    return match ? std::optional(std::pair(match->axis, match->reversed)) : std::nullopt;
-  });
-  module.def("grid_difference", [](const Affine & own, const Affine & other, const Index3 & size) {
-    return DescribeDifference(GridOf(own, size), GridOf(other, size));
-  });
-  module.def("downsampled_grid", [](const Affine & affine, const Index3 & factor) {
-    return AffineOf(DownsampledGrid(GridOf(affine), factor));
-  });
+  module.def("kernel_axes", [](const Index3 & size, const Index3 & strides) { return AxisOrder::Suiting(size, strides).axes; });
   module.def("frame_to_ras", [](const std::string & frame, const Affine & affine) {
     return FrameToRAS(FromName<Frame>(frame), GridOf(affine));
   });
   module.def("nearest_world_axes", [](const Affine & affine) { return NearestWorldAxes(GridOf(affine)); });
-  module.def("turn", [](const Target & view, const Matrix3 & turn, unsigned threads) {
-    Released(threads, [&](const Execution & run) { TurnComponents(view, turn, 1, run); });
-  });
-  module.def("same_frame", &SameFrame);
-  module.def("turn_between", &TurnBetween);
 }
 
 void
@@ -95,22 +81,12 @@ BindNeighborhood(nb::module_ & module)
     .def_static("box", &BoxNeighborhood)
     .def_static("blocks", &BlockNeighborhood)
     .def("factor", &Neighborhood::Factor)
-    .def("output_size", &Neighborhood::OutputSize)
     .def("halo",
          [](const Neighborhood & self, std::size_t axis) {
            const Span reach = self.axes.at(axis).Reach({ 0, 1 });
            return std::max({ -reach.begin, reach.end - self.axes[axis].stride, Index{ 0 } });
          })
-    .def("transposed",
-         [](const Neighborhood & self, const std::array<std::size_t, 3> & axes) {
-           Neighborhood other = self;
-           for (int axis = 0; axis < 3; ++axis)
-           {
-             other.inputSize[axis] = self.inputSize.at(axes[axis]);
-             other.axes[axis] = self.axes.at(axes[axis]);
-           }
-           return other;
-         })
+    .def("transposed", [](const Neighborhood & self, const std::array<int, 3> & axes) { return AxisOrder{ axes }(self); })
     .def("__getstate__",
          [](const Neighborhood & self) {
            const auto axis = [&](int i) {
@@ -138,11 +114,12 @@ BindKernels(nb::module_ & module)
   nb::class_<Target>(module, "Target")
     .def(nb::init<>())
     .def("__init__", &MakeView<Target, nb::ndarray<nb::device::cpu>>);
-  nb::class_<TensorInput>(module, "Input").def(nb::init<Source, Source, double>());
+  nb::class_<TensorInput>(module, "Input").def("__init__", [](TensorInput * self, const Source & values, const Source & mask, const Sizes & limits) { new (self) TensorInput{ values, mask, LimitsOf(limits) }; });
   nb::class_<ScreenCounts>(module, "Counts")
     .def_ro("non_finite", &ScreenCounts::nonFinite)
     .def_ro("raised", &ScreenCounts::raised)
     .def_ro("weightless", &ScreenCounts::weightless)
+    .def_ro("wild", &ScreenCounts::wild)
     .def_ro("unconverged", &ScreenCounts::unconverged);
 
   module.def("unconverged", [](const std::string & center, std::int64_t voxels, bool normals) {
@@ -192,14 +169,14 @@ BindKernels(nb::module_ & module)
   }
   module.attr("MEASURES") = measures;
   using NamedTargets = std::vector<std::pair<std::string, Target>>;
-  module.def("measures", [](Input input, const Matrix3 & toRAS, const NamedTargets & outputs, unsigned threads) {
+  module.def("measures", [](Input input, const NamedTargets & outputs, unsigned threads) {
     std::vector<MeasureMap> maps;
     for (const auto & [name, view] : outputs)
     {
       maps.push_back({ MeasureFromName(name), view });
     }
     return Released(threads,
-                    [&](const Execution & run) { return ComputeMeasures(input, toRAS, maps, input.tensors.box, run); });
+                    [&](const Execution & run) { return ComputeMeasures(input, Identity3, maps, input.tensors.box, run); });
   });
 
   // SubjectMean claims a copy constructor that only its own source file could compile.
@@ -211,8 +188,8 @@ BindKernels(nb::module_ & module)
     .def("__init__",
          [](Sums * self, const Target & output) { new (self) Sums{ std::make_unique<SubjectMean>(output.box) }; })
     .def("add",
-         [](Sums & self, Input subject, double weight, const Matrix3 & turn, unsigned threads) {
-           return Released(threads, [&](const Execution & run) { return self.mean->Add(subject, weight, run, turn); });
+         [](Sums & self, Input subject, double weight, unsigned threads) {
+           return Released(threads, [&](const Execution & run) { return self.mean->Add(subject, weight, run); });
          })
     .def("write",
          [](const Sums & self, const Target & output, const Target & spread, double coverage, unsigned threads) {

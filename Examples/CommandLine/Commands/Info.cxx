@@ -63,8 +63,7 @@ DeclareInfo(Usage & usage)
 
   return [call, usage](const std::vector<std::string> &) {
     call->job.input = call->files.front();
-    call->job.call = usage.Given();
-    call->files.size() == 1 ? call->console.Print(jobs::Run(call->job)) : DescribeAll(*call);
+    call->files.size() == 1 ? Perform(usage, call->job, call->console, [&] { return jobs::Run(call->job); }) : DescribeAll(*call);
   };
 }
 

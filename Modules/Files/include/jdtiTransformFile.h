@@ -3,6 +3,7 @@
 
 #include "jdtiAdvice.h"
 #include "jdtiTransformChain.h"
+#include "jdtiVolumeFile.h"
 
 #include <optional>
 #include <string>
@@ -29,7 +30,14 @@ RegisteredImage
 RegisteredImageOf(const std::string & path);
 
 RegisteredImage
-RegisteredImageOf(const Grid & grid);
+RegisteredImageOf(const std::string & name, const VolumeHeader & header);
+
+/** A field that is mapped is quicker to read, but changes if its file is written again while it is in use. */
+enum class FieldValues
+{
+  Copied,
+  Mapped
+};
 
 struct TransformsRead
 {
@@ -50,11 +58,8 @@ TransformsRead
 ReadTransforms(const std::vector<std::string> &       spellings,
                const std::optional<RegisteredImage> & moving,
                const std::optional<RegisteredImage> & reference,
-               unsigned                               threads = 0);
-
-/** One transform, with no images but those that it names. */
-TransformChain
-ReadTransform(const std::string & spelling, unsigned threads = 0);
+               unsigned                               threads = 0,
+               FieldValues                            values = FieldValues::Copied);
 
 /** The files that a spelling names, with the data files of any images. */
 std::vector<std::string>

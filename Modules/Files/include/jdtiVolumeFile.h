@@ -53,6 +53,9 @@ struct VolumeHeader
   Matrix3 componentsToRAS = Identity3;
   /** Null for a volume that came from no file. */
   std::shared_ptr<const NativeHeader> native;
+  /** How a reader found the components to be stored; no frame for one that has no name. */
+  Order                order = Order::Upper;
+  std::optional<Frame> frame{};
 
   Index
   BytesPerVoxel() const
@@ -71,7 +74,7 @@ struct VolumeHeader
   VolumeHeader
   Holding(Content other, int count = 1) const
   {
-    return { grid, other, type, count, componentsToRAS, native };
+    return { grid, other, type, count, componentsToRAS, native, order, frame };
   }
 };
 
@@ -111,19 +114,26 @@ struct FileDescription
 Index
 UsableMemory();
 
+/** Gives slices of a volume, on any thread. */
+using Slices = std::function<ConstVolumeView(Span)>;
+
 /** A volume that takes the place of a file: it lies in memory, or is computed from others. */
 struct HeldVolume
 {
-  /** Tensors have 6 components here. */
+  /** Of the values as they are given; tensors have 6 or 9 components, and a mask may be of real numbers. */
   VolumeHeader header;
-  /** What is said of the order of the components that `read` gives. */
+  /** What is said of the order of the components. */
   OrderClaims claims;
-  /** Nothing where the header's matrix has no name. */
-  std::optional<Frame> frame;
-  Basis                frameBasis = Basis::Assumed;
+  Basis       frameBasis = Basis::Assumed;
+  /** The signs in the header that it came with. They settle the frame, unless `frameIsKnown`. */
+  std::optional<Layout> layout;
+  bool                  frameIsKnown = true;
+  /** False where the grid or the frame is made up, as an array's is, so that the anatomy is not asked. */
+  bool placed = true;
   /** Those that it is computed from. */
-  std::vector<std::string>             files;
-  std::function<ConstVolumeView(Span)> read;
+  std::vector<std::string> files;
+  /** Called once by each reader, so that the values need be in memory only while one is open. */
+  std::function<Slices()> open;
 };
 
 struct ReadOptions
@@ -135,7 +145,7 @@ struct ReadOptions
   Index    memoryLimit = 0;
   unsigned threads = 0;
   /** Gives slices of a mask, under which tensors are sampled. */
-  std::function<ConstVolumeView(Span)> mask;
+  Slices mask;
   /** Opens tensors even where their order is unclear, in the likeliest. */
   bool doubtful = false;
   /** Turns tensors from the frame that their anatomy supports to the one that the file should have had. */
@@ -188,13 +198,21 @@ private:
 Content
 LikelyContent(const std::string & path);
 
-/** The grid of any image file, from its header alone. */
-Grid
-ReadGrid(const std::string & path);
+/** The grid and the native header of any image file, FreeSurfer's included. Its values are not read. */
+VolumeHeader
+ReadHeader(const std::string & path);
+
+/** Takes the header of a file for that of a volume which is stored alike. Camino's ln S0 is kept if the file has it. */
+VolumeHeader
+WithHeaderOf(VolumeHeader header, const std::string & path);
+
+/** Of a native header: the name of its format, and the signs in it. */
+std::optional<std::pair<std::string, Layout>>
+SignsOf(const VolumeHeader & header);
 
 /** The millimetres in the unit of length that a header states; nothing where it states none. */
 std::optional<double>
-StatedUnit(const std::string & path);
+StatedUnit(const VolumeHeader & header);
 
 /** The header's file, and then those of the data, which may be the same. */
 std::vector<std::string>
@@ -217,6 +235,10 @@ FormatOfName(const std::string & path);
 /** What a VolumeWriter would write, as for FilesOfImage. */
 std::vector<std::string>
 FilesToWrite(const std::string & path, const VolumeHeader & header, const WriteOptions & options);
+
+/** The header that a VolumeWriter would write for these stored values, and whether it would write them as they are. */
+std::pair<std::string, bool>
+HeaderToWrite(const std::string & path, const VolumeHeader & header, const ConstVolumeView & stored);
 
 /** Writes a file slab by slab under a temporary name; without Commit(), nothing is left and an old file stays whole.
  *

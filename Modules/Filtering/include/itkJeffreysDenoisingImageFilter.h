@@ -5,6 +5,7 @@
 #include "itkJeffreysImageFilterBase.h"
 #include "itkVectorImage.h"
 #include "jdtiDenoising.h"
+#include "jdtiGradientContainer.h"
 
 namespace itk
 {
@@ -35,6 +36,7 @@ public:
   using ConstPointer = SmartPointer<const Self>;
   static constexpr unsigned int ImageDimension = TImage::ImageDimension;
   using DwiImageType = VectorImage<float, ImageDimension>;
+  using GradientDirectionContainerType = jdti::core::GradientContainer;
 
   itkNewMacro(Self);
   itkOverrideGetNameOfClassMacro(JeffreysDenoisingImageFilter);
@@ -60,7 +62,7 @@ public:
   /** Such as GetAppliedNoiseModel() gave for this or a like image. It sets the noise level too, and serves for as long
    * as AutomaticNoiseLevel is off. */
   void
-  SetNoiseModel(const jdti::core::NoiseModel & model)
+  SetNoiseModel(const jdti::NoiseModel & model)
   {
     m_NoiseModel = model;
     this->SetNoiseLevel(model.level);
@@ -72,10 +74,16 @@ public:
   itkSetInputMacro(Dwi, DwiImageType);
   itkGetInputMacro(Dwi, DwiImageType);
   void
-  SetGradientTable(const jdti::core::GradientTable & gradients)
+  SetGradientTable(const jdti::GradientTable & gradients)
   {
     m_GradientTable = gradients;
     this->Modified();
+  }
+  /** As DiffusionTensor3DReconstructionImageFilter takes them. */
+  void
+  SetGradientTable(const GradientDirectionContainerType * directions, double bValue)
+  {
+    this->SetGradientTable(jdti::core::TableOf(*directions, bValue));
   }
 
   itkSetMacro(AutomaticNoiseLevel, bool);
@@ -83,7 +91,7 @@ public:
   itkBooleanMacro(AutomaticNoiseLevel);
 
   /** Those of the last update, whether given or found. */
-  itkGetConstReferenceMacro(AppliedNoiseModel, jdti::core::NoiseModel);
+  itkGetConstReferenceMacro(AppliedNoiseModel, jdti::NoiseModel);
   double
   GetAppliedNoiseLevel() const
   {
@@ -258,9 +266,9 @@ private:
   double                                m_Strength{ 1 };
   double                                m_NoiseLevel{ 0 };
   bool                                  m_AutomaticNoiseLevel{ true };
-  std::optional<jdti::core::NoiseModel> m_NoiseModel;
-  jdti::core::NoiseModel                m_AppliedNoiseModel;
-  jdti::core::GradientTable             m_GradientTable;
+  std::optional<jdti::NoiseModel> m_NoiseModel;
+  jdti::NoiseModel                m_AppliedNoiseModel;
+  jdti::GradientTable             m_GradientTable;
   TimeStamp                             m_SurveyTime;
 };
 

@@ -74,7 +74,7 @@ JeffreysImageFilterBase<TImage, TMaskImage>::GenerateOutputInformation()
 {
   using namespace jdti::core;
   Superclass::GenerateOutputInformation();
-  SetFrameOf(*this->GetOutput(), FrameOf(this->GetInput()));
+  SetFrameOf(*this->GetOutput(), FrameOf(this->GetInput()), ComponentsToRAS(*this->GetInput()));
 }
 
 template <typename TImage, typename TMaskImage>

@@ -138,7 +138,7 @@ protected:
   BeforeThreadedGenerateData() override
   {
     using namespace jdti::core;
-    const auto toRAS = [this](unsigned i) { return FrameToRAS(FrameOf(this->GetInput(i)), GridOf(*this->GetInput())); };
+    const auto toRAS = [this](unsigned i) { return ComponentsToRAS(*this->GetInput(i)); };
     m_Turns.clear();
     for (unsigned i = 0; i < this->GetNumberOfIndexedInputs(); ++i)
     {

@@ -18,8 +18,8 @@ namespace itk
  * widen where the output is the coarser. A voxel is foreground where at least half of its linear weight is. The
  * centroid is then reoriented (Alexander, Pierpaoli, Basser and Gee 2001), and given in the output's frame.
  *
- * The output has the grid of the reference image, or else the input's; OutputSpacing then cuts that grid anew. It
- * starts at index 0. Given a floor and a linear transform, the filter asks only for the input that it needs.
+ * The output has the grid of the reference image, or else the input's; OutputSpacing then cuts that grid anew. Size,
+ * OutputOrigin and OutputDirection each replace that part of it. It starts at index 0. Given a floor and a linear transform, the filter asks only for the input that it needs.
  *
  * \sa TransformChainReader for the transforms of FSL, MRtrix and other tools.
  * \sa JeffreysImageFilterBase for the mask, which is on the input's grid, and the floor.
@@ -39,6 +39,9 @@ public:
   using TransformType = Transform<double, ImageDimension, ImageDimension>;
   using ReferenceImageType = ImageBase<ImageDimension>;
   using SpacingType = typename TImage::SpacingType;
+  using SizeType = typename TImage::SizeType;
+  using OriginPointType = typename TImage::PointType;
+  using DirectionType = typename TImage::DirectionType;
 
   itkNewMacro(Self);
   itkOverrideGetNameOfClassMacro(JeffreysResampleImageFilter);
@@ -52,9 +55,34 @@ public:
   itkGetInputMacro(ReferenceImage, ReferenceImageType);
 
   /** The grid keeps its axes and its first corner, and has enough voxels to cover what it did. The default, all zero,
-   * leaves it alone. */
+   * leaves it alone. With a Size, only the spacing changes. */
   itkSetMacro(OutputSpacing, SpacingType);
   itkGetConstReferenceMacro(OutputSpacing, SpacingType);
+
+  /** As in ResampleImageFilter. The defaults, which are all zero and for the origin NaN, leave the grid alone. */
+  itkSetMacro(Size, SizeType);
+  itkGetConstReferenceMacro(Size, SizeType);
+  itkSetMacro(OutputOrigin, OriginPointType);
+  itkGetConstReferenceMacro(OutputOrigin, OriginPointType);
+  itkSetMacro(OutputDirection, DirectionType);
+  itkGetConstReferenceMacro(OutputDirection, DirectionType);
+
+  /** Sets those four. */
+  void
+  SetOutputParametersFromImage(const ReferenceImageType * image)
+  {
+    OriginPointType first;
+    image->TransformIndexToPhysicalPoint(image->GetLargestPossibleRegion().GetIndex(), first);
+    this->SetSize(image->GetLargestPossibleRegion().GetSize());
+    this->SetOutputSpacing(image->GetSpacing());
+    this->SetOutputOrigin(first);
+    this->SetOutputDirection(image->GetDirection());
+  }
+
+  /** On by default, so that setting a reference is enough. */
+  itkSetMacro(UseReferenceImage, bool);
+  itkGetConstMacro(UseReferenceImage, bool);
+  itkBooleanMacro(UseReferenceImage);
 
   /** The axes of the components, in the input and in the output alike. The default is the frame that travels with the
    * image from TensorImageFileReader, or else LPS. An ANTs file read with the stock ImageFileReader is in the Voxel
@@ -78,6 +106,8 @@ protected:
   JeffreysResampleImageFilter()
   {
     m_OutputSpacing.Fill(0);
+    m_OutputOrigin.Fill(NAN);
+    m_OutputDirection.Fill(0);
     this->AddOptionalInputName("Transform");
     this->AddOptionalInputName("ReferenceImage");
   }
@@ -120,10 +150,11 @@ protected:
     m_Resampling = this->CurrentResampling();
     jdti::core::DoubtAssumedFrame(
       *this, m_Frame, { jdti::core::ViewOf(*this->GetInput()), jdti::core::MaskOfFilter(*this, false) });
-    const auto doubt = m_Resampling.Doubt(this->ScreenedInput());
-    if (doubt && this->GetOutput()->GetRequestedRegion().IsInside(this->GetOutput()->GetLargestPossibleRegion().GetIndex()))
+    // The pieces of a streamed update warn once.
+    const TImage & output = *this->GetOutput();
+    if (output.GetRequestedRegion().IsInside(output.GetLargestPossibleRegion().GetIndex()) && m_Resampling.Meets(this->ScreenedInput(), true))
     {
-      jdti::core::Warn(*this, *doubt);
+      jdti::core::Warn(*this, jdti::core::ShowsBeyondWarp());
     }
   }
 
@@ -169,14 +200,32 @@ protected:
   {
     using namespace jdti::core;
     Superclass::GenerateOutputInformation();
-    Grid grid = this->GetReferenceImage() != nullptr ? GridOf(*this->GetReferenceImage()) : GridOf(*this->GetInput());
-    if (this->HasOutputSpacing())
-    {
-      WithITKErrors(*this, [&] { grid = GridWithSpacing(grid, PerAxis<double, ImageDimension>(m_OutputSpacing, 1)); });
-    }
-    WithITKErrors(*this, [&] { CheckOutputSize(grid); });
-    SetGrid(*this->GetOutput(), grid);
-    SetFrameOf(*this->GetOutput(), this->GetFrame());
+    TImage &                   output = *this->GetOutput();
+    const ReferenceImageType * reference = m_UseReferenceImage ? this->GetReferenceImage() : nullptr;
+    Grid                       grid = reference != nullptr ? GridOf(*reference) : GridOf(*this->GetInput());
+    const bool                 sized = m_Size != SizeType{};
+    WithITKErrors(*this, [&] {
+      const bool recut = this->HasOutputSpacing() && !sized;
+      grid = recut ? GridWithSpacing(grid, PerAxis<double, ImageDimension>(m_OutputSpacing, 1)) : grid;
+      grid.size = sized ? PerAxis<jdti::core::Index, ImageDimension>(m_Size, 1) : grid.size;
+      CheckOutputSize(grid);
+    });
+    SetGrid(output, grid);
+    output.SetSpacing(sized && this->HasOutputSpacing() ? m_OutputSpacing : output.GetSpacing());
+    output.SetOrigin(std::isnan(m_OutputOrigin[0]) ? output.GetOrigin() : m_OutputOrigin);
+    output.SetDirection(m_OutputDirection.GetVnlMatrix().is_zero() ? output.GetDirection() : m_OutputDirection);
+    SetFrameOf(output, this->GetFrame(), FrameToRAS(this->GetFrame(), GridOf(output)));
+
+    output.GetMetaDataDictionary().Erase(ReferenceKey);
+    SearchUpstream(reference, [&output](const DataObject & data) {
+      const MetaDataDictionary & notes = data.GetMetaDataDictionary();
+      const bool                 fromFile = notes.HasKey(HeaderKey) || notes.HasKey("sform_code");
+      if (fromFile)
+      {
+        EncapsulateMetaData(output.GetMetaDataDictionary(), ReferenceKey, std::make_shared<const MetaDataDictionary>(notes));
+      }
+      return fromFile;
+    });
   }
 
   void
@@ -195,6 +244,10 @@ protected:
   {
     Superclass::PrintSelf(os, indent);
     os << indent << "OutputSpacing: " << m_OutputSpacing << '\n';
+    os << indent << "Size: " << m_Size << '\n';
+    os << indent << "OutputOrigin: " << m_OutputOrigin << '\n';
+    os << indent << "OutputDirection: " << m_OutputDirection << '\n';
+    os << indent << "UseReferenceImage: " << (m_UseReferenceImage ? "On" : "Off") << '\n';
     os << indent << "Frame: " << jdti::core::NameOf(this->GetFrame()) << '\n';
     os << indent << "Reorientation: " << jdti::core::NameOf(m_Reorientation) << '\n';
     os << indent << "Interpolation: " << jdti::core::NameOf(m_Interpolation) << '\n';
@@ -217,14 +270,18 @@ private:
     return { input,
              output,
              ChainOf(this->GetTransform()),
-             FrameToRAS(this->GetFrame(), input),
+             ComponentsToRAS(*this->GetInput(), m_Frame),
              FrameToRAS(this->GetFrame(), output),
              m_Reorientation,
              m_Antialias,
              m_Interpolation };
   }
 
-  SpacingType                m_OutputSpacing;
+  SpacingType m_OutputSpacing;
+  SizeType m_Size{};
+  OriginPointType m_OutputOrigin;
+  DirectionType m_OutputDirection;
+  bool m_UseReferenceImage{ true };
   std::optional<jdti::Frame> m_Frame;
   jdti::Reorientation        m_Reorientation{ jdti::Reorientation::PrincipalDirections };
   jdti::Interpolation        m_Interpolation{ jdti::Interpolation::Linear };

@@ -150,7 +150,7 @@ protected:
   {
     using namespace jdti::core;
     TOutputImage & output = *this->GetOutput();
-    const Matrix3  toRAS = FrameToRAS(this->GetFrame(), GridOf(output));
+    const Matrix3  toRAS = ComponentsToRAS(*this->GetInput(), m_Frame);
     const Box      box = BoxOf(region, output);
     ComputeMeasures(m_Input, toRAS, { { m_Measure, ViewOf(output) } }, box, { 1, {} });
     if (m_Measure == jdti::Measure::V1 && m_V1Frame)

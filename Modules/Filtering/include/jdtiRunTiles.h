@@ -28,9 +28,10 @@ Warn(const itk::Object & filter, const Advice & doubt);
 void
 RunTiles(itk::ProcessObject & filter, const std::vector<Box> & tiles, const std::function<void(const Box &)> & run);
 
-/** Runs a kernel's code, and turns its std::invalid_argument into an ITK exception that names the filter. */
+/** Runs a kernel's code, and turns its std::invalid_argument into an ITK exception that names the filter, and
+ * the caller's line. */
 void
-WithITKErrors(const itk::ProcessObject & filter, const std::function<void()> & run);
+WithITKErrors(const itk::ProcessObject & filter, const std::function<void()> & run, const char * file = __builtin_FILE(), unsigned line = __builtin_LINE());
 
 } // namespace jdti::core
 

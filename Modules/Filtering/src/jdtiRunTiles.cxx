@@ -72,7 +72,7 @@ RunTiles(itk::ProcessObject & filter, const std::vector<Box> & tiles, const std:
 }
 
 void
-WithITKErrors(const itk::ProcessObject & filter, const std::function<void()> & run)
+WithITKErrors(const itk::ProcessObject & filter, const std::function<void()> & run, const char * file, unsigned line)
 {
   try
   {
@@ -81,7 +81,7 @@ WithITKErrors(const itk::ProcessObject & filter, const std::function<void()> & r
   catch (const std::invalid_argument & error)
   {
     throw itk::ExceptionObject(
-      __FILE__, __LINE__, std::string(filter.GetNameOfClass()) + ": " + error.what(), ITK_LOCATION);
+      file, line, std::string(filter.GetNameOfClass()) + ": " + error.what(), filter.GetNameOfClass());
   }
 }
 

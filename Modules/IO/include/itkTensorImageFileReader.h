@@ -81,6 +81,7 @@ public:
   SetOutputFrame(jdti::Frame frame)
   {
     this->Change(m_OutputFrame, frame);
+    jdti::core::LetFramesTravel(this->GetOutput());
   }
   jdti::Frame
   GetOutputFrame() const
@@ -142,7 +143,7 @@ protected:
     SetGrid(*this->GetOutput(), m_File->Header().grid);
     EncapsulateMetaData(
       this->GetOutput()->GetMetaDataDictionary(), HeaderKey, std::make_shared<const VolumeHeader>(m_File->Header()));
-    SetFrameOf(*this->GetOutput(), m_OutputFrame);
+    SetFrameOf(*this->GetOutput(), m_OutputFrame, FrameToRAS(m_OutputFrame, m_File->Header().grid));
   }
 
   void

@@ -5,7 +5,7 @@
 #include "itkMultiThreaderBase.h"
 #include "jdtiCopyVolume.h"
 #include "jdtiFrame.h"
-#include "jdtiImageView.h"
+#include "jdtiImageAnatomy.h"
 #include "jdtiPipelineHeader.h"
 #include "jdtiRunTiles.h"
 
@@ -22,6 +22,7 @@ namespace itk
  * output. Otherwise NIfTI follows ANTs, and NRRD has 7 components and a measurement frame.
  *
  * The image's components are taken to be in the frame that travels with it from that reader, or else in LPS.
+ * Where LPS is only assumed, it warns if the anatomy contradicts that; to see, it needs the whole image in one piece.
  *
  * An existing file is replaced, but only by a complete one.
  *
@@ -126,10 +127,9 @@ private:
   HeaderOf(const TImage & image) const
   {
     using namespace jdti::core;
-    VolumeHeader header = FindPipelineHeader(&image);
-    header.grid = GridOf(image);
+    VolumeHeader header = FindPipelineHeader(&image, GridOf(image));
     header.type = ScalarTypeOf<typename TImage::PixelType::ValueType>();
-    header.componentsToRAS = FrameToRAS(FrameOf(&image, m_InputFrame), header.grid);
+    header.componentsToRAS = ComponentsToRAS(image, m_InputFrame);
     return header;
   }
 
@@ -153,6 +153,10 @@ private:
       image.SetRequestedRegion(RegionOf(SlabBox(size, slices), image));
       image.PropagateRequestedRegion();
       image.UpdateOutputData();
+      if (piece == 0)
+      {
+        DoubtAssumedFrame(*this, m_InputFrame, { ViewOf(image), {} }, "SetInputFrame");
+      }
       for (auto z = slices.begin; z < slices.end; z += thickness)
       {
         CheckAbort(*this);

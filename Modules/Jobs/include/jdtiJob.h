@@ -5,6 +5,7 @@
 #include "jdtiConventions.h"
 #include "jdtiFileConvention.h"
 #include "jdtiRecord.h"
+#include "jdtiVolumeView.h"
 
 #include <functional>
 #include <optional>
@@ -14,6 +15,7 @@
 namespace jdti::core
 {
 struct HeldVolume;
+struct VolumeHeader;
 }
 
 namespace jdti::jobs
@@ -45,6 +47,8 @@ struct Job
   Record      call;
   /** Volumes that are read in place of the files of these names. */
   std::map<std::string, std::shared_ptr<const core::HeldVolume>> held;
+  /** Outputs of these names stay in the memory that each function gives: the whole volume, in the header's order. */
+  std::map<std::string, std::function<core::VolumeView(const core::VolumeHeader &)>> kept;
 };
 
 /** How tensor files are read. */
@@ -79,8 +83,9 @@ struct Report
   std::string               text;
   std::vector<std::string>  notes;
   std::vector<core::Advice> warnings;
-  /** For programs. */
+  /** For programs: the result itself, and the whole of what a report's file holds. */
   Record found;
+  Record whole;
 };
 
 } // namespace jdti::jobs

@@ -8,7 +8,7 @@
 namespace jdti::jobs
 {
 
-using Slices = std::function<core::ConstVolumeView(core::Span)>;
+using core::Slices;
 
 /** Opens an image with the voxels of a grid in any order of the axes, and gives its slices with that grid's indices. */
 std::pair<std::shared_ptr<core::VolumeReader>, Slices>
@@ -65,7 +65,7 @@ public:
   core::TensorInput
   Read(core::Span slices) const;
 
-  /** Notes what the file was taken to be. */
+  /** Notes what the file was taken to be. For a report's file, it checks the frame too. */
   void
   ReportLayout() const;
 

@@ -1,6 +1,7 @@
 #ifndef jdtiWork_h
 #define jdtiWork_h
 
+#include "jdtiAxisOrder.h"
 #include "jdtiExecution.h"
 #include "jdtiFile.h"
 #include "jdtiJob.h"
@@ -11,24 +12,28 @@
 namespace jdti::jobs
 {
 
-/** A file that a job writes, slab by slab. */
+/** What a job writes, slab by slab: a file, or the caller's memory. */
 class Output
 {
 public:
-  Output(const std::string & path, const core::VolumeHeader & header, const core::WriteOptions & options)
-    : writer(path, header, options)
-  {}
-
   core::VolumeView
   Buffer(core::Span slices)
   {
-    return writer.Buffer(slices);
+    return writer ? writer->Buffer(slices) : core::SlabOf(memory, slices);
+  }
+
+  /** The order in which the kernels should see the axes of the inputs and of this. */
+  core::AxisOrder
+  Along(const core::Index3 & inputSize) const
+  {
+    return writer ? core::AxisOrder{} : core::AxisOrder::Suiting(inputSize, memory.stride);
   }
 
   void
   Write(const core::VolumeView & buffer);
 
-  core::VolumeWriter writer;
+  std::optional<core::VolumeWriter> writer;
+  core::VolumeView memory;
   /** Gets this output's foreground. */
   Output * mask = nullptr;
   /** Where values are copied as they are, the mask leaves out those that are no larger than this. */
@@ -69,12 +74,21 @@ public:
   core::WriteOptions
   WriteOptions() const;
 
-  /** Null for a file. */
-  std::shared_ptr<const core::HeldVolume>
-  Held(const std::string & path) const;
+  /** Whether the outputs stay in memory, so that slabs would save none. */
+  bool
+  KeepsOutputs() const
+  {
+    return !m_Job.kept.empty();
+  }
+  bool
+  WritesReport() const
+  {
+    return m_ReportFile.has_value();
+  }
 
-  core::Grid
-  GridOf(const std::string & path) const;
+  /** The grid and native header of any image. */
+  core::VolumeHeader
+  HeaderOf(const std::string & path) const;
 
   /** Opens an input, and keeps outputs off its files. */
   std::shared_ptr<core::VolumeReader>
@@ -129,11 +143,15 @@ private:
     std::string              inPlaceOf;
   };
 
+  /** Null for a file. */
+  std::shared_ptr<const core::HeldVolume>
+  Held(const std::string & path) const;
+
   void
   Add(const Claim & claim);
 
   Output &
-  Begin(const std::string & path, const core::VolumeHeader & header, const core::WriteOptions & options);
+  Begin(const std::string & role, const std::string & path, const core::VolumeHeader & header, const core::WriteOptions & options, const std::string & inPlaceOf);
 
   const Job &                      m_Job;
   std::optional<core::PendingFile> m_ReportFile;

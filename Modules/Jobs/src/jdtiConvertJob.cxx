@@ -65,7 +65,10 @@ Run(const ConvertJob & job)
                     "give another {scale}, or {type float64}" });
   }
   source.ReportLayout();
-  work.Note(result.writer.Summary());
+  if (result.writer)
+  {
+    work.Note(result.writer->Summary());
+  }
   if (census.nonFinite > 0)
   {
     work.Note(std::to_string(census.nonFinite) + " non-finite voxels written as zero");

@@ -42,9 +42,9 @@ public:
   }
 
   Scan
-  Read(Span slices) const
+  Read(Span slices, const AxisOrder & along) const
   {
-    return { m_Reader ? m_Signals(slices) : ConstVolumeView(), m_Gradients };
+    return { m_Reader ? along(m_Signals(slices)) : ConstVolumeView(), m_Gradients };
   }
 
 private:
@@ -54,15 +54,15 @@ private:
 };
 
 NoiseModel
-FindNoise(Work & work, const Source & source, const ScanFiles scan, const Execution & execution)
+FindNoise(Work & work, const Source & source, const ScanFiles scan, const AxisOrder & along, const Execution & execution)
 {
   const VolumeHeader & header = source.Header();
-  NoiseSurvey          survey(header.grid.size);
+  NoiseSurvey          survey(along(header.grid.size));
   const SlabPlan       plan(
     BoxNeighborhood(header.grid.size, { 0, 0, 1 }), header.BytesPerVoxel() + scan.BytesPerVoxel(), work);
   plan.ForEach(execution, [&](const Box & slab, const Execution & part) {
-    const Span slices = survey.Reach(slab)[2];
-    survey.Add(source.Read(slices), slab, part, scan.Read(slices));
+    const Span slices = along.Undo(survey.Reach(along(slab)))[2];
+    survey.Add(along(source.Read(slices)), along(slab), part, scan.Read(slices, along));
   });
   for (const Advice & doubt : survey.Doubts())
   {
@@ -106,20 +106,22 @@ Run(const DenoiseJob & job)
   ScanFiles            scan(work, job);
   Output &             result = work.CreateResult(job, header);
 
-  Denoising          denoising{ header.grid.size, header.grid.Spacing(), job.strength.value_or(1), job.noiseLevel };
-  const Neighborhood support = denoising.Support();
+  const AxisOrder    along = result.Along(header.grid.size);
+  Denoising          denoising{ along(header.grid.size), along(header.grid.Spacing()), job.strength.value_or(1), job.noiseLevel };
+  const Neighborhood support = Denoising{ header.grid.size, header.grid.Spacing() }.Support();
   const SlabPlan     plan(support, header.BytesPerVoxel(), work);
   source.Survey();
 
   const double surveyShare = job.dwi.empty() ? 0.1 : 0.4;
-  denoising.noiseModel = FindNoise(work, source, std::move(scan), work.Execution().Part(0, surveyShare));
+  denoising.noiseModel = FindNoise(work, source, std::move(scan), along, work.Execution().Part(0, surveyShare));
   ScreenCounts counts;
   plan.ForEach(work.Execution().Part(surveyShare, 1), [&](const Box & slab, const Execution & part) {
     const VolumeView output = result.Buffer(slab[2]);
-    counts += DenoiseTensors(source.Read(support.Reach(slab)[2]), denoising, output, slab, part).counts;
+    counts += DenoiseTensors(along(source.Read(support.Reach(slab)[2])), denoising, along(output), along(slab), part).counts;
     result.Write(output);
   });
   source.Report(counts);
+  denoising.noiseModel->correlation = along.Undo(denoising.noiseModel->correlation);
   DescribeNoise(work, job, denoising);
   return work.Finish();
 }

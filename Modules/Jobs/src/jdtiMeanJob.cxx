@@ -28,15 +28,15 @@ CheckedWeights(const MeanJob & job)
 
 /** A few slices at a time, so that the output takes little memory beside the sums. */
 void
-Write(const SubjectMean & mean, Span slab, double coverage, Output & result, Output * map, const Execution & execution)
+Write(const SubjectMean & mean, Span slab, double coverage, Output & result, Output * map, const AxisOrder & along, const Execution & execution)
 {
-  constexpr Index step = 16;
+  const Index step = result.writer ? 16 : slab.Size();
   for (Index z = slab.begin; z < slab.end; z += step)
   {
     const Span       slices{ z, std::min(z + step, slab.end) };
     const VolumeView centroids = result.Buffer(slices);
     const VolumeView dispersion = map != nullptr ? map->Buffer(slices) : VolumeView{};
-    mean.Write(centroids, dispersion, coverage, execution);
+    mean.Write(along(centroids), along(dispersion), coverage, execution);
     result.Write(centroids);
     if (map != nullptr)
     {
@@ -56,8 +56,13 @@ Run(const MeanJob & job)
   const VolumeHeader        header = WithoutVoxelExtras(first.Header());
   const Index3              size = header.grid.size;
   first.Close();
-  for (const std::string & subject : job.subjects)
+  for (std::size_t i = 0; i < weights.size(); ++i)
   {
+    const std::string & subject = job.subjects[i];
+    if (weights[i] == 0)
+    {
+      work.Reads("IN", subject);
+    }
     // On a second run, *.nii takes in the result of the first.
     if (ResolvedPath(subject) == ResolvedPath(job.output))
     {
@@ -93,13 +98,14 @@ Run(const MeanJob & job)
   }
   first.limits = cohort.LimitsFor(job.reading.floor);
 
+  const AxisOrder along = result.Along(size);
   ScreenCounts counts;
   for (Index z = 0; z < size[2]; z += slices)
   {
     const Span  slab{ z, std::min(z + slices, size[2]) };
-    SubjectMean mean(SlabBox(size, slab));
+    SubjectMean mean(along(SlabBox(size, slab)));
     forEachSubject(work.Execution().Part(surveyShare, 1).Part(slab, size[2]), [&](Source subject, double weight) {
-      counts += mean.Add(subject.Read(slab),
+      counts += mean.Add(along(subject.Read(slab)),
                          weight,
                          work.Silent(),
                          TurnBetween(subject.Header().componentsToRAS, header.componentsToRAS));
@@ -115,7 +121,7 @@ Run(const MeanJob & job)
       }
     });
     cohort.CheckUnits();
-    Write(mean, slab, job.minimumCoverage.value_or(0), result, map, work.Silent());
+    Write(mean, slab, job.minimumCoverage.value_or(0), result, map, along, work.Silent());
   }
   ReportScreening(work, first.limits, !job.reading.floor, counts);
   return work.Finish();

@@ -40,6 +40,7 @@ Run(const MetricsJob & job)
       maps.push_back({ info.measure, {} });
       VolumeHeader map = header.Holding(content, info.components);
       map.componentsToRAS = directionsToRAS;
+      map.frame = job.directionFrame ? job.directionFrame : header.frame;
       outputs.push_back(&work.Create(std::string("--") + info.name, job.maps[i], map));
       if (info.measure == Measure::V1 || info.measure == Measure::ColorFA)
       {
@@ -54,20 +55,22 @@ Run(const MetricsJob & job)
   {
     source.Survey();
   }
+  const AxisOrder along = outputs.front()->Along(header.grid.size);
   ScreenCounts counts;
   plan.ForEach(work.Execution(), [&](const Box & slab, const Execution & execution) {
+    std::vector<VolumeView> buffers;
     for (std::size_t i = 0; i < maps.size(); ++i)
     {
-      maps[i].view = outputs[i]->Buffer(slab[2]);
+      maps[i].view = along(buffers.emplace_back(outputs[i]->Buffer(slab[2])));
     }
-    counts += ComputeMeasures(source.Read(slab[2]), header.componentsToRAS, maps, slab, execution);
+    counts += ComputeMeasures(along(source.Read(slab[2])), header.componentsToRAS, maps, along(slab), execution);
     for (std::size_t i = 0; i < maps.size(); ++i)
     {
       if (maps[i].measure == Measure::V1 && job.directionFrame)
       {
         TurnComponents(maps[i].view, TurnBetween(header.componentsToRAS, directionsToRAS), 1, work.Silent());
       }
-      outputs[i]->Write(maps[i].view);
+      outputs[i]->Write(buffers[i]);
     }
   });
   source.Report(counts);

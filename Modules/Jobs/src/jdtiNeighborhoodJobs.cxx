@@ -53,7 +53,7 @@ CheckCall(const NeighborhoodJob & job)
   {
     throw WrongCall("--center " + NameOf(job.center) + ": " + error.what());
   }
-  if (normals)
+  if (normals && job.kept.empty())
   {
     CheckSameFormat(job.input, job.output);
     CheckSameFormat(job.meanInput, job.meanOutput);
@@ -64,13 +64,13 @@ CheckCall(const NeighborhoodJob & job)
 struct Means
 {
   Means(Work & work, const NeighborhoodJob & job, const VolumeHeader & covariances, const Index3 & factor)
-    : reader(job.meanInput, work.ReadOptions(job.reading, Content::Vector, 2))
+    : reader(work.Open("--mean-in", job.meanInput, work.ReadOptions(job.reading, Content::Vector, 2)))
   {
-    VolumeHeader header = reader.Header();
+    VolumeHeader header = reader->Header();
     // They are taken along the axes of the covariances, which other voxel axes would leave in doubt.
     RequireGrid(job.meanInput, header.grid, job.input, covariances.grid);
     const bool sameFrame = SameFrame(header.componentsToRAS, covariances.componentsToRAS);
-    if (!sameFrame && reader.Description().frameBasis == Basis::Stated)
+    if (!sameFrame && reader->Description().frameBasis == Basis::Stated)
     {
       throw FileError(job.meanInput,
                       "states another frame than that of " + job.input +
@@ -84,11 +84,10 @@ struct Means
       header.native.reset();
       header.componentsToRAS = covariances.componentsToRAS;
     }
-    work.ReadsImage("--mean-in", job.meanInput);
     output = &work.Create("--mean-out", job.meanOutput, header, "--mean-in");
   }
 
-  VolumeReader reader;
+  std::shared_ptr<VolumeReader> reader;
   Output *     output = nullptr;
 };
 
@@ -141,7 +140,7 @@ RunWith(const NeighborhoodJob & job, const std::function<Neighborhood(const Grid
     means.emplace(work, job, source.Header(), weights.Factor());
   }
 
-  const SlabPlan plan(weights, header.BytesPerVoxel() + (means ? means->reader.Header().BytesPerVoxel() : 0), work);
+  const SlabPlan plan(weights, header.BytesPerVoxel() + (means ? means->reader->Header().BytesPerVoxel() : 0), work);
   if (normals)
   {
     source.limits = Tissue::OfCovariances(source.reader->Sample(), source.reader->Description().order).LimitsFor(job.reading.floor);
@@ -150,28 +149,27 @@ RunWith(const NeighborhoodJob & job, const std::function<Neighborhood(const Grid
   {
     source.Survey();
   }
+  const AxisOrder along = result.Along(weights.inputSize);
   ProbabilityCounts counts;
   plan.ForEach(work.Execution(), [&](const Box & slab, const Execution & execution) {
     const Span        slices = weights.Reach(slab)[2];
     const VolumeView  output = result.Buffer(slab[2]);
-    const TensorInput input = source.Read(slices);
+    const TensorInput input = along(source.Read(slices));
     if (means)
     {
       const VolumeView meanOutput = means->output->Buffer(slab[2]);
-      counts += NormalCenters(
-        { input, means->reader.Read(slices) }, weights, { output, meanOutput }, slab, execution, job.center);
+      counts += NormalCenters({ input, along(means->reader->Read(slices)) }, along(weights), { along(output), along(meanOutput) }, along(slab), execution, job.center);
       means->output->Write(meanOutput);
     }
     else if (probabilities)
     {
-      const auto found =
-        ProbabilityCenters({ input.tensors, input.mask, input.limits.floor }, weights, output, slab, execution, job.center);
+      const auto found = ProbabilityCenters({ input.tensors, input.mask, input.limits.floor }, along(weights), along(output), along(slab), execution, job.center);
       counts += found;
       counts.improper += found.improper;
     }
     else
     {
-      counts += TensorCenters(input, weights, output, slab, execution, job.center);
+      counts += TensorCenters(input, along(weights), along(output), along(slab), execution, job.center);
     }
     result.Write(output);
   });

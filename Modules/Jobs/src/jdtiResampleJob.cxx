@@ -13,11 +13,11 @@ namespace
 using namespace core;
 
 VolumeHeader
-OutputHeader(const ResampleJob & job, const VolumeHeader & input)
+OutputHeader(const Work & work, const ResampleJob & job, const VolumeHeader & input)
 {
   const VolumeHeader header =
     job.spacing.empty()
-      ? OnGridOfFile(input, job.reference)
+      ? OnGridOf(input, work.HeaderOf(job.reference))
       : OnGrid(input, GridWithSpacing(input.grid, { job.spacing.at(0), job.spacing.at(1), job.spacing.at(2) }));
   return job.transforms.empty() ? header : WithoutVoxelExtras(header);
 }
@@ -36,8 +36,8 @@ ResamplingBetween(Work & work, const ResampleJob & job, const VolumeHeader & inp
       work.Reads("--transform", file);
     }
   }
-  const auto     reference = job.reference.empty() ? std::nullopt : std::optional(RegisteredImageOf(job.reference));
-  TransformsRead read = ReadTransforms(job.transforms, RegisteredImageOf(job.input), reference, work.Silent().threads);
+  const auto     reference = job.reference.empty() ? std::nullopt : std::optional(RegisteredImageOf(job.reference, work.HeaderOf(job.reference)));
+  TransformsRead read = ReadTransforms(job.transforms, RegisteredImageOf(job.input, input), reference, work.Silent().threads, FieldValues::Mapped);
   for (const Advice & doubt : read.warnings)
   {
     work.Warn(doubt);
@@ -59,12 +59,9 @@ Run(const ResampleJob & job)
   Source source(work, job);
   if (!job.reference.empty() && ResolvedPath(job.reference) != ResolvedPath(job.input))
   {
-    for (const std::string & file : FilesOfReference(job.reference))
-    {
-      work.Reads("--like", file);
-    }
+    work.ReadsImage("--like", job.reference);
   }
-  const VolumeHeader header = OutputHeader(job, source.Header());
+  const VolumeHeader header = OutputHeader(work, job, source.Header());
   NamingFile(job.reference, [&] { CheckOutputSize(header.grid); });
   Output &           result = work.CreateResult(job, header);
   Resampling         resampling = ResamplingBetween(work, job, source.Header(), header);
@@ -82,9 +79,9 @@ Run(const ResampleJob & job)
     input = source.Read({ z, std::min(z + affordable, inputSize[2]) });
     counts += CountScreened(
       input, input.tensors.box, work.Silent(), affordable >= inputSize[2] ? &resampling.outline : nullptr);
-    if (const auto doubt = resampling.Doubt(input))
+    if (resampling.Meets(input, true))
     {
-      work.Warn(doubt->About(job.output));
+      work.Warn(ShowsBeyondWarp().About(job.output));
     }
   }
 

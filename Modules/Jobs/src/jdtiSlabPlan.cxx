@@ -27,7 +27,7 @@ SlabPlan::SlabPlan(const core::Neighborhood & neighborhood, Index bytesPerVoxel,
   const Index     thick = std::max(4 * halo, worthwhileBytes / inputSlice) / stride;
   const Index     wanted = work.HasMemoryLimit() ? thick : std::clamp(fitting(modestBytes), halo / stride, thick);
   const Index     slices = std::clamp<Index>(std::min(wanted, fitting(work.SlabMemory())), 1, m_OutputSize[2]);
-  m_Slabs = (m_OutputSize[2] + slices - 1) / slices;
+  m_Slabs = work.KeepsOutputs() ? 1 : (m_OutputSize[2] + slices - 1) / slices;
 }
 
 void

@@ -15,13 +15,15 @@ using namespace core;
 AxisMatch
 MatchImages(const Work & work, const std::string & path, const std::string & image)
 {
-  const Grid own = work.GridOf(path);
-  const Grid grid = work.GridOf(image);
-  auto       match = MatchAxes(own, grid);
-  if (!match && !work.Held(path) && !work.Held(image) && !StatedUnit(path))
+  const VolumeHeader ownHeader = work.HeaderOf(path);
+  const VolumeHeader header = work.HeaderOf(image);
+  const Grid &       own = ownHeader.grid;
+  const Grid &       grid = header.grid;
+  auto               match = MatchAxes(own, grid);
+  if (!match && !StatedUnit(ownHeader))
   {
     // ITK drops the unit of a NRRD, and keeps its numbers.
-    const double unit = StatedUnit(image).value_or(1);
+    const double unit = StatedUnit(header).value_or(1);
     Grid         scaled = own;
     for (int row = 0; row < 3; ++row)
     {
@@ -122,7 +124,7 @@ Source::CheckFrame() const
 void
 Source::CheckFrameFor(const std::string & output) const
 {
-  if (FormatOfName(path) != FormatOfName(output))
+  if (!m_Work.KeepsOutputs() && FormatOfName(path) != FormatOfName(output))
   {
     CheckFrame();
   }
@@ -176,6 +178,11 @@ Source::Read(Span slices) const
 void
 Source::ReportLayout() const
 {
+  // A batch job is checked by its reports alone.
+  if (m_Work.WritesReport() && m_Header.content == Content::Tensor)
+  {
+    CheckFrame();
+  }
   const FileDescription & found = reader->Description();
   Record                  layout;
   layout.Set("file", path);

@@ -29,6 +29,23 @@ NamedAlike(const std::string & a, const std::string & b)
   return a != b && (numbers || (a < b && sharedStem && !ownA.empty() && !ownB.empty()));
 }
 
+/** A scanner's sidecar has the name that a report is likeliest to be given. */
+bool
+IsOthersJson(const std::string & path)
+{
+  std::error_code error;
+  if (!std::filesystem::is_regular_file(std::filesystem::u8path(path), error))
+  {
+    return false;
+  }
+  const core::File file = core::File::Open(path, path);
+  std::string      text(static_cast<std::size_t>(std::min<core::Index>(file.Size(), 1 << 24)), '\0');
+  file.Read(0, text.data(), static_cast<core::Index>(text.size()));
+  const auto has = [&text](const char * key) { return text.find(key) != std::string::npos; };
+  const bool json = text.find_first_of("{[") < 8 || (core::HasEnding(path, ".json") && !text.empty());
+  return json && !(has("\"instruction_set\"") && has("\"warnings\""));
+}
+
 } // namespace
 
 using core::Index;
@@ -53,9 +70,12 @@ Output::Write(const core::VolumeView & buffer)
   {
     const core::VolumeView foreground = mask->Buffer(buffer.box[2]);
     core::MarkForeground(buffer, negligible, foreground);
-    mask->writer.Write(foreground);
+    mask->Write(foreground);
   }
-  writer.Write(buffer);
+  if (writer)
+  {
+    writer->Write(buffer);
+  }
 }
 
 Work::Work(const Job & job)
@@ -63,6 +83,10 @@ Work::Work(const Job & job)
 {
   if (!job.report.empty())
   {
+    if (IsOthersJson(job.report))
+    {
+      throw core::FileError(job.report, "is a JSON file but no report of jdti's, and is never replaced by one; give --report another name");
+    }
     Writes("--report", { job.report });
     m_ReportFile.emplace(job.report, job.overwrite);
   }
@@ -148,10 +172,10 @@ Work::Held(const std::string & path) const
   return found == m_Job.held.end() ? nullptr : found->second;
 }
 
-core::Grid
-Work::GridOf(const std::string & path) const
+core::VolumeHeader
+Work::HeaderOf(const std::string & path) const
 {
-  return Held(path) ? Held(path)->header.grid : core::ReadGrid(path);
+  return Held(path) ? Held(path)->header : core::ReadHeader(path);
 }
 
 std::shared_ptr<core::VolumeReader>
@@ -159,21 +183,21 @@ Work::Open(const std::string & role, const std::string & path, core::ReadOptions
 {
   options.held = Held(path);
   auto reader = std::make_shared<core::VolumeReader>(path, options);
-  if (!options.held)
-  {
-    ReadsImage(role, path);
-  }
-  else if (!options.held->files.empty())
-  {
-    Add({ "a part of " + role, options.held->files, false, "" });
-  }
+  ReadsImage(role, path);
   return reader;
 }
 
 void
 Work::ReadsImage(const std::string & role, const std::string & path)
 {
-  Add({ role, core::FilesOfImage(path), false, "" });
+  if (const auto held = Held(path); !held)
+  {
+    Add({ role, core::FilesOfImage(path), false, "" });
+  }
+  else if (!held->files.empty())
+  {
+    Add({ "a part of " + role, held->files, false, "" });
+  }
 }
 
 void
@@ -196,8 +220,16 @@ Work::Writes(const std::string & role, const std::vector<std::string> & files, c
 }
 
 Output &
-Work::Begin(const std::string & path, const core::VolumeHeader & header, const core::WriteOptions & options)
+Work::Begin(const std::string & role, const std::string & path, const core::VolumeHeader & header, const core::WriteOptions & options, const std::string & inPlaceOf)
 {
+  if (const auto kept = m_Job.kept.find(path); kept != m_Job.kept.end())
+  {
+    const core::VolumeView stored = kept->second(header);
+    const bool             ordered = header.content == core::Content::Tensor && stored.Components() == 6;
+    m_Outputs.emplace_back().memory = ordered ? SelectComponents(stored, core::ComponentPlaces(header.order)) : stored;
+    return m_Outputs.back();
+  }
+  Writes(role, core::FilesToWrite(path, header, options), inPlaceOf);
   // A slip in a size or a spacing should show before the disk is full.
   const core::Index3 & size = header.grid.size;
   if (const Index gigabytes = core::VoxelCount(core::WholeBox(size)) / 1000 * header.BytesPerVoxel() / 1000000;
@@ -208,7 +240,8 @@ Work::Begin(const std::string & path, const core::VolumeHeader & header, const c
                    " GB before any compression");
   }
   details.Set("outputs/" + std::to_string(m_Outputs.size()), path);
-  return m_Outputs.emplace_back(path, header, options);
+  m_Outputs.emplace_back().writer.emplace(path, header, options);
+  return m_Outputs.back();
 }
 
 Output &
@@ -217,8 +250,7 @@ Work::Create(const std::string &        role,
              const core::VolumeHeader & header,
              const std::string &        inPlaceOf)
 {
-  Writes(role, core::FilesToWrite(path, header, WriteOptions()), inPlaceOf);
-  return Begin(path, header, WriteOptions());
+  return Begin(role, path, header, WriteOptions(), inPlaceOf);
 }
 
 Output &
@@ -232,8 +264,7 @@ Work::CreateResult(const FilterJob & job, const core::VolumeHeader & header, std
   }
   options = options.value_or(WriteOptions());
   options->convention = job.convention;
-  Writes("OUT", core::FilesToWrite(job.output, header, *options), "IN");
-  Output & result = Begin(job.output, header, *options);
+  Output & result = Begin("OUT", job.output, header, *options, "IN");
   result.empty = core::EmptyResult(!job.reading.mask.empty(), false).About(job.output);
   if (!job.maskOutput.empty())
   {
@@ -251,33 +282,39 @@ Work::Finish()
     {
       Warn(*output.empty);
     }
-    if (const auto caveat = output.writer.Caveat())
+    if (const auto caveat = output.writer ? output.writer->Caveat() : std::nullopt)
     {
       Note(caveat->Worded(core::FrontEnd::CommandLine));
     }
   }
+  Record & all = report.whole;
+  all.Set("version", JDTI_VERSION);
+  all.Set("", m_Job.call);
+  all.Set("instruction_set", core::NameOf(core::ActiveInstructionSet()));
+  all.Set("", details);
+  all.Set("inputs", inputs);
+  all.Set("", report.found);
+  all.Set("notes", report.notes);
+  std::vector<Record> warnings(report.warnings.size());
+  for (std::size_t i = 0; i < warnings.size(); ++i)
+  {
+    warnings[i].Set("topic", report.warnings[i].topic);
+    warnings[i].Set("message", report.warnings[i].Worded(core::FrontEnd::CommandLine));
+  }
+  all.Set("warnings", warnings);
   if (m_ReportFile)
   {
-    Record all;
-    all.Set("version", JDTI_VERSION);
-    all.Set("", m_Job.call);
-    all.Set("instruction_set", core::NameOf(core::ActiveInstructionSet()));
-    all.Set("", details);
-    all.Set("inputs", inputs);
-    all.Set("", report.found);
-    all.Set("notes", report.notes);
-    std::vector<Record> warnings(report.warnings.size());
-    for (std::size_t i = 0; i < warnings.size(); ++i)
-    {
-      warnings[i].Set("topic", report.warnings[i].topic);
-      warnings[i].Set("message", report.warnings[i].Worded(core::FrontEnd::CommandLine));
-    }
-    all.Set("warnings", warnings);
     const std::string json = all.Json();
     m_ReportFile->Contents().Write(0, json.data(), static_cast<Index>(json.size()));
   }
   // The main output is the last volume, so that whoever waits for it finds the others there.
-  std::for_each(m_Outputs.rbegin(), m_Outputs.rend(), [](Output & output) { output.writer.Commit(); });
+  for (auto output = m_Outputs.rbegin(); output != m_Outputs.rend(); ++output)
+  {
+    if (output->writer)
+    {
+      output->writer->Commit();
+    }
+  }
   if (m_ReportFile)
   {
     m_ReportFile->Commit();

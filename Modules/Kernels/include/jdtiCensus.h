@@ -26,7 +26,7 @@ struct TensorCensus
   operator+=(const TensorCensus & other);
 };
 
-/** Counts the voxels of a view of six components. Where `copy` is given, that gets the foreground, and zeros. */
+/** Counts the voxels of a view. Where `copy` is given, that gets the foreground, and zeros. */
 TensorCensus
 TakeCensus(const TensorInput & input, const Execution & execution, const VolumeView & copy = {});
 

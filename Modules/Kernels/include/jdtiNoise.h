@@ -5,7 +5,7 @@
 #include "jdtiScan.h"
 #include "jdtiScreening.h"
 
-namespace jdti::core
+namespace jdti
 {
 
 /** The noise of a tensor volume. The defaults describe noise that is independent between voxels. */
@@ -15,7 +15,7 @@ struct NoiseModel
    * anisotropic part, over its mean diffusivity. */
   double level = 0;
   /** Between neighbours along each axis. Where it was found from tensors alone, fine anatomy adds to it. */
-  Vector3 correlation{};
+  std::array<double, 3> correlation{};
   /** From 0, where the finest structure is all independent noise and wide averages pay, to 1, where it is correlated
    * noise or anatomy, as in most real scans. */
   double detail = 0;
@@ -28,6 +28,13 @@ struct NoiseModel
   std::string
   Describe(const std::string & source = "") const;
 };
+
+} // namespace jdti
+
+namespace jdti::core
+{
+
+using jdti::NoiseModel;
 
 /** Finds the noise from blocks of 2x2x2 voxels of tissue, and from the residuals of the scan where there is one.
  *

@@ -31,6 +31,8 @@ struct OrderEvidence
   std::array<std::int64_t, 3> tissue{};
   /** Of whole matrices, which read the same in every order. */
   std::int64_t asymmetric = 0;
+  /** Those of them whose rows are of unit length. */
+  std::int64_t rotations = 0;
 
   /** Six components as they are stored. Background is left out. */
   void

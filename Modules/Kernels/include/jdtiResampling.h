@@ -7,8 +7,6 @@
 #include "jdtiScreening.h"
 #include "jdtiTransformChain.h"
 
-#include <optional>
-
 namespace jdti::core
 {
 
@@ -39,10 +37,15 @@ struct Resampling
   Box
   Reach(const Box & outputs) const;
 
-  /** What a user should know, given this part of the input: that it shows beyond a warp, where nothing moves it. */
-  std::optional<Advice>
-  Doubt(const TensorInput & part) const;
+  /** Whether a lattice of output voxels meets foreground in this part of the input: anywhere, or else only beyond a
+   * warp, where nothing moves it. */
+  bool
+  Meets(const TensorInput & part, bool onlyBeyondWarp) const;
 };
+
+/** What to say where it does the latter. */
+Advice
+ShowsBeyondWarp();
 
 constexpr double MostOutputVoxels = 1e12;
 

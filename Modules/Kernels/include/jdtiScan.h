@@ -4,16 +4,22 @@
 #include "jdtiGrid.h"
 #include "jdtiVolumeView.h"
 
-namespace jdti::core
+namespace jdti
 {
 
 /** One b-value and one direction for each volume of a diffusion-weighted scan, in any unit and any frame. */
 struct GradientTable
 {
   std::vector<double>  bValues;
-  std::vector<Vector3> directions;
+  std::vector<std::array<double, 3>> directions;
 };
 
+} // namespace jdti
+
+namespace jdti::core
+{
+
+using jdti::GradientTable;
 using NumberRows = std::vector<std::vector<double>>;
 
 /** The b-values may be in any rows. The directions are three rows, or rows of three; otherwise it throws

@@ -68,6 +68,7 @@ public:
     /** The coarsest lattice that the block is on; 0 has every block. */
     int level = 0;
     int asymmetric = 0;
+    int rotations = 0;
 
     Block
     In(Order order) const;

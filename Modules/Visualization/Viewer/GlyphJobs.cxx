@@ -59,7 +59,7 @@ Subject
 Load(Work & work, const GlyphJob & job, const std::string & path, const Subject * first = nullptr)
 {
   Reading reading = job.reading;
-  if (!reading.mask.empty() && first != nullptr && !SameGrid(ReadGrid(path), first->field.grid))
+  if (!reading.mask.empty() && first != nullptr && !SameGrid(work.HeaderOf(path).grid, first->field.grid))
   {
     work.Note(path + ": is on another grid than the mask, and is shown whole");
     reading.mask.clear();

@@ -81,7 +81,7 @@ public:
       TensorField field;
       field.input.tensors = ViewOf(*m_Input);
       field.grid = grid;
-      field.componentsToRAS = FrameToRAS(this->GetFrame(), grid);
+      field.componentsToRAS = ComponentsToRAS(*this->GetInput(), m_Frame);
       const GlyphScale scale{ Survey(field, whole, {}).diffusivity, CellOf(grid, region) };
       return MakeGlyphPoints(field, region, m_Style, scale, OtherWorld);
     }

@@ -2,6 +2,7 @@
 
 #include "Bytes/jdtiDecoder.h"
 #include "Formats/jdtiFormats.h"
+#include "Transforms/jdtiFreeSurfer.h"
 #include "jdtiFrame.h"
 #include "Bytes/jdtiText.h"
 
@@ -116,6 +117,10 @@ ReadNativeHeader(const std::string & givenPath)
 std::vector<std::string>
 FilesOfImage(const std::string & path)
 {
+  if (IsMGHName(path))
+  {
+    return { path };
+  }
   const NativeHeader       native = ReadNativeHeader(path);
   std::vector<std::string> files{ native.path };
   files.insert(files.end(), native.storage.files.begin(), native.storage.files.end());
@@ -123,10 +128,16 @@ FilesOfImage(const std::string & path)
 }
 
 std::optional<double>
-StatedUnit(const std::string & path)
+StatedUnit(const VolumeHeader & header)
 {
-  const NativeHeader native = ReadNativeHeader(path);
-  return native.format == Format::Nifti ? native.nifti.StatedUnit() : native.statedUnit;
+  const NativeHeader * native = header.native.get();
+  return native == nullptr ? std::nullopt : (native->format == Format::Nifti ? native->nifti.StatedUnit() : native->statedUnit);
+}
+
+std::optional<std::pair<std::string, Layout>>
+SignsOf(const VolumeHeader & header)
+{
+  return header.native ? std::optional(std::pair(NameOf(header.native->format), header.native->layout)) : std::nullopt;
 }
 
 Content
@@ -142,10 +153,13 @@ LikelyContent(const std::string & path)
   return count == 1 ? Content::Scalar : (count == 3 ? Content::Vector : Content::Channels);
 }
 
-Grid
-ReadGrid(const std::string & path)
+VolumeHeader
+ReadHeader(const std::string & path)
 {
-  return ReadNativeHeader(path).grid;
+  VolumeHeader header;
+  header.native = IsMGHName(path) ? nullptr : std::make_shared<NativeHeader>(ReadNativeHeader(path));
+  header.grid = header.native ? header.native->grid : ReadMGHGrid(path);
+  return header;
 }
 
 bool

@@ -39,10 +39,9 @@ OnGrid(const VolumeHeader & header, const Grid & grid)
 {
   VolumeHeader moved = header;
   moved.grid = grid;
-  const NativeHeader * native = header.native.get();
-  if (native != nullptr && native->frame && SameFrame(header.componentsToRAS, FrameToRAS(*native->frame, header.grid)))
+  if (header.frame && SameFrame(header.componentsToRAS, FrameToRAS(*header.frame, header.grid)))
   {
-    moved.componentsToRAS = FrameToRAS(*native->frame, grid);
+    moved.componentsToRAS = FrameToRAS(*header.frame, grid);
   }
   return moved;
 }

@@ -1,6 +1,5 @@
 // The coordinates that each tool gives to an image.
 #include "Formats/jdtiNativeHeader.h"
-#include "Transforms/jdtiFreeSurfer.h"
 #include "Transforms/jdtiTransformLink.h"
 #include "Transforms/jdtiTransformText.h"
 #include "jdtiResampledHeader.h"
@@ -51,23 +50,23 @@ CardinalMap(const Grid & grid)
 } // namespace
 
 RegisteredImage
-RegisteredImageOf(const Grid & grid)
+RegisteredImageOf(const std::string & path)
 {
-  return { "the image", grid, grid.Spacing() };
+  return RegisteredImageOf(path, ReadHeader(path));
 }
 
 RegisteredImage
-RegisteredImageOf(const std::string & path)
+RegisteredImageOf(const std::string & name, const VolumeHeader & header)
 {
-  if (IsMGHName(path))
+  RegisteredImage image{ name, header.grid, header.grid.Spacing() };
+  // A file's header says more than its grid, so long as the image is still on that grid.
+  if (!header.native || !SameGrid(header.native->grid, header.grid))
   {
-    const Grid grid = ReadMGHGrid(path);
-    return { path, grid, grid.Spacing() };
+    return image;
   }
-  const NativeHeader native = ReadNativeHeader(path);
-  RegisteredImage    image{
-    path, native.grid, native.grid.Spacing(), native.millimetresPerUnit, HasDoubtfulPosition(path)
-  };
+  const NativeHeader & native = *header.native;
+  image.millimetresPerUnit = native.millimetresPerUnit;
+  image.doubtful = HasDoubtfulPosition(header);
   for (int axis = 0; axis < 3 && native.format == Format::Nifti; ++axis)
   {
     const double stated = std::abs(native.nifti.pixdim[axis + 1]);

@@ -38,7 +38,7 @@ LinkOfRecords(std::vector<TransformRecord> records, const TransformSpelling & sp
 
 /** Goes by the contents, since FSL's text and ITK's binary files both end in .mat. */
 TransformLink
-ReadLink(const TransformSpelling & spelling, unsigned threads)
+ReadLink(const TransformSpelling & spelling, unsigned threads, FieldValues values)
 {
   const std::string & path = spelling.path;
   const File          file = File::Open(path, path);
@@ -50,7 +50,7 @@ ReadLink(const TransformSpelling & spelling, unsigned threads)
   }
   if (IsImageName(path))
   {
-    return ReadTransformImage(spelling, threads);
+    return ReadTransformImage(spelling, threads, values);
   }
   std::string bytes(std::size_t{ 1 } << 16U, '\0');
   bytes.resize(file.ReadSome(0, bytes.data(), static_cast<Index>(bytes.size())));
@@ -93,9 +93,9 @@ struct PlacedLink
 };
 
 PlacedLink
-ReadPlacedLink(const TransformSpelling & spelling, unsigned threads)
+ReadPlacedLink(const TransformSpelling & spelling, unsigned threads, FieldValues values)
 {
-  PlacedLink placed{ spelling, ReadLink(spelling, threads), {} };
+  PlacedLink placed{ spelling, ReadLink(spelling, threads, values), {} };
   placed.images[0] = spelling.reference.empty() ? placed.link.reference : RegisteredImageOf(spelling.reference);
   placed.images[1] = spelling.moving.empty() ? std::nullopt : std::optional(RegisteredImageOf(spelling.moving));
   if (spelling.inverse)
@@ -317,7 +317,7 @@ TransformsRead
 ReadTransforms(const std::vector<std::string> &       spellings,
                const std::optional<RegisteredImage> & moving,
                const std::optional<RegisteredImage> & reference,
-               unsigned                               threads)
+               unsigned threads, FieldValues values)
 {
   std::vector<PlacedLink> links;
   bool                    positionsMatter = false;
@@ -326,7 +326,7 @@ ReadTransforms(const std::vector<std::string> &       spellings,
     const TransformSpelling spelling = TransformSpelling::Parse(text);
     if (!spelling.path.empty())
     {
-      NamingFile(spelling.path, [&] { links.push_back(ReadPlacedLink(spelling, threads)); });
+      NamingFile(spelling.path, [&] { links.push_back(ReadPlacedLink(spelling, threads, values)); });
     }
     // FSL goes by voxels, wherever they lie.
     positionsMatter = positionsMatter || spelling.path.empty() || links.back().link.tool != Tool::FSL;
@@ -341,12 +341,6 @@ ReadTransforms(const std::vector<std::string> &       spellings,
   return builder.Finish(positionsMatter);
 }
 
-TransformChain
-ReadTransform(const std::string & spelling, unsigned threads)
-{
-  return ReadTransforms({ spelling }, std::nullopt, std::nullopt, threads).chain;
-}
-
 std::vector<std::string>
 FilesOfTransform(const std::string & spelling)
 {
@@ -355,7 +349,7 @@ FilesOfTransform(const std::string & spelling)
   for (const std::string & path : { parsed.path, parsed.moving, parsed.reference })
   {
     const std::vector<std::string> more =
-      IsImageName(path) ? FilesOfReference(path) : std::vector(path.empty() ? 0 : 1, path);
+      IsImageName(path) ? FilesOfImage(path) : std::vector(path.empty() ? 0 : 1, path);
     files.insert(files.end(), more.begin(), more.end());
   }
   return files;

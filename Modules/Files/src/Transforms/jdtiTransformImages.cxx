@@ -233,7 +233,7 @@ HoldsPositions(Tool                      tool,
 } // namespace
 
 TransformLink
-ReadTransformImage(const TransformSpelling & spelling, unsigned threads)
+ReadTransformImage(const TransformSpelling & spelling, unsigned threads, FieldValues values)
 {
   const NativeHeader native = ReadNativeHeader(spelling.path);
   RefuseUnread(native, spelling);
@@ -248,7 +248,13 @@ ReadTransformImage(const TransformSpelling & spelling, unsigned threads)
   ReadOptions options;
   options.content = Content::Channels;
   options.threads = threads;
-  const ConstVolumeView vectors = VolumeReader(spelling.path, options).Read({ 0, native.grid.size[2] });
+  ConstVolumeView vectors = VolumeReader(spelling.path, options).Read({ 0, native.grid.size[2] });
+  if (values == FieldValues::Copied)
+  {
+    const VolumeView copy = AllocateVolume(vectors.type, vectors.box, 3, Packing::Planar);
+    CopyVolume(vectors, copy, { threads, {} });
+    vectors = copy;
+  }
   if (native.nifti.intentCode == FnirtCubic)
   {
     return FnirtSpline(native.nifti, vectors);

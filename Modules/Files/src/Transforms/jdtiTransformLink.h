@@ -75,7 +75,7 @@ RefuseInvertedBySlicer(const std::string & kind);
 
 /** A field, or FNIRT's coefficients. */
 TransformLink
-ReadTransformImage(const TransformSpelling & spelling, unsigned threads);
+ReadTransformImage(const TransformSpelling & spelling, unsigned threads, FieldValues values);
 
 /** How unlike a rotation a field is in the median, read as displacements and read as positions: 0 for a rotation, 0.4
  * for a stretch by a fifth, and infinite where it flattens space. */

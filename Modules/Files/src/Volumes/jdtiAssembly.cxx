@@ -36,7 +36,7 @@ OpenParts(const std::vector<std::string> & files,
   }
   volume.header = readers[0]->Header().Holding(Content::Tensor, 6);
   volume.header.componentsToRAS = FrameToRAS(frame, volume.header.grid);
-  volume.frame = frame;
+  volume.header.frame = frame;
   volume.claims.stated = Order::Upper;
   return readers;
 }
@@ -82,9 +82,10 @@ AssembleComponents(const std::vector<std::string> & files, const ReadOptions & o
   }
   const auto    volume = std::make_shared<HeldVolume>();
   const Readers readers = OpenParts(files, 6, options, Frame::Voxel, *volume);
-  volume->read = [readers, type = volume->header.type](Span slices) {
+  const Slices read = [readers, type = volume->header.type](Span slices) {
     return ConstVolumeView(ReadParts(readers, slices, type, 6));
   };
+  volume->open = [read] { return read; };
   return volume;
 }
 
@@ -105,7 +106,7 @@ AssembleDtifit(const std::string & prefix, const ReadOptions & options)
   }
   const auto    volume = std::make_shared<HeldVolume>();
   const Readers readers = OpenParts(files, 3, options, Frame::FSL, *volume);
-  volume->read = [readers, type = volume->header.type](Span slices) {
+  const Slices read = [readers, type = volume->header.type](Span slices) {
     const VolumeView parts = ReadParts(readers, slices, ScalarType::Float64, 12);
     const VolumeView sums = AllocateVolume(ScalarType::Float64, parts.box, 6, Packing::Planar);
     const Index      count = VoxelCount(parts.box);
@@ -126,6 +127,7 @@ AssembleDtifit(const std::string & prefix, const ReadOptions & options)
     CopyVolume(sums, tensors, { 1, {} });
     return ConstVolumeView(tensors);
   };
+  volume->open = [read] { return read; };
   return volume;
 }
 

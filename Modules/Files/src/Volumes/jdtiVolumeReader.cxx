@@ -4,6 +4,8 @@
 #include "Volumes/jdtiTensorLayout.h"
 #include "jdtiCopyVolume.h"
 
+#include <utility>
+
 namespace jdti::core
 {
 namespace
@@ -68,19 +70,27 @@ struct VolumeReader::Implementation
   VolumeHeader                 header;
   FileDescription              description;
   std::shared_ptr<StoredArray> array;
+  Slices                       held;
   TensorSample                 sample;
-  double                       maskThreshold = 0;
+  std::optional<double> maskThreshold;
   Matrix3                      repair = Identity3;
 
   ConstVolumeView
+  Stored(Span slices, ScalarType type) const
+  {
+    return array ? array->Read(slices, type) : held(slices);
+  }
+
+  /** Whole matrices in memory stay whole, since the kernels take them. */
+  ConstVolumeView
   Tensors(Span slices, Order order) const
   {
-    return SelectComponents(array ? ReadTensors(*array, slices, header.type) : options.held->read(slices),
-                            TensorPlaces(description.storedComponents, order));
+    const ConstVolumeView stored = array ? ReadTensors(*array, slices, header.type) : held(slices);
+    return !array && stored.Components() == 9 ? stored : SelectComponents(stored, TensorPlaces(description.storedComponents, order));
   }
 
   SliceSource
-  Masked(std::function<ConstVolumeView(Span)> read) const
+  Masked(Slices read) const
   {
     return [this, read = std::move(read)](Span slices) {
       return TensorInput{ read(slices), options.mask ? options.mask(slices) : ConstVolumeView{} };
@@ -99,13 +109,12 @@ struct VolumeReader::Implementation
   JudgeMask();
 };
 
-/** Only files have a layout. */
 void
 VolumeReader::Implementation::FindOrder(OrderClaims claims, Layout * layout)
 {
   claims.given = options.order ? options.order : claims.given;
   const SliceSource stored = Masked([&](Span slices) {
-    return claims.wholeMatrices ? array->Read(slices, header.type) : Tensors(slices, Order::Upper);
+    return claims.wholeMatrices ? Stored(slices, header.type) : Tensors(slices, Order::Upper);
   });
   sample = TensorSample(header.grid.size, WholeBox(header.grid.size), stored);
   description.evidence = sample.Evidence();
@@ -151,9 +160,10 @@ VolumeReader::Implementation::JudgeMask()
   MaskValues values;
   for (Index z = 0; z < header.grid.size[2]; ++z)
   {
-    values.Add(array->Read({ z, z + 1 }, ScalarType::Float32));
+    values.Add(Stored({ z, z + 1 }, ScalarType::Float32));
   }
-  maskThreshold = values.Threshold();
+  // A file can be read as bytes as it is.
+  maskThreshold = array && values.Threshold() == 0 ? std::nullopt : std::optional(values.Threshold());
   description.doubt = values.Doubt();
 }
 
@@ -211,18 +221,47 @@ VolumeReader::Implementation::OpenFile()
 std::shared_ptr<NativeHeader>
 VolumeReader::Implementation::OpenHeld()
 {
-  const HeldVolume & held = *options.held;
-  header = held.header;
-  description.format = held.files.empty() ? "array" : "assembled";
+  const HeldVolume & volume = *options.held;
+  held = volume.open();
+  header = volume.header;
+  description.format = volume.files.empty() ? "array" : "assembled";
   description.storedType = NamesOf(StoredTypeOf(header.type)).name;
   description.storedComponents = header.components;
-  description.frame = held.frame;
-  description.frameBasis = held.frameBasis;
+  description.frame = header.frame;
+  description.frameBasis = volume.frameBasis;
+  std::optional<Layout> layout = volume.layout;
   if (header.content == Content::Tensor)
   {
-    FindOrder(held.claims, nullptr);
+    OrderClaims claims = volume.claims;
+    claims.wholeMatrices = std::exchange(header.components, 6) == 9;
+    FindOrder(claims, layout ? &*layout : nullptr);
+  }
+  if (layout && !volume.frameIsKnown)
+  {
+    std::tie(description.frame, description.frameBasis) = layout->FrameFor(description.order);
+    header.componentsToRAS = FrameToRAS(*description.frame, header.grid);
+  }
+  if (header.content == Content::Mask && std::exchange(header.type, ScalarType::UInt8) != ScalarType::UInt8)
+  {
+    JudgeMask();
   }
   return header.native ? std::make_shared<NativeHeader>(*header.native) : nullptr;
+}
+
+VolumeHeader
+WithHeaderOf(VolumeHeader header, const std::string & path)
+{
+  const auto native = std::make_shared<NativeHeader>(ReadNativeHeader(path));
+  if (header.content == Content::Tensor && native->storage.components == 8)
+  {
+    native->camino = std::make_shared<StoredArray>(path, native->storage, native->grid.size, UsableMemory() / 4, 0);
+  }
+  native->content = header.content;
+  native->order = header.order;
+  native->frame = header.frame;
+  native->componentsToRAS = header.componentsToRAS;
+  header.native = native;
+  return header;
 }
 
 VolumeReader::VolumeReader(const std::string & path, const ReadOptions & options)
@@ -248,6 +287,8 @@ VolumeReader::VolumeReader(const std::string & path, const ReadOptions & options
     found.repairedFrom = finding.verdict == Verdict::Contradicted ? finding.supported : "";
   }
 
+  self.header.order = found.order;
+  self.header.frame = found.frame;
   if (native)
   {
     native->order = found.order;
@@ -281,6 +322,10 @@ FrameFinding
 VolumeReader::CheckFrame() const
 {
   const Implementation & self = *m_Implementation;
+  if (self.options.held && !self.options.held->placed)
+  {
+    return {};
+  }
   return core::CheckFrame(self.header.grid, self.Masked([this](Span slices) { return Read(slices); }), { self.options.threads, {} }, self.header.componentsToRAS, self.description.FrameName());
 }
 
@@ -324,13 +369,13 @@ VolumeReader::Read(Span slices) const
   {
     throw std::invalid_argument(self.path + ": slices were asked for that lie outside the image");
   }
-  if (self.maskThreshold > 0)
+  if (self.maskThreshold)
   {
-    return Thresholded(self.array->Read(slices, ScalarType::Float32), self.maskThreshold);
+    return Thresholded(self.Stored(slices, ScalarType::Float32), *self.maskThreshold);
   }
   if (self.header.content != Content::Tensor)
   {
-    return self.array ? self.array->Read(slices, self.header.type) : self.options.held->read(slices);
+    return self.Stored(slices, self.header.type);
   }
   ConstVolumeView tensors = self.Tensors(slices, self.description.order);
   if (self.repair == Identity3)
@@ -338,7 +383,7 @@ VolumeReader::Read(Span slices) const
     return tensors;
   }
   const VolumeView turned = AllocateVolume(tensors.type, tensors.box, 6, Packing::Planar);
-  CopyVolume(tensors, turned, { 1, {} });
+  CopyVolume(SelectComponents(tensors, TensorPlaces(tensors.Components(), Order::Upper)), turned, { 1, {} });
   TurnComponents(turned, self.repair, 1, { 1, {} });
   return turned;
 }

@@ -10,17 +10,36 @@
 namespace jdti::core
 {
 
+namespace
+{
+
+std::string
+RenderHeader(const OutputPlan & plan, const WrittenData & written)
+{
+  // In the order of Format.
+  constexpr std::array renderers{ RenderNifti, RenderNrrd, RenderMetaImage, RenderMRtrix };
+  return renderers.at(static_cast<std::size_t>(plan.format))(plan, written);
+}
+
+} // namespace
+
+std::pair<std::string, bool>
+HeaderToWrite(const std::string & path, const VolumeHeader & header, const ConstVolumeView & stored)
+{
+  const OutputPlan plan(path, header, {});
+  const bool       tensor = header.content == Content::Tensor;
+  WrittenData      written;
+  if (tensor && stored.Components() == 6)
+  {
+    written.evidence.Add(stored, 8192);
+  }
+  const bool turned = (tensor || header.content == Content::Vector) && !SameFrame(header.componentsToRAS, plan.storedToRAS);
+  return { RenderHeader(plan, written), !turned && plan.storedComponents == stored.Components() && (!tensor || plan.order == header.order) };
+}
+
 struct VolumeWriter::Implementation
 {
   Implementation(const std::string & path, const VolumeHeader & header, const WriteOptions & options);
-
-  std::string
-  RenderHeader(const WrittenData & written) const
-  {
-    // In the order of Format.
-    constexpr std::array renderers{ RenderNifti, RenderNrrd, RenderMetaImage, RenderMRtrix };
-    return renderers.at(static_cast<std::size_t>(plan.format))(plan, written);
-  }
 
   void
   Store(const VolumeView & stored);
@@ -82,7 +101,7 @@ VolumeWriter::Implementation::Implementation(const std::string &  path,
   }
   else
   {
-    layout.headerBytes = static_cast<Index>(RenderHeader({}).size());
+    layout.headerBytes = static_cast<Index>(RenderHeader(plan, {}).size());
     layout.headerEncoded = plan.format == Format::Nifti || plan.format == Format::MRtrix;
   }
   sink = MakeSink(dataFile.Contents(), layout, execution);
@@ -180,7 +199,7 @@ VolumeWriter::Commit()
   {
     throw std::logic_error(plan.headerPath + ": not every slice was written");
   }
-  const std::string header = self.RenderHeader({ self.evidence, self.sink->EncodedBytes() });
+  const std::string header = RenderHeader(plan, { self.evidence, self.sink->EncodedBytes() });
   self.sink->Finish(plan.Detached() ? "" : header);
   if (self.headerFile)
   {

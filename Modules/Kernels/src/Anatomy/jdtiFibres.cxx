@@ -24,7 +24,7 @@ constexpr Index PatchWidth = 6;
 /** From the median size. The scalp's fat is far slower than the brain, and has shapes that follow no tract. */
 constexpr double WidestSizeRatio = 1.5;
 /** Of D / tr D, for which a sphere has 0.037. DIPY clips the negative eigenvalues of air to next to nothing. */
-constexpr double LeastDeterminant = 1e-3;
+constexpr double LeastDeterminant = 4e-3;
 
 /** The shapes of tensors of type T. */
 template <typename T>
@@ -61,8 +61,7 @@ public:
     const double xx = part(0), xy = part(1), xz = part(2), yy = part(3), yz = part(4), zz = part(5);
     const double minor = xx * yy - xy * xy;
     shape = { xx - 1.0 / 3, xy, xz, yy - 1.0 / 3, yz, zz - 1.0 / 3 };
-    static const double KD = getenv("KD") ? atof(getenv("KD")) : LeastDeterminant;
-    return xx > 0 && minor > 0 && zz * minor - xx * yz * yz + 2 * xy * xz * yz - yy * xz * xz > KD;
+    return xx > 0 && minor > 0 && zz * minor - xx * yz * yz + 2 * xy * xz * yz - yy * xz * xz > LeastDeterminant;
   }
 
 private:
@@ -183,8 +182,7 @@ Anatomy::Anatomy(const Grid & grid, const SliceSource & read, const Execution & 
   std::vector<double> anisotropies;
   for (auto & slice : points)
   {
-    static const double KR = getenv("KR") ? atof(getenv("KR")) : WidestSizeRatio;
-    const auto odd = [typical](const Point & point) { return point.trace > KR * typical || KR * point.trace < typical; };
+    const auto odd = [typical](const Point & point) { return point.trace > WidestSizeRatio * typical || WidestSizeRatio * point.trace < typical; };
     slice.erase(std::remove_if(slice.begin(), slice.end(), odd), slice.end());
     std::transform(slice.begin(), slice.end(), std::back_inserter(anisotropies), [](const Point & point) {
       return point.anisotropy;
@@ -207,8 +205,9 @@ Anatomy::Anatomy(const Grid & grid, const SliceSource & read, const Execution & 
       std::remove_if(slice.begin(), slice.end(), [least](const Point & point) { return point.anisotropy < least; }),
       slice.end());
     firsts.push_back(static_cast<Index>(m_Fibres.size()));
-    for (const auto & [voxel, anisotropy] : slice)
+    for (const Point & point : slice)
     {
+      const Index3 & voxel = point.voxel;
       const Index3 patch{ voxel[0] / unit[0] / PatchWidth,
                           voxel[1] / unit[1] / PatchWidth,
                           voxel[2] / unit[2] / PatchWidth };

@@ -106,10 +106,6 @@ ExtendedAxes(const Index3 & size)
   return (size[0] > 1 ? 1U : 0U) | (size[1] > 1 ? 2U : 0U) | (size[2] > 1 ? 4U : 0U);
 }
 
-/** Nearly equal pieces, none larger than `largest`. */
-std::vector<Box>
-CutBox(const Box & box, const Index3 & largest);
-
 /** The counts are of the tile's own voxels. */
 ScreenCounts
 DenoiseTile(const TensorInput & input, const DenoisingPlan & plan, const Target & target, const Box & tile);

@@ -193,16 +193,6 @@ Correlations(Vector3 ratios)
 
 } // namespace
 
-std::string
-NoiseModel::Describe(const std::string & source) const
-{
-  std::ostringstream text;
-  text.imbue(std::locale::classic());
-  text << "correlation " << std::fixed << std::setprecision(2) << correlation[0] << ", " << correlation[1] << ", "
-       << correlation[2] << "; noise level " << std::defaultfloat << std::setprecision(3) << level << source;
-  return text.str();
-}
-
 NoiseModel
 NoiseSurvey::Model() const
 {
@@ -259,3 +249,13 @@ NoiseSurvey::Doubts() const
 }
 
 } // namespace jdti::core
+
+std::string
+jdti::NoiseModel::Describe(const std::string & source) const
+{
+  std::ostringstream text;
+  text.imbue(std::locale::classic());
+  text << "correlation " << std::fixed << std::setprecision(2) << correlation[0] << ", " << correlation[1] << ", "
+       << correlation[2] << "; noise level " << std::defaultfloat << std::setprecision(3) << level << source;
+  return text.str();
+}

@@ -6,6 +6,7 @@
 
 #include "jdtiAffineMap.h"
 #include "jdtiMeasureMaps.h"
+#include "jdtiNeighborhood.h"
 #include "Simd/jdtiSpectrum-inl.h"
 
 #include <bitset>
@@ -264,8 +265,10 @@ ComputeMeasures(const TensorInput &             input,
   }
   ScreenCounts total;
   std::mutex   totalMutex;
-  ParallelFor(VoxelCount(region) > 0 ? region[2].Size() : 0, execution, [&](Index slice, unsigned) {
-    const ScreenCounts    counts = MeasureSlice(input, componentsToRAS, maps, region, region[2].begin + slice);
+  // A long list of voxels is one row, which threads must share too.
+  const std::vector<Box> pieces = CutBox(region, { 8192, region[1].Size(), 1 });
+  ParallelFor(static_cast<Index>(pieces.size()), execution, [&](Index i, unsigned) {
+    const ScreenCounts    counts = MeasureSlice(input, componentsToRAS, maps, pieces[i], pieces[i][2].begin);
     const std::lock_guard lock(totalMutex);
     total += counts;
   });

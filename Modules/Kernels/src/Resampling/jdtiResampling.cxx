@@ -144,27 +144,30 @@ Dilated(const std::vector<Span> & spans, const Index3 & size)
 
 } // namespace
 
-std::optional<Advice>
-Resampling::Doubt(const TensorInput & part) const
+bool
+Resampling::Meets(const TensorInput & part, bool onlyBeyondWarp) const
 {
   const AffineMap toPoint = OtherWorld * WorldMapOf(output);
   const AffineMap toIndex = (OtherWorld * WorldMapOf(input)).Inverse();
   Index3          lattice{};
-  std::transform(output.size.begin(), output.size.end(), lattice.begin(), [](Index n) { return std::min<Index>(n, 24); });
-  bool shows = false;
-  ForEachIndex(transforms.IsAffine() ? Box{} : WholeBox(lattice), [&](const Index3 & node) {
+  const Index     finest = onlyBeyondWarp ? 24 : 48;
+  std::transform(output.size.begin(), output.size.end(), lattice.begin(), [finest](Index n) { return std::min(n, finest); });
+  bool meets = false;
+  ForEachIndex(onlyBeyondWarp && transforms.IsAffine() ? Box{} : WholeBox(lattice), [&](const Index3 & node) {
     const auto    along = [&](int axis) { return (2 * node[axis] + 1) * output.size[axis] / (2 * lattice[axis]); };
     const Vector3 point = toPoint(PointOf({ along(0), along(1), along(2) }));
-    if (!shows && transforms.PassesUnmoved(point))
+    if (!meets && (!onlyBeyondWarp || transforms.PassesUnmoved(point)))
     {
-      shows = InterpolateTensor(part, toIndex(transforms.Map(point).point), Interpolation::Nearest)[0] > 0;
+      meets = InterpolateTensor(part, toIndex(transforms.Map(point).point), Interpolation::Nearest)[0] > 0;
     }
   });
-  if (!shows)
-  {
-    return std::nullopt;
-  }
-  return Advice{ "extent",
+  return meets;
+}
+
+Advice
+ShowsBeyondWarp()
+{
+  return { "extent",
                  "a warp covers only a part of the output, and beyond it the input shows again, unmoved",
                  "take for the output the grid that the registration was made on" };
 }

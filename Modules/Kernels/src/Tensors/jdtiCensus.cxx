@@ -48,6 +48,9 @@ TensorCensus
 CountSlice(const TensorInput & input, Index z, const VolumeView & copy)
 {
   const ConstVolumeView & view = input.tensors;
+  const bool              whole = view.Components() == 9;
+  constexpr int           above[] = { 0, 1, 2, 4, 5, 8 };
+  constexpr int           below[] = { 0, 3, 6, 4, 7, 8 };
   TensorCensus            census;
   for (Index y = view.box[1].begin; y < view.box[1].end; ++y)
   {
@@ -58,7 +61,7 @@ CountSlice(const TensorInput & input, Index z, const VolumeView & copy)
       Six         tensor{};
       for (int c = 0; c < 6 && inside; ++c)
       {
-        tensor[c] = in[view.componentOffset[c]];
+        tensor[c] = whole ? in[view.componentOffset[above[c]]] / 2 + in[view.componentOffset[below[c]]] / 2 : in[view.componentOffset[c]];
       }
       const bool foreground = Count(tensor, input, census);
       TOut *     out = copy ? copy.At<TOut>({ x, y, z }) : nullptr;
@@ -92,10 +95,9 @@ TakeCensus(const TensorInput & input, const Execution & execution, const VolumeV
 {
   const Box & box = input.tensors.box;
   CheckInput(input, box);
-  if (input.tensors.Components() != 6 ||
-      (copy && (copy.Components() != 6 || copy.type == ScalarType::UInt8 || !Contains(copy.box, box))))
+  if (copy && (copy.Components() != 6 || copy.type == ScalarType::UInt8 || !Contains(copy.box, box)))
   {
-    throw std::invalid_argument("a census needs six real components a voxel, and room for their copy");
+    throw std::invalid_argument("a copy needs six real components for each voxel");
   }
   const bool toFloat = copy.type == ScalarType::Float32;
   const auto countSlice = input.tensors.type == ScalarType::Float32

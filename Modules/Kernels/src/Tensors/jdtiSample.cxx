@@ -70,7 +70,12 @@ Gather(const TensorInput & input, const Index3 & imageSize, const Box & box, std
     if (matrix)
     {
       const double gap = std::abs(m(1) - m(3)) + std::abs(m(2) - m(6)) + std::abs(m(5) - m(7));
-      entry->asymmetric += gap > 1e-3 * (std::abs(m(0)) + std::abs(m(4)) + std::abs(m(8))) ? 1 : 0;
+      const auto   unit = [&](int c) { return std::abs(std::hypot(m(c), m(c + 1), m(c + 2)) - 1) < 1e-4; };
+      if (gap > 1e-3 * (std::abs(m(0)) + std::abs(m(4)) + std::abs(m(8))))
+      {
+        ++entry->asymmetric;
+        entry->rotations += unit(0) && unit(3) && unit(6) ? 1 : 0;
+      }
     }
   });
   return entry != nullptr;
@@ -164,6 +169,7 @@ TensorSample::Evidence() const
   for (const Entry & entry : entries)
   {
     evidence.asymmetric += entry.asymmetric;
+    evidence.rotations += entry.rotations;
     for (const auto & voxel : entry.stored.voxels)
     {
       evidence.Add(voxel);

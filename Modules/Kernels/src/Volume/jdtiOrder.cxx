@@ -129,7 +129,11 @@ DecideOrder(const OrderClaims & claims, const OrderEvidence & evidence)
   {
     OrderVerdict verdict{ Order::Upper,
                           claims.stated ? Basis::Stated : (claims.given ? Basis::Given : Basis::Detected) };
-    if (verdict.basis == Basis::Detected && 2 * evidence.asymmetric > evidence.voxels)
+    if (10 * evidence.rotations > evidence.voxels)
+    {
+      verdict.objection = { "order", "holds eigenvectors or rotations, and not tensors", "give the tensors, such as the quadratic_form of DIPY's fit" };
+    }
+    else if (verdict.basis == Basis::Detected && 2 * evidence.asymmetric > evidence.voxels)
     {
       verdict.objection = { "order",
                             "has 9 values a voxel that are not symmetric matrices",

@@ -1,16 +1,20 @@
-"""Finds the noise of a whole volume: at once for one in memory, and as a graph for Dask's."""
+"""Finds the noise of a whole Dask array."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import accumulate
 from typing import Any, NamedTuple
 
-from . import _core
-from ._messages import log, warn
-from ._options import Array
-from ._placement import Placement, kernel_axes
-from ._survey import Reading, unboxed
-from ._volume import Volume
+import dask.array as da
+import numpy as np
+
+from .. import _core
+from .._messages import log, warn
+from .._options import Array
+from .._volume import Volume
+from .graph import OBJECTS, READING_LAYER, after, boxed, chunked, summed, unboxed
+from .placement import Placement, kernel_axes
+from .survey import Reading
 
 Rows = Sequence[Sequence[float]]
 
@@ -48,7 +52,7 @@ class NoiseSearch:
         found = _core.NoiseSurvey(at.permuted(self.size))
         if all(region):
             start, end = at.permuted([span.start for span in region]), at.permuted([span.stop for span in region])
-            source = at.input(values, mask, reading.orders[0], reading.floor)
+            source = at.input(values, mask, reading.orders[0], reading.limits)
             found.add(source, start, end, at.source(scan), *self.table, self.threads)
         return found
 
@@ -65,28 +69,20 @@ class NoiseSearch:
 
 
 def find_noise(
-    volume: Volume, mask: Any, scan: Any, table: tuple[Rows, Rows], level: float | None, reading: Any, threads: int
+    volume: Volume, mask: Any, scan: Volume | None, tables: Sequence[str | Array], level: float | None, reading: Any, threads: int
 ) -> Any:
-    """A NoisyReading; for a Dask array, an array that holds one."""
-    search = NoiseSearch(volume.size, kernel_axes(volume.size), threads, level, table)
-    if volume.lazy:
-        return _find_lazily(replace(search, threads=threads or 1), [volume.values, mask, scan], reading)
-    search = replace(search, axes=Placement.of(volume.values, threads).axes)
-    return search.settle(reading, search.survey(reading, volume.values, mask, scan, [range(n) for n in volume.size]))
-
-
-def _find_lazily(search: NoiseSearch, given: Sequence[Any], reading: Any) -> Any:
-    import dask.array as da
-
-    from ._dask import OBJECTS, READING_LAYER, boxed, chunked, replay, summed
-
+    """An array that holds a NoisyReading."""
+    rows = [_core.read_number_rows(each) if isinstance(each, str) else np.atleast_2d(each).tolist() for each in tables]
+    b_values, directions = rows or ([], [])
+    if scan:
+        _core.check_gradients(b_values, directions, scan.components)
+    search = NoiseSearch(volume.size, kernel_axes(volume.size, volume.size), threads or 1, level, (b_values, directions))
+    given = [volume.values, mask, scan and scan.values]
     chunks = chunked(given[0]).chunks[:3]
     edges = [(0, *accumulate(lengths)) for lengths in chunks]
     depths = {axis: int(len(chunks[axis]) > 1) for axis in range(3)}
     present = [array is not None for array in given]
-    arrays = [chunked(array, chunks) for array in given if array is not None]
-    if not isinstance(reading, Reading):
-        arrays = [replay(array, reading, READING_LAYER) for array in arrays]
+    arrays = after(reading, [chunked(array, chunks) for array in given if array is not None])
     if any(depths.values()):
         arrays = [da.overlap.overlap(array, depths, boundary="none", allow_rechunk=False) for array in arrays]
 

@@ -1,0 +1,105 @@
+"""What each operation does to one block. A job is pickled, so it holds only settings."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from .. import _core
+from .._messages import log, warn
+from .._options import Array
+from .noise import NoisyReading
+from .placement import Placement
+from .survey import Reading
+
+
+class Job(Protocol):
+    def __call__(
+        self, inputs: Iterable[Array], mask: Array | None, outputs: Sequence[Array], reading: Reading, at: Placement
+    ) -> None: ...
+
+
+@dataclass(frozen=True)
+class Centers:
+    """The inputs and outputs are probabilities, tensors, or covariances and then means."""
+
+    neighborhood: _core.Neighborhood
+    center: str
+    probabilities: bool
+
+    def __call__(
+        self, inputs: Iterable[Array], mask: Array | None, outputs: Sequence[Array], reading: Reading, at: Placement
+    ) -> None:
+        values, *means = inputs
+        source = at.input(values, mask, reading.orders[0], reading.limits)
+        target = at.target(outputs[0], reading.orders[0])
+        weights = self.neighborhood.transposed(at.axes)
+        if self.probabilities:
+            counts, improper = _core.probability_centers(source, weights, target, self.center, at.threads)
+            log.info("%d voxels with a negative class or a sum far from one, normalised", improper)
+        elif means:
+            counts = _core.normal_centers(
+                source, at.source(means[0]), weights, target, at.target(outputs[1]), self.center, at.threads
+            )
+        else:
+            counts = _core.tensor_centers(source, weights, target, self.center, at.threads)
+        report(reading, [counts])
+        if counts.unconverged:
+            warn(_core.unconverged(self.center, counts.unconverged, bool(means)))
+
+
+@dataclass(frozen=True)
+class Measures:
+    names: Sequence[str]
+
+    def __call__(
+        self, inputs: Iterable[Array], mask: Array | None, outputs: Sequence[Array], reading: Reading, at: Placement
+    ) -> None:
+        (values,) = inputs
+        maps = [(name, at.target(output)) for name, output in zip(self.names, outputs, strict=True)]
+        report(reading, [_core.measures(at.input(values, mask, reading.orders[0], reading.limits), maps, at.threads)])
+
+
+@dataclass(frozen=True)
+class Mean:
+    """Takes one subject after another. A second output is for the dispersion."""
+
+    weights: Sequence[float]
+    coverage: float
+
+    def __call__(
+        self, inputs: Iterable[Array], mask: Array | None, outputs: Sequence[Array], reading: Reading, at: Placement
+    ) -> None:
+        target = at.target(outputs[0], reading.orders[0])
+        total = _core.SubjectMean(target)
+        counts = [
+            total.add(at.input(values, mask, order, reading.limits), weight, at.threads)
+            for values, order, weight in zip(inputs, reading.orders, self.weights, strict=True)
+        ]
+        total.write(target, at.target(outputs[1]) if len(outputs) > 1 else _core.Target(), self.coverage, at.threads)
+        report(reading, counts)
+
+
+@dataclass(frozen=True)
+class Denoising:
+    size: Sequence[int]
+    spacing: Sequence[float]
+    strength: float
+
+    def __call__(
+        self, inputs: Iterable[Array], mask: Array | None, outputs: Sequence[Array], reading: Reading, at: Placement
+    ) -> None:
+        assert isinstance(reading, NoisyReading)
+        (values,), (order,) = inputs, reading.orders
+        source = at.input(values, mask, order, reading.limits)
+        size, spacing, target = at.permuted(self.size), at.permuted(self.spacing), at.target(outputs[0], order)
+        report(reading, [_core.denoise(source, size, spacing, self.strength, reading.noise, target, at.threads)])
+
+
+def report(reading: Reading, counts: Sequence[_core.Counts]) -> None:
+    log.info(
+        "floor %g; %d voxels raised to it; %d given no weight; %d non-finite voxels taken as background",
+        reading.limits[0],
+        sum(each.raised for each in counts),
+        sum(each.weightless + each.wild for each in counts),
+        sum(each.non_finite for each in counts),
+    )
