@@ -25,6 +25,7 @@ if not os.environ.get("JDTI_TEST_INSTALLED"):
 
 def pytest_addoption(parser):
     parser.addoption("--heavy", action="store_true", help="also run the tests that are slow or need large packages")
+    parser.addoption("--battery", action="store_true", help="run the battery on every scan, and not on a few")
 
 
 def pytest_ignore_collect(collection_path, config):
@@ -92,6 +93,13 @@ def data():
     if not folder.is_dir():
         pytest.skip("the public scans are absent; run Testing/Data/fetch.py, or set JDTI_TEST_DATA to their folder")
     return folder.resolve()
+
+
+@pytest.fixture(scope="session")
+def fits(programs):
+    """Where other programs' fits of the scans are kept between runs."""
+    (folder := programs.parent / "fits").mkdir(exist_ok=True)
+    return folder
 
 
 @pytest.fixture(scope="session")

@@ -1,27 +1,31 @@
 """Counts the right, wrong and withheld verdicts of the frame check. Usage: anatomy.py BUILD_FOLDER DATA_FOLDER"""
 
 import sys
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
 sys.path[:0] = [str(Path(__file__).parents[1] / "Support"), str(Path(sys.argv[1]) / "python")]
-from jdti import _core, convert, phantom  # noqa: E402
+from jdti import Image, convert, info, phantom  # noqa: E402
 from real_brains import BRAINS, MISTAKES, Array, brain  # noqa: E402
-from tensor_files import frame_to_ras, to_components, to_matrices, turned  # noqa: E402
+from tensor_files import to_components, to_matrices, turned  # noqa: E402
 
 TRIALS = 120
 
 
 def judge(tensors: Array, affine: Array, mistake: Array) -> tuple[str, float]:
     values = np.asfortranarray(to_components(turned(tensors, mistake)), np.float32)
-    source = _core.Input(_core.Source(values, (0, 0, 0), "upper"), _core.Source(), 0)
-    finding = _core.FrameFinding(source, affine.tolist(), frame_to_ras("fsl", affine).tolist(), "fsl", 1)
-    if not finding.supported:
-        return "withheld", finding.lead
-    left = np.array(finding.repair("")) @ mistake
-    return "right" if np.allclose(np.abs(np.trace(left)), 3) else "wrong", finding.lead
+    image = Image(values, affine, order="upper")
+    image.frame = "fsl"
+    lead = info(image)["anatomy"]["lead"]
+    try:
+        repaired = convert(image, to="fsl", frame="auto").array
+    except ValueError:
+        return "withheld", lead
+    expected = to_components(tensors)
+    return "right" if np.linalg.norm(repaired - expected) < 1e-3 * np.linalg.norm(expected) else "wrong", lead
 
 
 def degraded(tensors: Array, random: np.random.Generator) -> Iterator[Array]:
@@ -41,6 +45,7 @@ def simulated() -> tuple[Array, Array]:
 
 
 def main(data: Path) -> None:
+    warnings.simplefilter("ignore")
     print("| Brain | Lead of the whole | Parts: right | withheld | wrong |\n|---|---|---|---|---|")
     for name in (*BRAINS, "phantom"):
         random = np.random.default_rng(0)

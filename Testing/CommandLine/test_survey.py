@@ -29,7 +29,8 @@ def run(run_jdti, tmp_path):
         )
         report = json.loads((tmp_path / "r.json").read_text())
         assert done.stderr.splitlines() == [f"jdti: warning: {each['message']}" for each in report["warnings"]]
-        report["topics"] = [each["topic"] for each in report["warnings"]]
+        # The affine is made up, so the anatomy may well contradict it.
+        report["topics"] = [each["topic"] for each in report["warnings"] if each["topic"] != "frame"]
         return nib.load(tmp_path / "out.nii", mmap=False).get_fdata(dtype=np.float32), report
 
     return call
@@ -110,7 +111,7 @@ FIXED = [7e-5, 0, 0, 7e-5, 0, 2.2e-4]
 
 @pytest.mark.parametrize(
     "share, tissue, fluid",
-    [(0.05, FIXED, 2e-3), (0.2, FIXED, 2e-3), (0.6, FIXED, 2e-3), (0.25, [2.5e-4, 0, 0, 2.5e-4, 0, 1.7e-3], 3e-3)],
+    [(0.012, FIXED, 2e-3), (0.05, FIXED, 2e-3), (0.2, FIXED, 2e-3), (0.6, FIXED, 2e-3), (0.25, [2.5e-4, 0, 0, 2.5e-4, 0, 1.7e-3], 3e-3)],
 )
 @pytest.mark.parametrize("noise", [0, 0.05])
 def test_tissue_in_fluid_keeps_its_anisotropy(run, share, tissue, fluid, noise):
@@ -122,7 +123,7 @@ def test_tissue_in_fluid_keeps_its_anisotropy(run, share, tissue, fluid, noise):
 
 
 def test_tissue_too_scarce_to_set_the_floor_gets_a_warning_with_a_floor_that_works(run):
-    tensors, core = tube(0.012, FIXED, 2e-3, 0.02)
+    tensors, core = tube(0.012, [1.2e-4, 0, 0, 1.2e-4, 0, 1.2e-4], 2e-3, 0.02)
     (warning,) = run("resample", tensors, "--spacing", 1)[1]["warnings"]
     floor = warning["message"].partition("--floor ")[2].partition(",")[0]
     result, report = run("resample", tensors, "--spacing", 1, "--floor", floor)
@@ -248,7 +249,7 @@ def test_an_axis_of_one_voxel_is_not_downsampled(run, tmp_path):
     _, report = run("downsample", np.zeros((8, 8, 1, 6)) + FIBRE, "--factor", 2, affine=np.diag([-2.0, 2, 8, 1]))
     np.testing.assert_array_equal(nib.load(tmp_path / "out.nii").affine[1:3], [[0, 4, 0, 1], [0, 0, 8, 0]])
     assert (report["command"], report["options"]["factor"], report["outputs"]) == ("downsample", "2", ["out.nii"])
-    assert report["counts"] == {"raised": 0, "weightless": 0, "non_finite": 0} and report["version"]
+    assert report["counts"] == {"raised": 0, "weightless": 0, "wild": 0, "non_finite": 0} and report["version"]
 
 
 def test_covariances_have_nothing_negligible(run, tmp_path):

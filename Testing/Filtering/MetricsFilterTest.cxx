@@ -39,6 +39,7 @@ TEST(MetricsFilter, GivesITKsOwnFAWholeOrStreamed)
   pieces->SetInput(source.monitor->GetOutput());
   pieces->SetMaskImage(mask);
   pieces->SetNumberOfWorkUnits(5);
+  pieces->SetFloor(0);
   EXPECT_TRUE(SameValues(ViewOf(*Streamed(*pieces, 3)), ViewOf(*whole->GetOutput())));
   EXPECT_TRUE(source.monitor->VerifyInputFilterExecutedStreaming(3));
 }

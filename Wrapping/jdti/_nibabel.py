@@ -21,7 +21,7 @@ class NibabelVolume(Volume):
         self._image, self.path = image, image.get_filename()
         self._shape = tuple(map(int, image.shape))
         self._voxel: tuple[int, ...] = (math.prod(self._shape[3:]),)
-        self._data = image.dataobj
+        self._data, self.frame = image.dataobj, None
         self._nifti = isinstance(image, nib.Nifti1Pair)
         self.set_affine(np.array(image.header.get_best_affine() if image.affine is None else image.affine, float))
         if self._nifti:
@@ -32,7 +32,6 @@ class NibabelVolume(Volume):
             raise TypeError(f"{name} is a {type(image).__name__}; convert it with nibabel.Nifti1Image.from_image")
         assert self.layout
         self.check_components(self.components)
-        self.frame = None
         if content == "tensor":
             if self.components != 9 and max(self._shape[3:]) < 6:
                 raise ValueError(f"{name} has shape {self._shape}, which is no layout of tensors")

@@ -27,6 +27,8 @@ except ImportError as error:
 from . import __version__, _core, denoise, downsample, resample, save, smooth
 
 __all__ = ["Denoise", "Downsample", "Resample", "Smooth"]
+#: Of a result with no name given. A workflow would delete the data beside a header, and we write no VTK.
+ENDINGS = {".vtk": ".nii.gz", ".nhdr": ".nrrd", ".mhd": ".mha", ".mih": ".mif"}
 
 
 def _per_axis(kind: Any, desc: str, **more: Any) -> Any:
@@ -59,7 +61,7 @@ class _Inputs(BaseInterfaceInputSpec):
 
 class _Outputs(TraitedSpec):
     out_file = File(exists=True, desc="the result")
-    data_file = File(exists=True, desc="its values, where out_file is only a header")
+    data_file = File(exists=True, desc="its values, where out_file is only a header; connect it, or it is deleted")
 
 
 class _Filter(SimpleInterface):
@@ -76,11 +78,10 @@ class _Filter(SimpleInterface):
         keywords, function = self._keywords(), type(self)._function
         source = keywords.pop("in")
         stem, ending = os.path.splitext(os.path.basename(source).removesuffix(".gz"))
-        ending = ".nii.gz" if ending == ".vtk" else ending + ".gz" * source.endswith(".gz")
+        ending = ENDINGS.get(ending, ending + ".gz" * source.endswith(".gz"))
         output = os.path.join(runtime.cwd, keywords.pop("out", f"{stem}_{function.__name__}{ending}"))
         save(function(source, **keywords), output, threads=keywords["threads"])
         self._results["out_file"] = output
-        # A workflow deletes the files that no output names.
         for name in set(_core.files_of_image(output)) - {output}:
             self._results["data_file"] = name
         return runtime
