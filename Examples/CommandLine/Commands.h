@@ -8,6 +8,8 @@ namespace jdti::cli
 
 // Each is defined in Commands/.
 Command
+Fit();
+Command
 Smooth();
 Command
 Downsample();
@@ -34,7 +36,7 @@ Phantom();
 inline std::vector<Command>
 FileCommands()
 {
-  return { Smooth(), Downsample(), Denoise(), Resample(), Mean(), Convert(), Assemble(), Metrics(), Compare(), Info(), Phantom() };
+  return { Fit(), Smooth(), Downsample(), Denoise(), Resample(), Mean(), Convert(), Assemble(), Metrics(), Compare(), Info(), Phantom() };
 }
 
 } // namespace jdti::cli

@@ -84,7 +84,7 @@ DeclareReading(Usage & usage, jobs::Reading & reading)
 }
 
 void
-DeclareFrame(Usage & usage, jobs::Reading & reading)
+DeclareFrame(Usage & usage, jobs::Reading & reading, const std::string & help)
 {
   std::vector<std::string> names = core::AllNames<Frame>();
   names.emplace_back("auto");
@@ -92,11 +92,15 @@ DeclareFrame(Usage & usage, jobs::Reading & reading)
     reading.automaticFrame = name == "auto";
     reading.frame = name == "auto" ? std::nullopt : std::optional(core::FromName<Frame>(name));
   };
-  usage.Choice("--frame",
-               names,
-               set,
-               "The axes of the input's components, in place of its format's custom. auto asks\nthe anatomy, and so "
-               "also repairs a fit made with flipped or swapped b-vectors");
+  usage.Choice("--frame", names, set, help);
+}
+
+void
+DeclareTable(Usage & usage, jobs::TableNames & table)
+{
+  usage.Text("--bval", "FILE", table.bValues, "The scan's b-values, as text (default: the scan's own table, or the one beside it)");
+  usage.Text("--bvec", "FILE", table.directions, "Its gradient directions in FSL's frame, as text in rows or columns");
+  usage.Text("--grad", "FILE", table.rows, "Or else MRtrix's table: rows of x, y, z in scanner RAS, and b");
 }
 
 void

@@ -3,6 +3,7 @@
 
 #include "Command.h"
 #include "jdtiNeighborhoodJobs.h"
+#include "jdtiDenoiseJob.h"
 #include "jdtiFileJobs.h"
 
 namespace jdti::cli
@@ -42,7 +43,11 @@ DeclareReading(Usage & usage, jobs::Reading & reading);
 
 /** --frame */
 void
-DeclareFrame(Usage & usage, jobs::Reading & reading);
+DeclareFrame(Usage & usage, jobs::Reading & reading, const std::string & help = "The axes of the input's components, in place of its format's custom. auto asks\nthe anatomy, and so "
+               "also repairs a fit made with flipped or swapped b-vectors");
+
+void
+DeclareTable(Usage & usage, jobs::TableNames & table);
 
 /** --floor */
 void

@@ -66,7 +66,7 @@ class Subject:
         """Matrices in RAS; with `where`, only of those voxels."""
         image, (order, frame) = nib.load(self.folder / path), NIFTI_CONVENTIONS[layout or self.layout]
         assert image.shape[3:] == ((1, 6) if order == "lower" else (6,))
-        stored = np.asarray(image.dataobj).reshape(*image.shape[:3], 6)
+        stored = np.nan_to_num(image.dataobj, posinf=0, neginf=0).reshape(*image.shape[:3], 6)
         stored = stored if where is None else stored[where][:, None, None]
         matrices = to_matrices(stored @ _on_components(frame_to_ras(frame, image.affine), order), order)
         return matrices if where is None else matrices[:, 0, 0]

@@ -7,13 +7,17 @@ from battery import FILTERS, Subject, degrees_between, relative_difference, size
 from real_brains import MISTAKES
 from scipy import ndimage
 from tensor_files import NIFTI_CONVENTIONS, frame_to_ras
-from whole_scans import BRAINS, FITTERS, MIRRORED, SCANS, WholeScan
+from whole_scans import BRAINS, CORDS, FITTERS, MIRRORED, SCANS, WholeScan
 
 QUICK = [("uih16_oblique", "mrtrix"), ("uih16", "dipy"), ("cord_prisma", "fsl")]
 #: The median and the 99th percentile of the relative difference that a mask may make, away from its rim.
 MASK_TOLERANCE = {"smooth": (0.002, 0.03), "denoise": (0.02, 0.1), "convert": (0, 0)}
 #: The same for another storage. The floor and the noise come from a lattice of voxels, which a mirror moves.
 STORAGE_TOLERANCE = (0.005, 0.03)
+#: A cord has few blocks of tissue among much fluid and air, so without a mask its floor and noise are less sure.
+CORD_TOLERANCE = (0.04, 0.12)
+#: These are not sound: the b-vectors of one are mirrored, and in the other nearly half of the fits fail.
+DOUBTS = {MIRRORED: {"frame"}, "cord_ge": {"noise"}}
 
 
 def pytest_generate_tests(metafunc):
@@ -44,7 +48,7 @@ def test_a_mask_changes_nothing_away_from_its_rim(subject):
         narrow = ["--sigma", min(nib.affines.voxel_sizes(subject.affine)) / 2] if name == "smooth" else []
         whole = subject.filter(name, subject.fit(False), *narrow)[0]
         masked = subject.filter(name, subject.fit(False), *narrow, "--mask", "mask.nii")[0]
-        assert_within(whole[core], masked[core], tolerance, name)
+        assert_within(whole[core], masked[core], CORD_TOLERANCE if subject.name in CORDS and name != "convert" else tolerance, name)
         assert thin or np.array_equal(subject.filter(name, subject.fit(True), *narrow)[0], masked)
 
 
@@ -59,11 +63,12 @@ def test_storage_handedness_layout_and_unit_change_nothing(subject, masked):
         to_own[:, axis] *= -1
     layout = [each for each in NIFTI_CONVENTIONS if each != subject.layout][masked]
     other = subject.write("other.nii", 1e3 * np.flip(world.swapaxes(0, 1), flips), subject.affine @ to_own, layout)
+    tolerance = CORD_TOLERANCE if subject.name in CORDS and not masked else STORAGE_TOLERANCE
     for name in "smooth", "denoise", "convert", "cubic":
         expected, found = subject.filter(name, subject.fit(masked))[0], subject.filter(name, other, layout=layout)[0]
         found = found if name == "cubic" else np.flip(found, flips).swapaxes(0, 1)
         where = inside & expected.any((3, 4))
-        assert_within(found[where] / 1e3, expected[where], STORAGE_TOLERANCE, name)
+        assert_within(found[where] / 1e3, expected[where], tolerance, name)
     verdicts = [subject.run("info", each)["anatomy"]["verdict"] for each in (subject.fit(masked), other)]
     assert verdicts[0] == verdicts[1] or "cannot tell" in verdicts
 
@@ -75,12 +80,14 @@ def test_no_output_goes_far_beyond_the_sound_tensors_or_draws_a_warning(subject,
     sound = world[np.linalg.eigvalsh(world)[:, 0] > 0]
     # Fluid is the largest that is sound, and a mask may leave it out.
     largest = max(np.quantile(size(sound), 0.999), np.sqrt(3) * 3e-3)
-    allowed = {"frame"} if subject.name == MIRRORED else set()
+    allowed = DOUBTS.get(subject.name, set())
     for name in FILTERS.keys() - {"convert"}:
         result, report = subject.filter(name, source)
         tensors = result[result.any((3, 4))]
         assert np.isfinite(tensors).all() and np.linalg.eigvalsh(tensors)[:, 0].min() > 0, name
-        assert size(tensors).max() < 4 * largest, name
+        # A fit of air passes for flowing fluid up to the ceiling, which is five times the fluid's diffusivity.
+        assert size(tensors).max() < (4 if masked else 10) * largest, name
+        assert name not in ("smooth", "denoise") or size(result[subject.scan.inside]).max() < 3 * largest, name
         if masked:
             assert report["topics"] <= allowed, name
             assert subject.run("smooth", "out.nii", "again.nii")["topics"] <= allowed, name

@@ -27,6 +27,8 @@ class Score:
     shape: float
     anisotropy: float
     bias: float
+    #: As `anisotropy`, in white matter alone.
+    white: float
 
 
 def shape_of(tensors: Array) -> Array:
@@ -86,13 +88,22 @@ def even_parts(b_values: Array, directions: Array, count: int) -> list[Volumes]:
 
 
 class RealScan:
-    def __init__(self, stem: Path, mask: Path, parts: int, slices: slice = np.s_[:]) -> None:
-        """Reads stem.nii.gz, .bval and .bvec. A file split.txt beside them lists the volumes of each part."""
+    def __init__(self, stem: Path, mask: Path, parts: int, slices: slice = np.s_[:], snr: float | None = None) -> None:
+        """Reads stem.nii.gz, .bval and .bvec. A file split.txt beside them lists the volumes of each part.
+
+        With an SNR, Rician noise of the median unweighted signal over that is added.
+        """
         image = nib.Nifti1Image.from_filename(stem.with_suffix(".nii.gz"))
         self.signals = image.get_fdata()[:, :, slices]
         self.spacing = np.linalg.norm(image.affine[:3, :3], axis=0)
         self.mask = nib.Nifti1Image.from_filename(mask).get_fdata()[:, :, slices] > 0
         self.b_values, self.directions = np.loadtxt(stem.with_suffix(".bval")), np.loadtxt(stem.with_suffix(".bvec")).T
+        box = ndimage.find_objects(np.uint8(self.mask))[0][:2]
+        self.signals, self.mask = self.signals[box], self.mask[box]
+        if snr:
+            deviation = np.median(self.signals[self.mask][:, self.b_values < 50]) / snr
+            real, imaginary = np.random.default_rng(1).normal(0, deviation, (2, *self.signals.shape))
+            self.signals = np.hypot(self.signals + real, imaginary)
         listed = stem.with_name("split.txt")
         self.parts = (
             list(np.loadtxt(listed, np.intp)) if listed.exists() else even_parts(self.b_values, self.directions, parts)
@@ -121,9 +132,8 @@ class RealScan:
 
     def score(self, results: Sequence[Array]) -> Score:
         """Of one result for each part."""
-        shape, anisotropy, white = self._measures
-        ratios = (measure.error(results) / measure.error(self.fits) for measure in (shape, anisotropy))
-        return Score(next(ratios), next(ratios), float(white.differences(results).mean()))
+        ratios = [measure.error(results) / measure.untouched for measure in self._measures]
+        return Score(ratios[0], ratios[1], float(self._measures[2].differences(results).mean()), ratios[2])
 
     def best_gaussian(self) -> Score:
         """The width is chosen in hindsight, by the error in shape."""
@@ -144,6 +154,7 @@ class _Reference:
         bias = count * blurred(others.mean(axis=0) - measure(total / count), where, 1)
         self.values = (others - bias)[:, where]
         self.variance = (count - 1) * others[:, where].var(axis=0, ddof=1).sum(axis=-1).mean()
+        self.untouched = self.error(fits)
 
     def differences(self, results: Sequence[Array]) -> Array:
         return np.asarray([self.measure(result[self.where]) for result in results] - self.values)
@@ -152,10 +163,10 @@ class _Reference:
         return float(np.sqrt(max((self.differences(results) ** 2).sum(axis=-1).mean() - self.variance, 0)))
 
 
-def scan_in(folder: Path, slices: slice = np.s_[:]) -> RealScan:
+def scan_in(folder: Path, slices: slice = np.s_[:], snr: float | None = None) -> RealScan:
     """The folder has dwi.nii.gz, dwi.bval, dwi.bvec and mask.nii.gz."""
     parts = 3 if (np.loadtxt(folder / "dwi.bval") >= 50).sum() >= 30 else 2
-    return RealScan(folder / "dwi", folder / "mask.nii.gz", parts, slices)
+    return RealScan(folder / "dwi", folder / "mask.nii.gz", parts, slices, snr)
 
 
 def public_scan(data: Path, name: str, slices: slice = np.s_[:]) -> RealScan:

@@ -1,4 +1,4 @@
-"""Smooth, denoise, resample and average diffusion tensors by their Jeffreys centroids.
+"""Fit, smooth, denoise, resample and average diffusion tensors by their Jeffreys centroids.
 
 The functions on volumes take a path; a jdti, nibabel, ITK, SimpleITK or ANTsPy image; or a NumPy or Dask array of shape
 (..., 6) or (..., 3, 3). They return the same kind, and an Image for a path. Those on sets take matrices, normals or
@@ -10,6 +10,7 @@ from ._core import ConvergenceError
 from ._denoise import denoise
 from ._files import assemble, compare, convert, info, phantom, save
 from ._filters import downsample, smooth
+from ._fit import fit
 from ._image import Image, load
 from ._messages import DataWarning
 from ._plot import plot
@@ -39,6 +40,7 @@ __all__ = [
     "convert",
     "denoise",
     "downsample",
+    "fit",
     "info",
     "load",
     "matrix_center",

@@ -6,8 +6,9 @@ from . import _options
 from ._image import Image
 from ._jobs import Call
 from ._open import open_beside, open_grid, open_mask, set_spacing
-from ._options import Array, Floor, Frame, Order, Path, PerAxis
+from ._options import Floor, Frame, Order, Path, PerAxis
 from ._progress import with_progress
+from ._tables import read_table, table_files
 
 Given = TypeVar("Given")
 
@@ -16,13 +17,13 @@ Given = TypeVar("Given")
 @overload
 def denoise(
     image: Path, strength: float = ..., *, noise: float | None = ..., dwi: Any = ..., bval: Any = ..., bvec: Any = ...,
-    spacing: None = ..., mask: Any = ..., floor: Floor = ..., order: Order | None = ..., frame: Frame | None = ...,
-    threads: int | None = ...,
+    grad: Any = ..., spacing: None = ..., mask: Any = ..., floor: Floor = ..., order: Order | None = ...,
+    frame: Frame | None = ..., threads: int | None = ...,
 ) -> Image: ...
 @overload
 def denoise(
     image: Given, strength: float = ..., *, noise: float | None = ..., dwi: Any = ..., bval: Any = ..., bvec: Any = ...,
-    spacing: PerAxis | None = ..., mask: Any = ..., floor: Floor = ..., order: Order | None = ...,
+    grad: Any = ..., spacing: PerAxis | None = ..., mask: Any = ..., floor: Floor = ..., order: Order | None = ...,
     frame: Frame | None = ..., threads: int | None = ...,
 ) -> Given: ...
 # fmt: on
@@ -35,6 +36,7 @@ def denoise(
     dwi: Any = None,
     bval: Any = None,
     bvec: Any = None,
+    grad: Any = None,
     spacing: PerAxis | None = None,
     mask: Any = None,
     floor: Floor = "auto",
@@ -51,10 +53,9 @@ def denoise(
         image: As for `smooth`, whose other keywords mean the same here.
         strength: Multiplies the noise to remove.
         noise: The relative error of a diffusivity, such as 0.08. By default it is found from the data, and logged.
-        dwi: The scan that was fitted, to measure the noise from: an array, an image or a path, on the image's
-            grid, with 8 volumes or more along its last axis.
-        bval: Its b-values, as numbers or a text file.
-        bvec: Its gradient directions in any frame, as three rows, three columns or a text file.
+        dwi: The scan that was fitted, to measure the noise from and to check the result against: an array, an image
+            or a path, on the image's grid, with 8 volumes or more along its last axis. The error that is left is logged.
+        bval, bvec, grad: Its table, as for `fit`, but in any frame.
 
     Returns:
         The kind of image that was given.
@@ -62,28 +63,19 @@ def denoise(
     settings = _options.settings(order, frame, floor, threads)
     strength = _options.number("strength", strength)
     noise = None if noise is None else _options.number("noise", noise)
-    if len({each is None for each in (dwi, bval, bvec)}) > 1:
-        raise ValueError("dwi, bval and bvec go together; give all three, or none")
+    if dwi is None and any(each is not None for each in (bval, bvec, grad)):
+        raise ValueError("a gradient table needs its scan; give dwi too")
     volume = open_grid(image)
     set_spacing(volume, spacing)
     foreground = open_mask(volume, mask)
     scan = None if dwi is None else open_beside(volume, dwi, "dwi", "probability")
-    tables = {} if dwi is None else {"bval": table("bval", bval), "bvec": table("bvec", bvec)}
     if volume.lazy:
         from ._dask import denoised
 
-        return denoised(volume, foreground, scan, list(tables.values()), strength, noise, settings)
+        table = scan and read_table(scan, bval, bvec, grad)
+        return denoised(volume, foreground, scan, table or ([], []), strength, noise, settings)
     with Call("denoise", settings) as call:
-        files = {name: each if isinstance(each, str) else call.table(name, each) for name, each in tables.items()}
+        files = table_files(call, scan, bval, bvec, grad) if scan else {}
         call.options(strength=strength, noise=noise, dwi=scan, **files, mask=foreground, force=True)
         call.run(call.input(volume), call.output(volume.output))
         return call.result()
-
-
-def table(name: str, given: Any) -> str | Array:
-    if _options.is_path(given):
-        return _options.existing(given)
-    array = _options.real_array(name, given)
-    if array.ndim not in (1, 2):
-        raise ValueError(f"{name} must have one or two axes, not the shape {array.shape}")
-    return array

@@ -120,8 +120,8 @@ class ToolkitVolume(Volume):
         return self.is_map(header) and header.content == "vector"
 
     def _mark_for(self, header: _core.Header) -> str:
-        """Directions would be taken for LPS without one."""
-        if not self._is_direction(header) or header.frame is None:
+        """Directions, and the tensors of a fit, would be taken for LPS without one."""
+        if not self.is_map(header) or header.content not in ("vector", "tensor") or header.frame is None:
             return ""
         return _core.Layout(3, "", False, True, 0, "").mark_for_directions(header.frame)
 

@@ -3,8 +3,8 @@
 import json
 import os
 import re
-from collections.abc import Callable
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 import numpy as np
@@ -81,19 +81,25 @@ class Call(ExitStack):
         """Logs the notes, gives the warnings, and returns what the job found."""
         words = self._words + (["--", *arguments] if arguments else [])
         show(0)
-        try:
+        with self.rewording():
             found, report, warnings = _core.run(self._command, words, list(self._held.items()), self._kept)
+        self._report = json.loads(report)
+        for note in self._report["notes"]:
+            log.info("%s", self._reworded(note))
+        for warning in warnings if self._has_voxels else ():
+            warn(self._reworded(warning))
+        return dict(json.loads(found))
+
+    @contextmanager
+    def rewording(self) -> Iterator[None]:
+        """Errors then name keywords in place of options, and no scratch file."""
+        try:
+            yield
         except (OSError, ValueError) as error:
             kind = {OSError: InputError, ValueError: ValueError}.get(type(error))
             if kind is None:
                 raise
             raise kind(self._reworded(str(error))) from None
-        self._report = json.loads(report)
-        for note in self._report["notes"]:
-            log.info("%s", note)
-        for warning in warnings if self._has_voxels else ():
-            warn(self._reworded(warning))
-        return dict(json.loads(found))
 
     def result(self, name: str = "the result") -> Any:
         return self._outputs.pop(name).finish(self._report.get("frame_basis", "assumed"))

@@ -1,4 +1,4 @@
-"""Nipype interfaces: `Smooth`, `Denoise`, `Downsample` and `Resample`.
+"""Nipype interfaces: `Fit`, `Smooth`, `Denoise`, `Downsample` and `Resample`.
 
 Each gives `out_file`, and `data_file` where the format keeps its values beside a header. They run in the workflow's
 own process, and use no shell. A node runs again when any file that it reads has changed. `Smooth.help()` and the like
@@ -24,9 +24,9 @@ try:
 except ImportError as error:
     raise ImportError("jdti.nipype needs Nipype: pip install 'jeffreys-dti[nipype]'") from error
 
-from . import __version__, _core, denoise, downsample, resample, save, smooth
+from . import __version__, _core, denoise, downsample, fit, resample, save, smooth
 
-__all__ = ["Denoise", "Downsample", "Resample", "Smooth"]
+__all__ = ["Denoise", "Downsample", "Fit", "Resample", "Smooth"]
 #: Of a result with no name given. A workflow would delete the data beside a header, and we write no VTK.
 ENDINGS = {".vtk": ".nii.gz", ".nhdr": ".nrrd", ".mhd": ".mha", ".mih": ".mif"}
 
@@ -37,13 +37,11 @@ def _per_axis(kind: Any, desc: str, **more: Any) -> Any:
     )
 
 
-class _Inputs(BaseInterfaceInputSpec):
-    in_file = File(exists=True, mandatory=True, desc="tensors")
+class _FileInputs(BaseInterfaceInputSpec):
+    in_file = File(exists=True, mandatory=True, desc="tensors; or for Fit, the scan")
     out_file = File(hash_files=False, desc="the result; by default named after in_file, in the working folder")
     mask_file = File(exists=True, desc="the foreground")
-    floor = traits.Union(traits.Enum("auto"), traits.Float(), desc="eigenvalues under it are raised to it")
-    order = traits.Enum(*_core.ORDERS, desc="of the components, in place of detection")
-    frame = traits.Enum(*_core.FRAMES, "auto", desc="of the components, in place of the format's custom")
+    frame = traits.Enum(*_core.FRAMES, "auto", desc="of the components or directions, in place of the format's custom")
     num_threads = traits.Int(1, usedefault=True, nohash=True, desc="threads to use")
 
     def get_hashval(self, hash_method: str | None = None) -> tuple[Any, str]:
@@ -57,6 +55,17 @@ class _Inputs(BaseInterfaceInputSpec):
         digest = hash_timestamp if method.lower() == "timestamp" else hash_infile
         digests = [digest(name) for name in files]
         return [*listed, ("files", digests)], md5(str((value, digests)).encode()).hexdigest()
+
+
+class _Inputs(_FileInputs):
+    floor = traits.Union(traits.Enum("auto"), traits.Float(), desc="eigenvalues under it are raised to it")
+    order = traits.Enum(*_core.ORDERS, desc="of the components, in place of detection")
+
+
+class _TableInputs(BaseInterfaceInputSpec):
+    bval_file = File(exists=True, requires=["bvec_file"], desc="the scan's b-values")
+    bvec_file = File(exists=True, requires=["bval_file"], desc="its gradient directions, in FSL's frame")
+    grad_file = File(exists=True, xor=["bval_file"], desc="or else MRtrix's table")
 
 
 class _Outputs(TraitedSpec):
@@ -100,12 +109,22 @@ class Smooth(_Filter):
     _function = smooth
 
 
-class _DenoiseInputs(_Inputs):
+class _FitInputs(_FileInputs, _TableInputs):
+    max_b = traits.Float(desc="fit only the shells up to this b-value")
+    denoise = traits.Bool(desc="then denoise")
+
+
+class Fit(_Filter):
+    """Fits tensors to a scan. Name the table, or Nipype will not see that one beside the scan has changed."""
+
+    input_spec = _FitInputs
+    _function = fit
+
+
+class _DenoiseInputs(_Inputs, _TableInputs):
     strength = traits.Float(desc="multiplies the noise to remove")
     noise = traits.Float(desc="the relative error; by default it is found from the data")
-    dwi_file = File(exists=True, requires=["bval_file", "bvec_file"], desc="the scan that was fitted")
-    bval_file = File(exists=True, desc="its b-values")
-    bvec_file = File(exists=True, desc="its gradient directions")
+    dwi_file = File(exists=True, desc="the scan that was fitted")
 
 
 class Denoise(_Filter):

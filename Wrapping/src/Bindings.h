@@ -91,6 +91,24 @@ AffineOf(const core::Grid & grid)
   return affine;
 }
 
+/** Plain structs go between the processes of one cluster as their bytes. */
+template <typename T>
+nb::bytes
+BytesOf(const std::vector<T> & values)
+{
+  static_assert(std::is_trivially_copyable_v<T>);
+  return nb::bytes(values.data(), values.size() * sizeof(T));
+}
+
+template <typename T>
+std::vector<T>
+FromBytes(const nb::bytes & bytes)
+{
+  std::vector<T> values(bytes.size() / sizeof(T));
+  std::copy_n(bytes.c_str(), values.size() * sizeof(T), reinterpret_cast<char *>(values.data()));
+  return values;
+}
+
 using OptionalName = std::optional<std::string>;
 
 template <typename TEnum>

@@ -42,14 +42,6 @@ BindLayout(nb::module_ & module)
          });
 }
 
-/** Plain structs go between the processes of one cluster as their bytes. */
-template <typename T>
-nb::bytes
-BytesOf(const T * values, std::size_t count)
-{
-  return nb::bytes(values, count * sizeof(T));
-}
-
 void
 BindSample(nb::module_ & module)
 {
@@ -79,16 +71,13 @@ BindSample(nb::module_ & module)
     .def_prop_ro("shows_order", [](const TensorSample & self) { return self.Evidence().Winner().has_value(); })
     .def("__getstate__",
          [](const TensorSample & self) {
-           return nb::make_tuple(self.level, BytesOf(self.entries.data(), self.entries.size()));
+           return nb::make_tuple(self.level, BytesOf(self.entries));
          })
     .def("__setstate__", [](TensorSample & self, const std::tuple<int, nb::bytes> & state) {
       const auto & [level, bytes] = state;
       new (&self) TensorSample;
       self.level = level;
-      self.entries.resize(bytes.size() / sizeof(TensorSample::Entry));
-      std::copy_n(bytes.c_str(),
-                  self.entries.size() * sizeof(TensorSample::Entry),
-                  reinterpret_cast<char *>(self.entries.data()));
+      self.entries = FromBytes<TensorSample::Entry>(bytes);
     });
 }
 
@@ -100,12 +89,8 @@ BindMasks(nb::module_ & module)
     .def("__add__", [](MaskValues self, const MaskValues & other) { return self += other; })
     .def("threshold", &MaskValues::Threshold)
     .def("doubt", [](const MaskValues & self) { return WordedIfAny(self.Doubt()); })
-    .def("__getstate__", [](const MaskValues & self) { return nb::make_tuple(BytesOf(&self, 1)); })
-    .def("__setstate__", [](MaskValues & self, const std::tuple<nb::bytes> & state) {
-      const nb::bytes & bytes = std::get<0>(state);
-      std::copy_n(
-        bytes.c_str(), std::min(bytes.size(), sizeof(self)), reinterpret_cast<char *>(new (&self) MaskValues));
-    });
+    .def("__getstate__", [](const MaskValues & self) { return BytesOf(std::vector{ self }); })
+    .def("__setstate__", [](MaskValues & self, const nb::bytes & state) { new (&self) MaskValues(FromBytes<MaskValues>(state).at(0)); });
 }
 
 } // namespace

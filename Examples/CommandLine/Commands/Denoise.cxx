@@ -19,15 +19,14 @@ DeclareDenoise(Usage & usage, jobs::DenoiseJob & job, Console & console)
                job.noiseLevel,
                "Overall relative error, such as 0.08; local noise is still measured (default: found from the data)");
   usage.Text(
-    "--dwi", "FILE", job.dwi, "The scan that was fitted, to measure the noise from; it needs 8 volumes or more");
-  usage.Text("--bval", "FILE", job.bValues, "Its b-values, as text");
-  usage.Text("--bvec", "FILE", job.directions, "Its gradient directions, as text in rows or columns, in any frame");
+    "--dwi", "FILE", job.dwi, "The scan that was fitted, to measure the noise and check the result; of 8 volumes or more");
+  DeclareTable(usage, job);
   DeclareFiltering(usage, job, console);
   usage.Footer("Each tensor becomes a Jeffreys centroid of the neighbours that differ from it by no more than the\n"
                "noise explains. Failed fits are mended from their neighbours. Give the scan where you have it: from\n"
                "tensors alone, fine anatomy can look like noise. Denoise before any resampling.\n\n"
                "Examples: jdti denoise dti_tensor.nii.gz denoised.nii.gz\n"
-               "          jdti denoise dti_tensor.nii.gz denoised.nii.gz --dwi dwi.nii.gz --bval bvals --bvec bvecs");
+               "          jdti denoise dti_tensor.nii.gz denoised.nii.gz --dwi dwi.nii.gz");
 }
 
 } // namespace

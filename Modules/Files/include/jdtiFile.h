@@ -20,12 +20,12 @@ public:
 
 /** Runs the work, and puts a file's name before any std::invalid_argument. */
 template <typename TWork>
-void
+auto
 NamingFile(const std::string & path, const TWork & work)
 {
   try
   {
-    work();
+    return work();
   }
   catch (const std::invalid_argument & error)
   {

@@ -15,7 +15,7 @@ namespace itk
  *
  * Each tensor becomes a Jeffreys centroid of its neighbours. Their weights fall with distance, and with the difference
  * between voxels of a guide image, relative to the local noise. The centroid is rescaled to a weighted mean of the
- * traces, since noise would otherwise shrink it. docs/accuracy.md has the equations.
+ * traces, since noise would otherwise shrink it. docs/denoising.md has the equations.
  *
  * Pixels are DiffusionTensor3D or SymmetricSecondRankTensor of 3x3 floats or doubles, in 2D or 3D. The filter asks for
  * its whole input unless it is given both a floor and a noise level or model; then it streams. With a level, it first
@@ -70,7 +70,7 @@ public:
   }
 
   /** Optional: the scan that was fitted, with a component for each volume, on the input's grid. The automatic noise
-   * level is then measured from the residuals of a fit to it. It needs a gradient table, in any frame. */
+   * level is then measured from the residuals of a fit to it, and the filter is checked against them: see errorLeft in GetAppliedNoiseModel(). It needs a gradient table, in any frame. */
   itkSetInputMacro(Dwi, DwiImageType);
   itkGetInputMacro(Dwi, DwiImageType);
   void
@@ -144,7 +144,7 @@ protected:
       const Index3 size = GridOf(*this->GetInput()).size;
       NoiseSurvey  survey(size);
       survey.Add(this->ScreenedInput(), WholeBox(size), this->KernelExecution(), this->GivenScan());
-      this->Apply(survey);
+      this->Apply(survey, this->ScreenedInput().limits);
     }
   }
 
@@ -247,17 +247,17 @@ private:
       survey.Add(input, slab, this->KernelExecution(), this->GivenScan());
     }
     this->Pull(wanted);
-    this->Apply(survey);
+    this->Apply(survey, this->GetFloor());
   }
 
   void
-  Apply(const jdti::core::NoiseSurvey & survey)
+  Apply(const jdti::core::NoiseSurvey & survey, const jdti::core::Limits & limits)
   {
     jdti::core::Denoising denoising = this->Parameters();
-    denoising.noiseModel = survey.Model();
+    denoising.Learn(survey, limits, this->KernelExecution());
     m_AppliedNoiseModel = denoising.Noise();
     m_SurveyTime.Modified();
-    for (const jdti::core::Advice & doubt : survey.Doubts())
+    for (const jdti::core::Advice & doubt : survey.Doubts(!m_AutomaticNoiseLevel))
     {
       jdti::core::Warn(*this, doubt);
     }

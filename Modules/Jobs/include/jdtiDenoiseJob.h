@@ -6,14 +6,20 @@
 namespace jdti::jobs
 {
 
-struct DenoiseJob : FilterJob
+/** The gradient table of a scan: FSL's two files, or MRtrix's one. With none, it is the scan's own, or beside it. */
+struct TableNames
+{
+  std::string bValues;
+  std::string directions;
+  std::string rows;
+};
+
+struct DenoiseJob : FilterJob, TableNames
 {
   std::optional<double> strength;
   std::optional<double> noiseLevel;
-  /** The files of the scan that was fitted, to measure the noise from: all three, or none. */
+  /** The scan that was fitted, to measure the noise from. */
   std::string dwi;
-  std::string bValues;
-  std::string directions;
 };
 
 Report

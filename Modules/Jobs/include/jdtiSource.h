@@ -14,6 +14,10 @@ using core::Slices;
 std::pair<std::shared_ptr<core::VolumeReader>, Slices>
 OpenOnGrid(Work & work, const std::string & role, const std::string & path, const core::ReadOptions & options, const std::string & gridPath);
 
+/** The same for a mask, with any warning; nothing for an empty name. */
+Slices
+OpenMask(Work & work, const std::string & path, const std::string & gridPath);
+
 /** An input file with its mask, its tissue and its floor. */
 class Source
 {

@@ -116,6 +116,10 @@ public:
                const core::VolumeHeader &        header,
                std::optional<core::WriteOptions> options = {});
 
+  /** An output of text, which Finish() writes. */
+  std::string &
+  CreateText(const std::string & role, const std::string & path);
+
   void
   Note(std::string line)
   {
@@ -155,6 +159,8 @@ private:
 
   const Job &                      m_Job;
   std::optional<core::PendingFile> m_ReportFile;
+  std::list<std::pair<core::PendingFile, std::string>> m_Texts;
+  int m_Listed = 0;
   std::vector<Claim>               m_Claims;
   std::list<Output>                m_Outputs;
 };

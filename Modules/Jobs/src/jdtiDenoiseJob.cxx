@@ -1,9 +1,7 @@
-#include "jdtiDenoiseJob.h"
-
 #include "jdtiDenoising.h"
-#include "jdtiGradientFile.h"
+#include "jdtiFit.h"
+#include "jdtiScanFile.h"
 #include "jdtiSlabPlan.h"
-#include "jdtiSource.h"
 
 #include <sstream>
 
@@ -14,61 +12,17 @@ namespace
 
 using namespace core;
 
-/** The scan that was fitted, if the job has one. */
-class ScanFiles
-{
-public:
-  ScanFiles(Work & work, const DenoiseJob & job)
-  {
-    if (job.dwi.empty())
-    {
-      return;
-    }
-    work.Reads("--bval", job.bValues);
-    work.Reads("--bvec", job.directions);
-    const NumberRows bValues = ReadNumberRows(job.bValues);
-    const NumberRows directions = ReadNumberRows(job.directions);
-    std::tie(m_Reader, m_Signals) = OpenOnGrid(work, "--dwi", job.dwi, work.ReadOptions({}, Content::Channels, 2), job.input);
-    NamingFile(job.dwi + " with " + job.bValues + " and " + job.directions, [&] {
-      m_Gradients = MakeGradientTable(bValues, directions);
-      CheckGradients(m_Gradients, m_Reader->Header().components);
-    });
-  }
-
-  Index
-  BytesPerVoxel() const
-  {
-    return m_Reader ? m_Reader->Header().BytesPerVoxel() : 0;
-  }
-
-  Scan
-  Read(Span slices, const AxisOrder & along) const
-  {
-    return { m_Reader ? along(m_Signals(slices)) : ConstVolumeView(), m_Gradients };
-  }
-
-private:
-  std::shared_ptr<VolumeReader> m_Reader;
-  Slices m_Signals;
-  GradientTable                 m_Gradients;
-};
-
-NoiseModel
-FindNoise(Work & work, const Source & source, const ScanFiles scan, const AxisOrder & along, const Execution & execution)
+NoiseSurvey
+SurveyNoise(Work & work, const Source & source, const std::optional<ScanFile> scan, const AxisOrder & along, const Execution & execution)
 {
   const VolumeHeader & header = source.Header();
   NoiseSurvey          survey(along(header.grid.size));
-  const SlabPlan       plan(
-    BoxNeighborhood(header.grid.size, { 0, 0, 1 }), header.BytesPerVoxel() + scan.BytesPerVoxel(), work);
+  const SlabPlan       plan(BoxNeighborhood(header.grid.size, { 0, 0, 1 }), header.BytesPerVoxel() + (scan ? scan->reader->Header().BytesPerVoxel() : 0), work);
   plan.ForEach(execution, [&](const Box & slab, const Execution & part) {
     const Span slices = along.Undo(survey.Reach(along(slab)))[2];
-    survey.Add(along(source.Read(slices)), along(slab), part, scan.Read(slices, along));
+    survey.Add(along(source.Read(slices)), along(slab), part, scan ? Scan{ along(scan->signals(slices)), scan->table } : Scan{});
   });
-  for (const Advice & doubt : survey.Doubts())
-  {
-    work.Warn(doubt.About(source.path));
-  }
-  return survey.Model();
+  return survey;
 }
 
 void
@@ -79,43 +33,44 @@ DescribeNoise(Work & work, const DenoiseJob & job, const Denoising & denoising)
   std::ostringstream line;
   line.precision(3);
   line << noise.Describe(job.noiseLevel ? "" : " (" + source + ")") << "; strength " << denoising.strength;
-  if (!job.noiseLevel && noise.level < 1e-3)
-  {
-    line << "; next to no noise was found, so little has changed";
-  }
   work.Note(line.str());
+  work.Note(!job.noiseLevel && noise.level < 1e-3 ? "next to no noise was found, so little has changed" : noise.Outcome());
   work.details.Set("noise", noise.level);
   work.details.Set("noise_source", source);
   work.details.Set("noise_correlation", noise.correlation);
   work.details.Set("noise_detail", noise.detail);
   work.details.Set("noise_finest_share", noise.finestShare);
+  work.details.Set("filter_gain", noise.gain);
+  work.details.Set("filter_amount", noise.amount);
+  work.details.Set("error_left", noise.errorLeft.value_or(NAN));
 }
 
 } // namespace
 
-Report
-Run(const DenoiseJob & job)
+void
+Denoise(Work & work, const DenoiseJob & job, Source & source, std::optional<ScanFile> scan, Output & result, const Execution & execution)
 {
-  if (job.dwi.empty() != job.bValues.empty() || job.dwi.empty() != job.directions.empty())
-  {
-    throw WrongCall("--dwi, --bval and --bvec go together; give all three, or none");
-  }
-  Work                 work(job);
-  Source               source(work, job);
   const VolumeHeader & header = source.Header();
-  ScanFiles            scan(work, job);
-  Output &             result = work.CreateResult(job, header);
-
-  const AxisOrder    along = result.Along(header.grid.size);
-  Denoising          denoising{ along(header.grid.size), along(header.grid.Spacing()), job.strength.value_or(1), job.noiseLevel };
-  const Neighborhood support = Denoising{ header.grid.size, header.grid.Spacing() }.Support();
-  const SlabPlan     plan(support, header.BytesPerVoxel(), work);
+  const AxisOrder      along = result.Along(header.grid.size);
+  Denoising            denoising{ along(header.grid.size), along(header.grid.Spacing()), job.strength.value_or(1), job.noiseLevel };
+  const Neighborhood   support = Denoising{ header.grid.size, header.grid.Spacing() }.Support();
+  const SlabPlan       plan(support, header.BytesPerVoxel(), work);
   source.Survey();
 
-  const double surveyShare = job.dwi.empty() ? 0.1 : 0.4;
-  denoising.noiseModel = FindNoise(work, source, std::move(scan), along, work.Execution().Part(0, surveyShare));
+  const double surveyShare = scan ? 0.4 : 0.1;
+  if (scan)
+  {
+    NamingFile(scan->name, [&] { CheckGradients(scan->table, scan->reader->Header().components); });
+  }
+  const NoiseSurvey survey = SurveyNoise(work, source, std::move(scan), along, execution.Part(0, surveyShare));
+  for (const Advice & doubt : survey.Doubts(job.noiseLevel.has_value()))
+  {
+    work.Warn(doubt.About(source.path));
+  }
+  denoising.Learn(survey, source.limits, work.Silent());
+
   ScreenCounts counts;
-  plan.ForEach(work.Execution().Part(surveyShare, 1), [&](const Box & slab, const Execution & part) {
+  plan.ForEach(execution.Part(surveyShare, 1), [&](const Box & slab, const Execution & part) {
     const VolumeView output = result.Buffer(slab[2]);
     counts += DenoiseTensors(along(source.Read(support.Reach(slab)[2])), denoising, along(output), along(slab), part).counts;
     result.Write(output);
@@ -123,6 +78,27 @@ Run(const DenoiseJob & job)
   source.Report(counts);
   denoising.noiseModel->correlation = along.Undo(denoising.noiseModel->correlation);
   DescribeNoise(work, job, denoising);
+}
+
+Report
+Run(const DenoiseJob & job)
+{
+  if (job.dwi.empty() && !(job.bValues + job.directions + job.rows).empty())
+  {
+    throw WrongCall("a gradient table needs its scan; give --dwi too");
+  }
+  Work                    work(job);
+  Source                  source(work, job);
+  std::optional<ScanFile> scan;
+  if (!job.dwi.empty())
+  {
+    scan.emplace(work, "--dwi", job.dwi, job, job.input);
+    for (const Advice & note : NamingFile(scan->name, [&] { return Protocol(scan->table, scan->reader->Header().components); }).notes)
+    {
+      work.report.notes.insert(work.report.notes.end(), note.topic == "table" ? 1 : 0, note.Worded(FrontEnd::CommandLine));
+    }
+  }
+  Denoise(work, job, source, std::move(scan), work.CreateResult(job, source.Header()), work.Execution());
   return work.Finish();
 }
 

@@ -49,22 +49,22 @@ Rearranged(const std::shared_ptr<VolumeReader> & reader, const AxisMatch & match
   return [whole = match.Apply(reader->Read({ 0, reader->Header().grid.size[2] }))](Span slices) { return SlabOf(whole, slices); };
 }
 
+} // namespace
+
 Slices
-OpenMask(Work & work, const std::string & path, const std::string & image)
+OpenMask(Work & work, const std::string & path, const std::string & gridPath)
 {
   if (path.empty())
   {
     return {};
   }
-  const auto [reader, slices] = OpenOnGrid(work, "--mask", path, work.ReadOptions({}, Content::Mask, 8), image);
+  const auto [reader, slices] = OpenOnGrid(work, "--mask", path, work.ReadOptions({}, Content::Mask, 8), gridPath);
   if (const auto & doubt = reader->Description().doubt)
   {
     work.Warn(doubt->About(path));
   }
   return slices;
 }
-
-} // namespace
 
 std::pair<std::shared_ptr<VolumeReader>, Slices>
 OpenOnGrid(Work & work, const std::string & role, const std::string & path, const ReadOptions & options, const std::string & gridPath)

@@ -239,7 +239,7 @@ Work::Begin(const std::string & role, const std::string & path, const core::Volu
                    std::to_string(size[2]) + " voxels, which are " + std::to_string(gigabytes) +
                    " GB before any compression");
   }
-  details.Set("outputs/" + std::to_string(m_Outputs.size()), path);
+  details.Set("outputs/" + std::to_string(m_Listed++), path);
   m_Outputs.emplace_back().writer.emplace(path, header, options);
   return m_Outputs.back();
 }
@@ -271,6 +271,14 @@ Work::CreateResult(const FilterJob & job, const core::VolumeHeader & header, std
     result.mask = &Create("--mask-out", job.maskOutput, header.Holding(core::Content::Mask));
   }
   return result;
+}
+
+std::string &
+Work::CreateText(const std::string & role, const std::string & path)
+{
+  Writes(role, { path });
+  details.Set("outputs/" + std::to_string(m_Listed++), path);
+  return m_Texts.emplace_back(std::piecewise_construct, std::forward_as_tuple(path, m_Job.overwrite), std::tuple<>()).second;
 }
 
 Report
@@ -307,6 +315,11 @@ Work::Finish()
     const std::string json = all.Json();
     m_ReportFile->Contents().Write(0, json.data(), static_cast<Index>(json.size()));
   }
+  for (auto & [file, text] : m_Texts)
+  {
+    file.Contents().Write(0, text.data(), static_cast<Index>(text.size()));
+  }
+  std::for_each(m_Texts.begin(), m_Texts.end(), [](auto & text) { text.first.Commit(); });
   // The main output is the last volume, so that whoever waits for it finds the others there.
   for (auto output = m_Outputs.rbegin(); output != m_Outputs.rend(); ++output)
   {

@@ -7,7 +7,8 @@
 namespace jdti
 {
 
-/** One b-value and one direction for each volume of a diffusion-weighted scan, in any unit and any frame. */
+/** One b-value and one direction for each volume of a diffusion-weighted scan, in any unit and any frame. The
+ * directions' lengths count only where they alone tell the shells apart: each b-value then goes as the square. */
 struct GradientTable
 {
   std::vector<double>  bValues;
@@ -26,6 +27,14 @@ using NumberRows = std::vector<std::vector<double>>;
  * std::invalid_argument. */
 GradientTable
 MakeGradientTable(const NumberRows & bValues, const NumberRows & directions);
+
+/** As in a NRRD: the b-value is that of the longest gradient, and the others' go as their squared lengths. */
+GradientTable
+MakeGradientTable(const std::vector<Vector3> & gradients, double bValue);
+
+/** From rows of x, y, z and b, as MRtrix writes them. */
+GradientTable
+MakeGradientTable(const NumberRows & rows);
 
 /** Throws std::invalid_argument unless the table suits a scan of so many volumes, and leaves residuals to measure. */
 void

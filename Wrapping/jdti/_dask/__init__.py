@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from .._options import Array, Settings
+from .._options import Settings
 from .._volume import Volume
 from . import blocks
 from .graph import restored, run
-from .noise import find_noise
+from .noise import NoiseSearch, Table, find_noise
 from .resample import resampled
 from .survey import Reading, binary_mask, find_reading
 
-__all__ = ["automatic_floor", "averaged", "centers", "denoised", "measured", "resampled"]
+__all__ = ["automatic_floor", "averaged", "centers", "denoised", "fitted", "measured", "resampled"]
 
 
 def centers(
@@ -45,21 +45,21 @@ def _neighborhood(volume: Volume, **given: Any) -> _core.Neighborhood:
     return _core.Neighborhood.gaussian(size, steps, sigma or [_core.default_sigma(size, steps)] * 3)
 
 
+def fitted(scan: Volume, mask: Volume | None, table: Table, highest_b: float | None, threads: int) -> Any:
+    job = blocks.Fit(table, highest_b)
+    job.protocol(scan.components)
+    return restored(scan, run(job, [scan.values], binary_mask(mask), [(6, scan.dtype)], Reading((), ()), threads)[0], True)
+
+
 def denoised(
-    volume: Volume,
-    mask: Volume | None,
-    scan: Volume | None,
-    tables: Sequence[str | Array],
-    strength: float,
-    level: float | None,
-    settings: Settings,
+    volume: Volume, mask: Volume | None, scan: Volume | None, table: Table, strength: float, level: float | None, settings: Settings
 ) -> Any:
-    job = blocks.Denoising(volume.size, _core.spacing_of(volume.grid.tolist()), strength)
-    support = _core.denoising_support(job.size, job.spacing, strength, level or 0)
-    foreground = binary_mask(mask)
-    reading = find_noise(volume, foreground, scan, tables, level, find_reading([volume], foreground, settings), settings.threads)
+    foreground, spacing = binary_mask(mask), _core.spacing_of(volume.grid.tolist())
+    search = NoiseSearch(volume.size, spacing, strength, level, table, settings.threads or 1)
+    support = _core.Denoising(volume.size, spacing, strength, level).support()
+    reading = find_noise(search, volume, foreground, scan, find_reading([volume], foreground, settings))
     forms = [(volume.components, volume.dtype)]
-    return restored(volume, run(job, [volume.values], foreground, forms, reading, settings.threads, support)[0])
+    return restored(volume, run(blocks.denoise, [volume.values], foreground, forms, reading, settings.threads, support)[0])
 
 
 def averaged(

@@ -7,7 +7,7 @@ from typing import Protocol
 from .. import _core
 from .._messages import log, warn
 from .._options import Array
-from .noise import NoisyReading
+from .noise import NoisyReading, Table
 from .placement import Placement
 from .survey import Reading
 
@@ -80,19 +80,28 @@ class Mean:
 
 
 @dataclass(frozen=True)
-class Denoising:
-    size: Sequence[int]
-    spacing: Sequence[float]
-    strength: float
+class Fit:
+    table: Table
+    highest_b: float | None
+
+    def protocol(self, volumes: int) -> _core.Protocol:
+        return _core.Protocol(self.table, volumes, self.highest_b)
 
     def __call__(
         self, inputs: Iterable[Array], mask: Array | None, outputs: Sequence[Array], reading: Reading, at: Placement
     ) -> None:
-        assert isinstance(reading, NoisyReading)
-        (values,), (order,) = inputs, reading.orders
-        source = at.input(values, mask, order, reading.limits)
-        size, spacing, target = at.permuted(self.size), at.permuted(self.spacing), at.target(outputs[0], order)
-        report(reading, [_core.denoise(source, size, spacing, self.strength, reading.noise, target, at.threads)])
+        (signals,) = inputs
+        failed = self.protocol(signals.shape[3]).fit(at.source(signals), at.source(mask), at.target(outputs[0]), at.threads)
+        log.info("%d voxels failed, and are background", failed)
+
+
+def denoise(
+    inputs: Iterable[Array], mask: Array | None, outputs: Sequence[Array], reading: Reading, at: Placement
+) -> None:
+    assert isinstance(reading, NoisyReading)
+    (values,), (order,) = inputs, reading.orders
+    source = at.input(values, mask, order, reading.limits)
+    report(reading, [reading.denoising.fill(source, at.target(outputs[0], order), at.threads)])
 
 
 def report(reading: Reading, counts: Sequence[_core.Counts]) -> None:

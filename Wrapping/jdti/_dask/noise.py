@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate
-from typing import Any, NamedTuple
+from typing import Any
 
 import dask.array as da
-import numpy as np
 
 from .. import _core
 from .._messages import log, warn
@@ -16,33 +15,29 @@ from .graph import OBJECTS, READING_LAYER, after, boxed, chunked, summed, unboxe
 from .placement import Placement, kernel_axes
 from .survey import Reading
 
-Rows = Sequence[Sequence[float]]
-
-
-class Noise(NamedTuple):
-    """As NoiseModel in jdtiNoise.h, along the kernels' axes."""
-
-    level: float
-    correlation: Sequence[float]
-    detail: float
-    finest_share: float
-    from_scan: bool
+#: The b-values and the directions; empty where there is no scan.
+Table = tuple[Sequence[float], Sequence[Sequence[float]]]
 
 
 @dataclass(frozen=True)
 class NoisyReading(Reading):
-    noise: Noise
+    #: Along the kernels' axes.
+    denoising: _core.Denoising
 
 
 @dataclass(frozen=True)
 class NoiseSearch:
     size: Sequence[int]
-    axes: Sequence[int]
-    threads: int
+    spacing: Sequence[float]
+    strength: float
     #: Replaces the level that is found.
     level: float | None
-    #: The b-values and the directions; empty where there is no scan.
-    table: tuple[Rows, Rows]
+    table: Table
+    threads: int
+
+    @property
+    def axes(self) -> list[int]:
+        return kernel_axes(self.size, self.size)
 
     def survey(
         self, reading: Reading, values: Array, mask: Array | None, scan: Array | None, region: Sequence[range]
@@ -53,30 +48,24 @@ class NoiseSearch:
         if all(region):
             start, end = at.permuted([span.start for span in region]), at.permuted([span.stop for span in region])
             source = at.input(values, mask, reading.orders[0], reading.limits)
-            found.add(source, start, end, at.source(scan), *self.table, self.threads)
+            found.add(source, start, end, at.source(scan), self.table, self.threads)
         return found
 
     def settle(self, reading: Reading, survey: _core.NoiseSurvey) -> NoisyReading:
-        noise = Noise(*survey.model())
-        for doubt in survey.doubts():
+        for doubt in survey.doubts(self.level is not None):
             warn(doubt)
-        correlation = [noise.correlation[self.axes.index(axis)] for axis in range(3)]
-        source = "from the scan" if noise.from_scan else "auto"
-        if self.level is not None:
-            noise, source = noise._replace(level=self.level), "given"
-        log.info("correlation %.2f, %.2f, %.2f; noise level %.3g (%s)", *correlation, noise.level, source)
-        return NoisyReading(**vars(reading), noise=noise)
+        at = Placement(self.axes, self.threads)
+        denoising = _core.Denoising(at.permuted(self.size), at.permuted(self.spacing), self.strength, self.level)
+        denoising = denoising.learned(survey, reading.limits, self.threads)
+        for note in denoising.notes(self.axes):
+            log.info("%s", note)
+        return NoisyReading(**vars(reading), denoising=denoising)
 
 
-def find_noise(
-    volume: Volume, mask: Any, scan: Volume | None, tables: Sequence[str | Array], level: float | None, reading: Any, threads: int
-) -> Any:
+def find_noise(search: NoiseSearch, volume: Volume, mask: Any, scan: Volume | None, reading: Any) -> Any:
     """An array that holds a NoisyReading."""
-    rows = [_core.read_number_rows(each) if isinstance(each, str) else np.atleast_2d(each).tolist() for each in tables]
-    b_values, directions = rows or ([], [])
     if scan:
-        _core.check_gradients(b_values, directions, scan.components)
-    search = NoiseSearch(volume.size, kernel_axes(volume.size, volume.size), threads or 1, level, (b_values, directions))
+        _core.check_gradients(search.table, scan.components)
     given = [volume.values, mask, scan and scan.values]
     chunks = chunked(given[0]).chunks[:3]
     edges = [(0, *accumulate(lengths)) for lengths in chunks]

@@ -92,6 +92,11 @@ OutputPlan::OutputPlan(const std::string & path, const VolumeHeader & header, co
   {
     FollowConvention(*options.convention);
   }
+  else if (tensor && native != nullptr && native->content == Content::Channels && format <= Format::Nrrd)
+  {
+    // They were fitted to the scan whose header this is.
+    FollowConvention(format == Format::Nifti ? FileConvention::FSL : FileConvention::Teem);
+  }
   else if (tensor && !keepsLayout && format != Format::Nrrd)
   {
     FollowConvention(format == Format::MRtrix ? FileConvention::MRtrix : FileConvention::ANTs);

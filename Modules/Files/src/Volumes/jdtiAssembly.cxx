@@ -93,10 +93,13 @@ std::shared_ptr<const HeldVolume>
 AssembleDtifit(const std::string & prefix, const ReadOptions & options)
 {
   // The user may or may not have typed the underscore that dtifit adds.
-  const std::string        stem = HasEnding(prefix, "_") && !FindNifti(prefix + "_L1") ? prefix : prefix + "_";
+  const std::string        stem = HasEnding(prefix, "_") && !FindNifti(prefix + "_V1") ? prefix : prefix + "_";
+  // The Spinal Cord Toolbox has its own letter for the eigenvalues. It fits FSL's table as it is, as dtifit does.
+  const bool ofCord = !FindNifti(stem + "L1") && FindNifti(stem + "E1");
   std::vector<std::string> files;
-  for (const char * part : { "L1", "L2", "L3", "V1", "V2", "V3" })
+  for (std::string part : { "L1", "L2", "L3", "V1", "V2", "V3" })
   {
+    part[0] = ofCord && part[0] == 'L' ? 'E' : part[0];
     const std::optional<std::string> file = FindNifti(stem + part);
     if (!file)
     {

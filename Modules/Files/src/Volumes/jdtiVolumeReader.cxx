@@ -27,7 +27,7 @@ CheckContent(const std::string & path, const NativeHeader & native, const ReadOp
                       has +
                         (native.format == Format::MRtrix ? ", and MRtrix's tensors have 6"
                                                          : ", and tensors have 6, 8 or 9, or 7 in NRRD") +
-                        "; if it is a diffusion-weighted scan, fit tensors to it first, with dtifit or dwi2tensor");
+                        "; if it is a diffusion-weighted scan, fit tensors to it first, with 'jdti fit'");
     }
     if (count < 6)
     {

@@ -18,6 +18,8 @@ constexpr Index  MostPointsInSlice = 1400;
 constexpr Index  MostFibres = 3000;
 /** The share of the points, from the most anisotropic down, that is taken for fibres. */
 constexpr double FibreShare = 0.3;
+/** That of an FA of 0.1. The errors of the gradients give water less, in a pattern that may pass for tracts. */
+constexpr double FaintestFibre = 0.002;
 /** In the cube's units; a little over two steps. */
 constexpr Index PatchWidth = 6;
 
@@ -106,6 +108,15 @@ InteriorPoints(const TensorInput & input, const Box & slice, Index stride)
         interior = shapes.At(neighbour, other);
         shared += Product(shape, other) / 6;
       }
+      static const int JA = getenv("JA") ? atoi(getenv("JA")) : 0;
+      static const double JR = getenv("JR") ? atof(getenv("JR")) : 2;
+      for (int side = 0; side < 6 && interior && JA; ++side)
+      {
+        Index3 neighbour{ x, y, z };
+        neighbour[side / 2] += side % 2 == 0 ? JA : -JA;
+        const double ratio = shapes.TraceAt(neighbour) / shapes.TraceAt({ x, y, z });
+        interior = shapes.At(neighbour, other) && ratio < JR && ratio * JR > 1;
+      }
       if (interior)
       {
         points.push_back({ { x, y, z }, shared, shapes.TraceAt({ x, y, z }) });
@@ -168,7 +179,7 @@ Anatomy::Anatomy(const Grid & grid, const SliceSource & read, const Execution & 
   std::vector<std::vector<Point>> points(slices);
   ParallelFor(slices, execution, [&](Index i, unsigned) {
     const Index       z = sliceAt(i);
-    const TensorInput input = read({ z - 1, z + 2 });
+    const TensorInput input = read({ z - 2, z + 3 });
     const auto        find = input.tensors.type == ScalarType::Float32 ? InteriorPoints<float> : InteriorPoints<double>;
     points[i] = find(input, { inner[0], inner[1], { z, z + 1 } }, stride);
   });
@@ -195,6 +206,10 @@ Anatomy::Anatomy(const Grid & grid, const SliceSource & read, const Execution & 
   }
   std::nth_element(anisotropies.begin(), anisotropies.end() - wanted, anisotropies.end());
   const double least = *(anisotropies.end() - wanted);
+  if (least < FaintestFibre)
+  {
+    return;
+  }
 
   std::vector<Index>      firsts;
   std::map<Index3, Index> patches;

@@ -122,16 +122,19 @@ private:
 
       S tensor = S::Load(own, i) * influence;
       S inverse = S::Load(own.FromChannel(6), i) * influence;
+      P energy = P::Load(own[Energy] + i) * influence;
       for (std::size_t k = 0; k < count; ++k)
       {
         const P weight = P::Load(weights[k]);
         tensor = MulAdd(S::Load(Ring::At(partRows[k]), i), weight, tensor);
         inverse = MulAdd(S::Load(Ring::At(partRows[k]).FromChannel(6), i), weight, inverse);
+        energy = MulAdd(P::Load(Ring::At(partRows[k])[Energy] + i), weight, energy);
       }
       const Flags<T> filled = foreground & (total > 0);
       const P        share = P(1) / total;
       Keep(filled, tensor * share).Store(means, i);
       Keep(filled, inverse * share).Store(means.FromChannel(6), i);
+      Keep(filled, energy * share).Store(means[Energy] + i);
       // A mean of many is trusted more, which draws the voxels at a border to their own side.
       const P members = total / Max(influence, P(1));
       Keep(filled, members * members).Store(means[Influence] + i);
@@ -164,12 +167,35 @@ private:
     for (Index i = span.begin; i < span.end; i += P::Lanes)
     {
       const S        centroid = S::Load(sums, i);
-      const S        rescaled = centroid * (P::Load(traces + i) / Trace(centroid));
+      const P        trace = P::Load(traces + i);
+      const S        restored = Restored(centroid * (trace / Trace(centroid)), trace, P::Load(sums[Energy] + i), y, z, i);
+      const P        untouched = P::Load(own[Influence] + i) * static_cast<T>(1 - m_Plan.noise.amount);
+      const S        rescaled = MulAdd(S::Load(own, i), untouched, restored * (P(1) - untouched));
       const Flags<T> alone = (P::Load(own[Influence] + i) > 0) & (P(static_cast<T>(m_Plan.level)) == 0);
       const Flags<T> served = (P::Load(keep + i) > 0) & IsFinite(rescaled) & !alone;
       Select(served, rescaled, S::Load(own, i)).Store(sums, i);
     }
     StoreRow(sums.FromVoxel(m_Guide.Own().begin), m_Tile[0].Size(), m_Target, { m_Tile[0].begin, y, z });
+  }
+
+  /** Averaging fibres that bend or cross lowers their anisotropy. This scales a shape until it has that of the tensors
+   * averaged, less the noise's. */
+  HWY_INLINE S
+  Restored(const S & tensor, P trace, P averaged, Index y, Index z, Index i) const
+  {
+    const Tuning & tuning = m_Plan.tuning;
+    const Row<T>   guide = m_Guide.Guide()(y, z);
+    const P        deviation = P(3) / (P::Load(guide[Sharpness] + i) * Trace(S::Load(guide, i)));
+    const P        wanted = NegMulAdd(deviation * deviation, P(static_cast<T>(m_Plan.noiseEnergy)), averaged);
+    const P        energy = EnergyOf(tensor, trace);
+    const P        anisotropy = Sqrt(energy * T(1.5) / (energy + 3));
+    const P        ramp = (anisotropy - static_cast<T>(tuning.tractBegins)) * static_cast<T>(1 / (tuning.tractWhole - tuning.tractBegins));
+    const P        lack = (Sqrt(wanted / energy) - 1) * Min(ramp, P(1)) * static_cast<T>(tuning.restoring);
+    // The smallest eigenvalue is at least 1 / tr(D^-1), so this much leaves it positive.
+    const P room = P(T(2.7)) / (Trace(Invert(tensor).inverse) * trace);
+    const P most = Min(room / (P(1) - room), P(static_cast<T>(tuning.mostRestored - 1)));
+    const P more = Keep((wanted > energy) & (ramp > 0) & (room > T(1e-3)), Min(lack, most));
+    return PlusIdentity(tensor * (more + 1), more * trace * T(-1.0 / 3));
   }
 
   /** The few sums that are too badly conditioned for T are reduced in a wider precision. */

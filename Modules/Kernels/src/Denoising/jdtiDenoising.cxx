@@ -29,6 +29,10 @@ CheckParameters(const Denoising & denoising)
   {
     throw std::invalid_argument("the noise model needs a detail from 0 to 1, and a positive finest share");
   }
+  if (!(valid(noise.gain) && noise.gain > 0 && noise.amount >= 0 && noise.amount <= 1))
+  {
+    throw std::invalid_argument("the noise model needs a positive gain, and an amount from 0 to 1");
+  }
   for (int axis = 0; axis < 3; ++axis)
   {
     if (denoising.size[axis] > 1 && !(valid(denoising.spacing[axis]) && denoising.spacing[axis] > 0))
@@ -88,34 +92,36 @@ Neighbors(const Vector3 & steps, int mostAxes, double weight, double decay)
 DenoisingPlan::DenoisingPlan(const Denoising & denoising)
   : size(denoising.size)
   , noise(denoising.Noise())
-  , level(noise.level * std::min(denoising.strength, 1e6))
+  , tuning(denoising.tuning)
+  , level(noise.level * noise.gain * std::min(denoising.strength, 1e6))
 {
-  using namespace Tuning;
   CheckParameters(denoising);
-  const Vector3 steps = SquaredSteps(denoising);
-  const double  relative = std::clamp(level, LowestLevel, HighestLevel) / UsualLevel;
-  const double  plainShare = 1 - noise.detail;
-  const auto    between = [&](double plain, double detailed) {
+  const Tuning & t = tuning;
+  const Vector3  steps = SquaredSteps(denoising);
+  const double   relative = std::clamp(level, t.lowestLevel, t.highestLevel) / t.usualLevel;
+  const double   plainShare = 1 - noise.detail;
+  const auto     between = [&](double plain, double detailed) {
     return std::pow(plain, plainShare) * std::pow(detailed, noise.detail);
   };
   // The less of the finest structure is anatomy, and the more the noise is correlated, the more averaging pays.
-  const double gain = relative * std::pow(std::max(noise.finestShare, LeastFinestShare), -0.25 * noise.detail);
+  const double gain = between(relative, std::pow(relative, t.levelPower)) * std::pow(std::max(noise.finestShare, t.leastFinestShare), -0.25 * noise.detail);
+  const double root = std::sqrt(relative);
 
-  guide = Neighbors(steps, 1, GuideWeight, 1);
-  for (std::size_t i = 0; i < Plain.size(); ++i)
+  guide = Neighbors(steps, 1, t.guideWeight, 1);
+  for (const auto & [weight, limit] : { std::pair(between(t.plainWeight1, t.detailedWeight1), between(t.plainLimit1 / root, t.detailedLimit1)),
+                                        { between(t.plainWeight2, t.detailedWeight2), between(t.plainLimit2 / root, t.detailedLimit2) },
+                                        { plainShare * plainShare * t.plainWeight3, t.plainLimit3 / root } })
   {
-    const bool   fades = i >= Detailed.size();
-    const double weight =
-      fades ? plainShare * plainShare * Plain[i].weight : between(Plain[i].weight, Detailed[i].weight);
-    const double limit = Plain[i].limit / std::sqrt(relative);
     if (weight > 0)
     {
-      passes.push_back(
-        { Neighbors(steps, 2, gain * weight, Decay), fades ? limit : between(limit, Detailed[i].limit) });
+      passes.push_back({ Neighbors(steps, 2, gain * weight, t.decay), limit });
     }
   }
-  failedWeight = relative * relative / (relative * relative + FailedNoisiness);
-  ownTraceShare = noise.detail * OwnTraceShare;
+  // What counts as a failed fit does not depend on the filter that a check chose.
+  const double noisiness = std::pow(std::clamp(level / noise.gain, t.lowestLevel, t.highestLevel) / t.usualLevel, 2);
+  failedWeight = noisiness / (noisiness + t.failedNoisiness);
+  ownTraceShare = noise.detail * t.ownTraceShare;
+  noiseEnergy = level > 0 ? 5 * (noise.fromScan ? t.noiseShareOfScan : t.noiseShareOfTensors) * std::pow(noise.level / level, 2) : 0;
 }
 
 NoiseModel
@@ -169,7 +175,7 @@ DenoiseTensors(const TensorInput & input,
   {
     NoiseSurvey survey(denoising.size);
     survey.Add(input, whole, execution.Part(0, surveyShare));
-    settled.noiseModel = survey.Model();
+    settled.noiseModel = survey.Model(denoising.tuning);
   }
   const DenoisingPlan    plan(settled);
   const std::vector<Box> tiles = denoising.Tiles(region, execution.ThreadCount());

@@ -17,8 +17,10 @@ namespace jdti::core::HWY_NAMESPACE
 /** After a lifted tensor, or a weighted mean of them. */
 enum PartChannel : Index
 {
+  /** |shape|^2 / MD^2 of the tensor as it was given. */
+  Energy = LiftedChannels,
   /** A factor on every weight that the voxel has; 0 for one with none. */
-  Influence = LiftedChannels,
+  Influence,
   /** 1 or 0. */
   Foreground,
   PartChannels
@@ -26,6 +28,15 @@ enum PartChannel : Index
 
 /** After the guide's tensor: one over the local standard deviation of the noise. */
 constexpr Index Sharpness = 6;
+
+/** |shape|^2 / MD^2, for a tensor of this trace. It is 6 at an FA of 1. */
+template <typename T>
+HWY_INLINE Pack<T>
+EnergyOf(const Symmetric<T> & tensor, Pack<T> trace)
+{
+  const Symmetric<T> shape = PlusIdentity(tensor, Trace(tensor) * T(-1.0 / 3)) * (Pack<T>(3) / trace);
+  return Min(Dot(shape, shape), Pack<T>(6));
+}
 
 /** A plane at a time, it lifts the tensors, measures the noise near each, and blurs them lightly into a guide. */
 template <typename T>
@@ -144,11 +155,18 @@ private:
       const P trace = Trace(S::Load(row, i));
       const P inverseTrace = Trace(S::Load(row.FromChannel(6), i));
       P       influence = Keep(trace > 0, P(1));
-      if ((inverseTrace * static_cast<T>(m_Input.limits.floor) > T(0.99)).Any())
+      P energy = EnergyOf(S::Load(row, i), trace);
+      // The lift may have raised these eigenvalues, so the tensors are read again.
+      if (const Flags<T> raised = inverseTrace * static_cast<T>(m_Input.limits.floor) > T(0.99); raised.Any())
       {
-        const Flags<T> failed = Failed({ request.start[0] + i, y, z }, std::min(P::Lanes, span.end - i));
+        LoadTensorRow(m_Input.tensors, { request.start[0] + i, y, z }, std::min(P::Lanes, span.end - i), m_Scratch[0]);
+        const S        given = S::Load(m_Scratch[0], 0);
+        const P        least(static_cast<T>(m_Plan.tuning.failedEigenvalue * m_Input.limits.floor));
+        const Flags<T> failed = !IsPositiveDefinite(Invert(PlusIdentity(given, -least)));
         influence = Select(failed, influence * static_cast<T>(m_Plan.failedWeight), influence);
+        energy = Select(raised, EnergyOf(given, trace), energy);
       }
+      Keep(trace > 0, energy).Store(row[Energy] + i);
       influence.Store(row[Influence] + i);
       if (const Flags<T> singular = trace * inverseTrace > m_WorstCondition; singular.Any())
       {
@@ -157,15 +175,6 @@ private:
     }
     m_Spans[Slot(y, z)] = span;
     m_Parts.Written(y, z) = !span.Empty();
-  }
-
-  /** The lift has raised these eigenvalues, so the tensors are read again. */
-  HWY_INLINE Flags<T>
-             Failed(const Index3 & start, Index count) const
-  {
-    LoadTensorRow(m_Input.tensors, start, count, m_Scratch[0]);
-    const P least(static_cast<T>(Tuning::FailedEigenvalue * m_Input.limits.floor));
-    return !IsPositiveDefinite(Invert(PlusIdentity(S::Load(m_Scratch[0], 0), -least)));
   }
 
   /** Only a very low floor leaves a tensor so nearly singular that the sums of its inverse would lose every digit. */
@@ -207,7 +216,7 @@ private:
         influence = influence + P::Load(Ring::At(m_Rows[k])[Influence] + i);
       }
       const S relative = PlusIdentity(sum, Trace(sum) * T(-1.0 / 3)) * (P(1) / trace);
-      const P contrast = MulAdd(Dot(relative, relative), P(scale), P(static_cast<T>(Tuning::ContrastOffset)));
+      const P contrast = MulAdd(Dot(relative, relative), P(scale), P(static_cast<T>(m_Plan.tuning.contrastOffset)));
       // Air shows as failed fits, and must not pass for the noise of the tissue beside it.
       const Flags<T> whole = (contrast > 0) & (influence > static_cast<T>(m_Rows.size() - 1));
       Keep(whole, P(1) / contrast).Store(terms[0] + i);
@@ -240,7 +249,7 @@ private:
       S sum = S::Load(own, i) * total;
       for (T * const row : m_Rows)
       {
-        const P weight = P::Load(Ring::At(row)[Influence] + i) * static_cast<T>(Tuning::GuideWeight);
+        const P weight = P::Load(Ring::At(row)[Influence] + i) * static_cast<T>(m_Plan.tuning.guideWeight);
         sum = MulAdd(S::Load(Ring::At(row), i), weight, sum);
         total = total + weight;
       }
@@ -259,8 +268,8 @@ private:
       return;
     }
     m_Blocks.Gather(m_Nearby, y, z, m_Rows);
-    const P offset(static_cast<T>(Tuning::ContrastOffset));
-    const P leastTrace(static_cast<T>(3 * Tuning::LeastDiffusivity * m_Input.limits.floor));
+    const P offset(static_cast<T>(m_Plan.tuning.contrastOffset));
+    const P leastTrace(static_cast<T>(3 * m_Plan.tuning.leastDiffusivity * m_Input.limits.floor));
     for (Index i = span.begin; i < span.end; i += P::Lanes)
     {
       // One typical block stands in where there is no other.

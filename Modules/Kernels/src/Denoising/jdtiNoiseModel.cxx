@@ -21,12 +21,13 @@ struct LowQuantile
 };
 constexpr LowQuantile OfContrasts{ 0.3, 0.600 };
 constexpr LowQuantile OfAnisotropy{ 0.05, 0.2291 };
+/** For one squared normal. */
+constexpr LowQuantile OfSizes{ 0.3, 0.1485 };
 
 constexpr std::size_t FewestBlocks = 20;
-/** What tensors show beyond this is smooth anatomy: the real scans have up to 0.67. */
-constexpr double MostCorrelation = 0.75;
-/** The variance that a scan implies, over that of the roundest tensors. It is 1 for spheres, and less in tissue. */
-constexpr double MostFitted = 1.6;
+/** The variance of an anisotropic component over that of the mean diffusivity, for even directions and no noise in the
+ * unweighted signal. Noise can give no more. */
+constexpr double ShapeOverSize = 7.5;
 
 double
 Quantile(std::vector<float> values, double share)
@@ -56,6 +57,11 @@ public:
     std::copy_if(entries.begin(), entries.end(), std::back_inserter(m_Entries), [this](const Entry & entry) {
       return entry.axes == m_Axes;
     });
+    // Fewer shells than all are believed only where their diffusivities are plainly those of the tensors.
+    for (std::size_t choice = 1; choice < ShellChoices; ++choice)
+    {
+      m_Shells = Mismatch(choice) < std::min(0.05, 0.6 * Mismatch(m_Shells)) ? choice : m_Shells;
+    }
   }
 
   bool
@@ -93,23 +99,24 @@ public:
     return ratios;
   }
 
-  Vector3
-  RatiosOfResiduals() const
-  {
-    Vector3 ratios{};
-    for (int axis = 0; axis < 3; ++axis)
-    {
-      ratios[axis] = Ratio(Median([axis](const Entry & entry) { return entry.sums[axis]; }),
-                           Median([axis](const Entry & entry) { return entry.differences[axis]; }));
-    }
-    return ratios;
-  }
-
   /** The variance that the scan implies; 0 without one. */
   double
-  Fitted() const
+  Fitted(bool everyShell = false) const
   {
-    return Median([](const Entry & entry) { return entry.fitted; });
+    return Median([choice = everyShell ? 0 : m_Shells](const Entry & entry) { return entry.fitted[choice]; });
+  }
+
+  double
+  Size() const
+  {
+    return Median([](const Entry & entry) { return entry.size; });
+  }
+
+  /** The most variance of shape at the finest scale that can be noise, given that of the sizes. */
+  double
+  MostFinest() const
+  {
+    return ShapeOverSize * Quantile(Values([](const Entry & entry) { return entry.finestSize; }), OfSizes.share) / OfSizes.underNoise;
   }
 
   /** The variance of the roundest tensors' anisotropy. However the noise is correlated, it is no more than this. */
@@ -126,18 +133,31 @@ public:
 
   /** Why the scan cannot be that of these tensors; null where it can, or there is none. */
   const char *
-  FaultOfScan() const
+  FaultOfScan(const Tuning & tuning) const
   {
     const auto unfitted =
-      std::count_if(m_Entries.begin(), m_Entries.end(), [](const Entry & entry) { return entry.fitted < 0; });
+      std::count_if(m_Entries.begin(), m_Entries.end(), [](const Entry & entry) { return entry.fitted[0] < 0; });
     if (2 * static_cast<std::size_t>(unfitted) > m_Entries.size())
     {
       return "no tensor can be fitted to the scan in most of the tissue";
     }
-    return Fitted() > MostFitted * Roundest() ? "the scan's residuals imply more noise than the tensors hold" : nullptr;
+    const bool noisier = Fitted() > tuning.mostFitted * Roundest() && Mismatch(m_Shells) > tuning.sameDiffusivity * std::sqrt(Fitted());
+    return noisier ? "the scan's residuals imply more noise than the tensors hold" : nullptr;
   }
 
 private:
+  /** The median relative difference between the tensors' diffusivities and the scan's, whose units may differ by
+   * powers of a thousand. */
+  double
+  Mismatch(std::size_t choice) const
+  {
+    const double median = Median([choice](const Entry & entry) {
+      const double ratio = entry.fitted[choice] > 0 ? entry.size / entry.fittedSize[choice] : 0;
+      return ratio > 0 ? static_cast<float>(std::abs(std::remainder(std::log(ratio), std::log(1000))) + 1e-9) : 0;
+    });
+    return median > 0 ? median : INFINITY;
+  }
+
   static double
   Ratio(double ofSums, double ofDifferences)
   {
@@ -171,14 +191,48 @@ private:
   }
 
   unsigned           m_Axes;
+  std::size_t m_Shells = 0;
   std::vector<Entry> m_Entries;
 };
 
+/** As Blocks::RatiosOfTensors, of the noise itself. */
+Vector3
+RatiosOfProbes(std::vector<NoiseSurvey::Probe> probes)
+{
+  using Probe = NoiseSurvey::Probe;
+  probes.erase(std::remove_if(probes.begin(), probes.end(), [](const Probe & probe) { return !probe.tissue; }), probes.end());
+  std::sort(probes.begin(), probes.end(), [](const Probe & a, const Probe & b) { return a.voxel < b.voxel; });
+  Vector3 ratios{};
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    std::vector<float> sums, differences;
+    auto               next = probes.begin();
+    for (const Probe & probe : probes)
+    {
+      Index3 wanted = probe.voxel;
+      ++wanted[axis];
+      next = std::find_if(next, probes.end(), [&wanted](const Probe & each) { return each.voxel >= wanted; });
+      if (next != probes.end() && next->voxel == wanted)
+      {
+        sums.push_back(0), differences.push_back(0);
+        for (int k = 0; k < 5; ++k)
+        {
+          sums.back() += (probe.noise[k] + next->noise[k]) * (probe.noise[k] + next->noise[k]);
+          differences.back() += (probe.noise[k] - next->noise[k]) * (probe.noise[k] - next->noise[k]);
+        }
+      }
+    }
+    const double difference = Quantile(std::move(differences), 0.5);
+    ratios[axis] = difference > 0 ? Quantile(std::move(sums), 0.5) / difference : 1;
+  }
+  return ratios;
+}
+
 double
-Detail(const Vector3 & ratios, int dimensions)
+Detail(const Vector3 & ratios, int dimensions, const Tuning & tuning)
 {
   const double meanLogarithm = std::log(ratios[0] * ratios[1] * ratios[2]) / dimensions;
-  return std::clamp((meanLogarithm - Tuning::LeastDetail) / Tuning::DetailRange, 0.0, 1.0);
+  return std::clamp((meanLogarithm - tuning.leastDetail) / tuning.detailRange, 0.0, 1.0);
 }
 
 Vector3
@@ -194,7 +248,7 @@ Correlations(Vector3 ratios)
 } // namespace
 
 NoiseModel
-NoiseSurvey::Model() const
+NoiseSurvey::Model(const Tuning & tuning) const
 {
   const Blocks blocks(entries);
   const double finest = blocks.Finest();
@@ -204,25 +258,25 @@ NoiseSurvey::Model() const
   }
   NoiseModel    model;
   const Vector3 ratios = blocks.RatiosOfTensors();
-  model.detail = Detail(ratios, blocks.Dimensions());
+  model.detail = Detail(ratios, blocks.Dimensions(), tuning);
 
-  double variance = blocks.FaultOfScan() == nullptr ? blocks.Fitted() : 0;
+  double variance = blocks.FaultOfScan(tuning) == nullptr ? blocks.Fitted() : 0;
   if (variance > 0)
   {
-    const Vector3 ofResiduals = blocks.RatiosOfResiduals();
+    const Vector3 ofResiduals = RatiosOfProbes(probes);
     model.fromScan = true;
     model.correlation = Correlations(ofResiduals);
-    model.detail = std::max(model.detail, Detail(ofResiduals, blocks.Dimensions()));
+    model.detail = std::max(model.detail, Detail(ofResiduals, blocks.Dimensions(), tuning));
   }
   else if (model.detail > 0)
   {
     // Anatomy adds to both of these estimates, so the lesser is taken. The roundest tissue is allowed no more of it
     // than there is fine structure at all.
     model.correlation = Correlations(ratios);
-    const auto   unshared = [&model](int axis) { return 1 - std::min(model.correlation[axis], MostCorrelation); };
+    const auto   unshared = [&](int axis) { return 1 - std::min(model.correlation[axis], tuning.mostCorrelation); };
     const double whole = finest / (unshared(0) * unshared(1) * unshared(2));
     const double roundest = blocks.Roundest();
-    const double anatomy = std::min({ std::pow(Tuning::GreyAnisotropy, 2), Tuning::MostAnatomy * roundest, whole });
+    const double anatomy = std::min({ std::pow(tuning.greyAnisotropy, 2), tuning.mostAnatomy * roundest, whole });
     variance = std::min(whole, roundest - model.detail * anatomy);
   }
   else
@@ -234,18 +288,34 @@ NoiseSurvey::Model() const
   return model;
 }
 
-std::vector<Advice>
-NoiseSurvey::Doubts() const
+std::pair<double, double>
+NoiseSurvey::Scales() const
 {
-  const Blocks       blocks(entries);
-  const char * const fault = blocks.Enough() && blocks.Finest() > 0 ? blocks.FaultOfScan() : nullptr;
-  if (fault == nullptr)
+  const Blocks blocks(entries);
+  return { blocks.Size(), std::sqrt(blocks.Fitted() / blocks.Fitted(true)) };
+}
+
+std::vector<Advice>
+NoiseSurvey::Doubts(bool levelIsGiven) const
+{
+  const Blocks        blocks(entries);
+  const NoiseModel    model = Model();
+  const Tuning        tuning;
+  std::vector<Advice> doubts;
+  if (const char * const fault = model.level > 0 ? blocks.FaultOfScan(tuning) : nullptr)
   {
-    return {};
+    doubts.push_back({ "scan",
+                       fault + std::string(", so the noise was found from the tensors alone"),
+                       "give {dwi} the very scan and table that were fitted, after any preprocessing, or leave it out" });
   }
-  return { { "scan",
-             fault + std::string(", so the noise was found from the tensors alone"),
-             "give {dwi} the very scan and table that were fitted, after any preprocessing, or leave it out" } };
+  if (getenv("JD")) fprintf(stderr, "level %g finest %g most %g fitted %g roundest %g\n", model.level, blocks.Finest(), blocks.MostFinest(), blocks.Fitted(), blocks.Roundest());
+  if (!levelIsGiven && !model.fromScan && model.level > tuning.believableLevel && blocks.Finest() > blocks.MostFinest())
+  {
+    doubts.push_back({ "level",
+                       "the noise level found, " + std::to_string(std::lround(100 * model.level)) + "%, is too high to be believed: it is likely fine structure, which denoising erases",
+                       "give {dwi} the scan, so that the result is checked, or give the true {noise}" });
+  }
+  return doubts;
 }
 
 } // namespace jdti::core
@@ -258,4 +328,15 @@ jdti::NoiseModel::Describe(const std::string & source) const
   text << "correlation " << std::fixed << std::setprecision(2) << correlation[0] << ", " << correlation[1] << ", "
        << correlation[2] << "; noise level " << std::defaultfloat << std::setprecision(3) << level << source;
   return text.str();
+}
+
+std::string
+jdti::NoiseModel::Outcome() const
+{
+  if (!errorLeft)
+  {
+    return std::string("the result was not checked, which takes ") + (fromScan ? "8 weighted volumes, and more tissue than a few slices of a cord" : "the scan that was fitted");
+  }
+  const std::string left = "about " + std::to_string(5 * std::lround(20 * *errorLeft)) + "% of the error in the tensors' shapes is left";
+  return *errorLeft > 1.025 ? "at this strength the filter does harm: " + left : (*errorLeft > 0.925 ? "the scan was already clean for its voxel size, so little was gained: " + left : left + ", by a check against the scan");
 }

@@ -1,6 +1,6 @@
 // Gathers what blocks of tissue show of the noise.
 #include "Denoising/jdtiDenoisingPlan.h"
-#include "Denoising/jdtiResiduals.h"
+#include "Fitting/jdtiResiduals.h"
 #include "Tensors/jdtiTensorRows.h"
 #include "jdtiSurvey.h"
 
@@ -103,6 +103,11 @@ public:
       const double own = MeanDiffusivity(block.voxels[k]);
       size += own / block.count;
       entry.anisotropy[k] = static_cast<float>(AnisotropicVariance(block.voxels[k]) / (own * own));
+      // Where the weighted signals are all zero, dtifit gives perfect spheres.
+      if (entry.anisotropy[k] < 1e-9)
+      {
+        return false;
+      }
     }
     const double                one = 1 / size;
     const std::array<double, 8> signs{ one, -one, -one, one, -one, one, one, -one };
@@ -118,6 +123,13 @@ public:
       }
       return static_cast<float>(AnisotropicVariance(sum) / block.count);
     };
+    double scatter = 0;
+    for (int k = 0; k < block.count; ++k)
+    {
+      scatter += signs[corners[k]] * MeanDiffusivity(block.voxels[k]);
+    }
+    entry.size = static_cast<float>(MeanDiffusivity(block.voxels[0]));
+    entry.finestSize = static_cast<float>(scatter * scatter / block.count);
     entry.finest = contrast(7);
     entry.coarser = { contrast(6), contrast(5), contrast(3) };
     return true;
@@ -168,26 +180,36 @@ private:
   std::array<Span, 4> m_Spans;
 };
 
-void
-AddResiduals(const ResidualFit & fit, const ConstVolumeView & signals, const Index3 & voxel, Entry & entry)
+/** With a scan, the coarsest lattice of cells with this many voxels of tissue is kept. */
+constexpr Index EnoughProbes = 16000;
+
+/** Each lattice has half the cells of the one before, drawn alike whatever the order of the axes. */
+int
+LatticeOfCell(const Index3 & cell, int coarsest)
 {
-  ResidualFit::Voxel own, next;
-  if (!fit.Measure(signals, voxel, own))
+  const auto mixed = [](std::uint64_t value) {
+    value = (value + 1) * 0x9E3779B97F4A7C15U;
+    value = (value ^ value >> 31U) * 0xD6E8FEB86659FD93U;
+    return value ^ value >> 29U;
+  };
+  int lattice = 0;
+  for (auto bits = mixed(mixed(cell[0]) + mixed(cell[1]) + mixed(cell[2])); lattice < coarsest && bits % 2 == 0; bits /= 2)
   {
-    entry.fitted = -1;
-    return;
+    ++lattice;
   }
-  entry.fitted = static_cast<float>(own.variance);
-  for (int axis = 0; axis < 3; ++axis)
+  return lattice;
+}
+
+/** Drops the finer lattices while the coarser ones hold enough. */
+template <typename TItem, typename TCounts>
+void
+ThinOut(std::vector<TItem> & items, int & lattice, Index enough, TCounts counts)
+{
+  while (std::count_if(items.begin(), items.end(), [&](const TItem & item) { return item.lattice > lattice && counts(item); }) >= enough)
   {
-    Index3 neighbor = voxel;
-    ++neighbor[axis];
-    if ((entry.axes >> axis & 1U) != 0 && fit.Measure(signals, neighbor, next))
-    {
-      entry.sums[axis] = static_cast<float>((own.residuals + next.residuals).squaredNorm());
-      entry.differences[axis] = static_cast<float>((own.residuals - next.residuals).squaredNorm());
-    }
+    ++lattice;
   }
+  items.erase(std::remove_if(items.begin(), items.end(), [&](const TItem & item) { return item.lattice < lattice; }), items.end());
 }
 
 } // namespace
@@ -219,6 +241,7 @@ NoiseSurvey::Add(const TensorInput & input, const Box & region, const Execution 
       throw std::invalid_argument("the scan must hold floating-point values, on the tensors' grid");
     }
     fit.emplace(scan.gradients, scan.signals.Components());
+    AddProbes(input, Intersection(region, WholeBox(m_Size)), { execution.threads, {} }, scan);
   }
 
   const std::vector<Box> pieces = CutBox(Intersection(region, WholeBox(m_Size)), { 512, 128, 8 });
@@ -233,12 +256,14 @@ NoiseSurvey::Add(const TensorInput & input, const Box & region, const Execution 
       const Box &        piece = pieces[i];
       BlockRow           row(input, Reach(piece));
       std::vector<Entry> found;
+      ResidualFit::Voxel measured;
       const auto         take = [&](const Index3 & voxel, unsigned shape) {
         Entry      entry{ visited, shape };
         const bool tissue = row.Describe(voxel[0], entry);
         if (tissue && fit)
         {
-          AddResiduals(*fit, scan.signals, voxel, entry);
+          entry.fitted = fit->Measure(scan.signals, voxel, measured) ? measured.variances : decltype(entry.fitted){ -1 };
+          entry.fittedSize = measured.diffusivities;
         }
         found.insert(found.end(), tissue ? 1 : 0, entry);
         return tissue;
@@ -271,23 +296,65 @@ NoiseSurvey::Add(const TensorInput & input, const Box & region, const Execution 
 }
 
 void
+NoiseSurvey::AddProbes(const TensorInput & input, const Box & region, const Execution & execution, const Scan & scan)
+{
+  const ResidualFit fit(scan.gradients, scan.signals.Components());
+  const int         coarsest = std::max(std::ilogb(static_cast<double>(VoxelCount(WholeBox(m_Size))) / EnoughProbes), 0);
+  Box               cells;
+  std::transform(region.begin(), region.end(), cells.begin(), [](Span span) { return Span{ span.begin / CellWidth, RoundUp(span.end, CellWidth) / CellWidth }; });
+  std::mutex probesMutex;
+  for (int visited = coarsest; visited >= probeLattice; --visited)
+  {
+    std::vector<Box> boxes;
+    ForEachIndex(cells, [&](const Index3 & cell) {
+      const auto along = [&](int axis) { return Span{ 0, CellWidth }.Shifted(cell[axis] * CellWidth); };
+      boxes.insert(boxes.end(), LatticeOfCell(cell, coarsest) == visited ? 1 : 0, Intersection(region, { along(0), along(1), along(2) }));
+    });
+    ParallelFor(static_cast<Index>(boxes.size()), execution, [&](Index i, unsigned) {
+      const Box &        box = boxes[i];
+      RowBuffer<float>   row(6, CellWidth);
+      ResidualFit::Voxel measured;
+      std::vector<Probe> found;
+      ForEachIndex(box, [&](const Index3 & voxel) {
+        if (voxel[0] == box[0].begin)
+        {
+          LoadTensorRow(input.tensors, voxel, box[0].Size(), row[0]);
+        }
+        Probe probe{ voxel, {}, {}, visited, false, fit.CanProbe() };
+        for (int c = 0; c < 6; ++c)
+        {
+          probe.tensor[c] = row[0][c][voxel[0] - box[0].begin];
+        }
+        if (probe.tensor != decltype(probe.tensor){} && (!input.mask || *input.mask.At<std::uint8_t>(voxel) != 0))
+        {
+          probe.tissue = fit.Measure(scan.signals, voxel, measured) && measured.attenuates;
+          probe.noise = probe.tissue ? measured.probe : probe.noise;
+          found.push_back(probe);
+        }
+      });
+      const std::lock_guard lock(probesMutex);
+      probes.insert(probes.end(), found.begin(), found.end());
+    });
+    Thin();
+  }
+}
+
+void
 NoiseSurvey::Merge(const NoiseSurvey & other)
 {
   // A part leaves out a lattice only where it alone has enough on the coarser ones.
   lattice = std::max(lattice, other.lattice);
   entries.insert(entries.end(), other.entries.begin(), other.entries.end());
+  probeLattice = std::max(probeLattice, other.probeLattice);
+  probes.insert(probes.end(), other.probes.begin(), other.probes.end());
   Thin();
 }
 
 void
 NoiseSurvey::Thin()
 {
-  const auto from = [](int first) { return [first](const Entry & entry) { return entry.lattice >= first; }; };
-  while (std::count_if(entries.begin(), entries.end(), from(lattice + 1)) >= EnoughBlocks)
-  {
-    ++lattice;
-  }
-  entries.erase(std::partition(entries.begin(), entries.end(), from(lattice)), entries.end());
+  ThinOut(entries, lattice, EnoughBlocks, [](const Entry &) { return true; });
+  ThinOut(probes, probeLattice, EnoughProbes, [](const Probe & probe) { return probe.tissue; });
 }
 
 double
