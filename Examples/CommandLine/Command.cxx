@@ -397,7 +397,12 @@ int
 RunProgram(int argc, char ** argv, const std::vector<Command> & commands)
 {
   core::ClaimProcess("jdti: error: ");
-  const std::vector<std::string> arguments = core::ProgramArguments(argc, argv);
+  std::vector<std::string> arguments = core::ProgramArguments(argc, argv);
+  if (argc > 1 && arguments[1] == "help")
+  {
+    arguments.erase(arguments.begin() + 1);
+    arguments.emplace_back("--help");
+  }
   CLI::App                       app(Summary, "jdti");
   app.set_version_flag("--version", "jdti " JDTI_VERSION);
   app.require_subcommand(0, 1);

@@ -30,13 +30,17 @@ Compare();
 Command
 Info();
 Command
+Regions();
+Command
+Quality();
+Command
 Phantom();
 
 /** All that need no viewer. */
 inline std::vector<Command>
 FileCommands()
 {
-  return { Fit(), Smooth(), Downsample(), Denoise(), Resample(), Mean(), Convert(), Assemble(), Metrics(), Compare(), Info(), Phantom() };
+  return { Fit(), Smooth(), Downsample(), Denoise(), Resample(), Mean(), Convert(), Assemble(), Metrics(), Regions(), Compare(), Info(), Quality(), Phantom() };
 }
 
 } // namespace jdti::cli

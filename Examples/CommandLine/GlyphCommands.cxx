@@ -36,9 +36,11 @@ void
 DeclareView(Usage & usage, jobs::ViewJob & job, Console & console)
 {
   job.opened = [&console](const jobs::Report & report) { console.Print(report); };
-  usage.Argument("IN", job.input, TensorFile);
+  usage.Argument("IN", job.input, "Tensors, or a map of one value or of colours: NIfTI, MRtrix, NRRD, MetaImage or legacy VTK");
   usage.Argument("IN2", job.secondInput, "Shown beside it, with the same camera and scale; any grid", false);
   usage.Text("--screenshot", "OUT.png", job.screenshot, "Write a picture and exit; with no display, Xvfb is used");
+  usage.Text("--backdrop", "FILE", job.backdrop, "A T1 or any map, on any grid, under the glyphs in place of FA");
+  usage.Flag("--no-glyphs", job.noGlyphs, "Show colour FA alone, or in grey the measure that --color names");
   usage.Numbers("--size", "W,H", Positive, job.size, "Of the window or picture, in pixels");
   DeclareShared(usage, job, console);
   usage.Footer("Indices are those of IN. The window lists its keys; a click prints the voxel's tensor.");

@@ -65,7 +65,7 @@ def scores(name: str, snr: float | None, trials: Array) -> Array:
             for part, (source, survey, limits) in enumerate(parts):
                 denoising = _core.Denoising(scan.mask.shape, scan.spacing.tolist(), 1, None).tuned(tuning)
                 # The check's choice would jump between neighbouring trials, so it is made again only for its own constant.
-                key = with_scan, part, tuning["errorOverResiduals" if with_scan else "greyAnisotropy"]
+                key = with_scan, part, tuning["errorOverResiduals"] * with_scan
                 if key not in checked:
                     checked[key] = denoising.learned(survey, limits, 1)
                 results.append(np.empty(scan.fits[0].shape, np.float32, order="F"))
@@ -109,11 +109,13 @@ def main(score_all: Callable[[Array], Array], rounds: int) -> None:
     for number in range(rounds):
         found = score_all(fitted + around)
         print(f"round {number}: cost {cost(found[:, 0]):.4f}", file=sys.stderr, flush=True)
-        fitted = fitted + step(found, sites != "", LONGEST_STEP * 0.85**number)
+        moves = np.array([step(found, sites != "", reach * LONGEST_STEP) for reach in (1, 0.5, 0.2)])
+        costs = [cost(each) for each in score_all(fitted + moves).swapaxes(0, 1)]
+        fitted = fitted + moves[np.argmin(costs)] * (min(costs) < cost(found[:, 0]))
     print(*(f"{name} = {value:.3g}" for name, value in zip(_core.TUNING, np.exp(fitted), strict=True)), sep=", ")
 
     found = score_all(fitted + around)
-    held_out = score_all(np.array([fitted + step(found, sites != site, LONGEST_STEP) for site in SITES]))
+    held_out = score_all(np.array([fitted + step(found, sites != site, LONGEST_STEP / 2) for site in SITES]))
     print("\n| Scan | Tensors only | With the scan | Claimed | Site left out: tensors only | With the scan |\n|---|---|---|---|---|---|")
     for index, (site, name, snr) in enumerate(CASES):
         own, other = found[index, 0], held_out[index, list(SITES).index(site)]

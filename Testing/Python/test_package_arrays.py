@@ -166,7 +166,7 @@ import numpy as np, jdti
 from jdti import _volume
 
 output = np.zeros((256, 256, 256, 6), np.float32)
-_volume.Volume.allocate = lambda self, shape: output
+_volume.Volume.allocate = lambda self, header: output
 def interrupt():
     while not output[::16, ::16, ::16].any():
         time.sleep(0.002)

@@ -24,6 +24,7 @@ from ._sets import (
     normal_center,
     normal_divergence,
 )
+from ._study import qc, regions
 from ._voxelwise import auto_floor, mean, metrics
 
 __version__: str = _core.VERSION
@@ -51,6 +52,8 @@ __all__ = [
     "normal_divergence",
     "phantom",
     "plot",
+    "qc",
+    "regions",
     "resample",
     "save",
     "smooth",

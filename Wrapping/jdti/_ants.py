@@ -34,8 +34,8 @@ class AntsVolume(ToolkitVolume):
 
     def output(self, header: _core.Header) -> Output:
         shape, stacked = self.output_shape(header), self._is_stacked(header)
-        vector = not stacked and header.content != "scalar"
-        values = self.allocate(shape)
+        vector = not stacked and header.content not in ("scalar", "label")
+        values = self.allocate(header)
 
         def finish(basis: str) -> Any:
             spacing, origin, direction = self._geometry(header)

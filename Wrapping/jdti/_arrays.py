@@ -17,7 +17,7 @@ class ArrayVolume(Volume):
 
     def __init__(self, array: Any, name: str, content: Content, lazy: bool = False, backwards: bool = False) -> None:
         super().__init__(name, content)
-        self.lazy = lazy
+        self.lazy, self.label_type = lazy, array.dtype
         if any(math.isnan(length) for length in array.shape):
             raise ValueError(f"{name} has chunks of unknown size; call its compute_chunk_sizes() first")
         dtype = kernel_type(name, array.dtype, content)
@@ -47,7 +47,7 @@ class ArrayVolume(Volume):
         return tuple(extent) + (1,) * (3 - len(extent))
 
     def output(self, header: _core.Header) -> Output:
-        values = self.allocate(self.output_shape(header))
+        values = self.allocate(header)
         return Output(values, lambda basis: self.restore(values, self.is_map(header)))
 
     def restore(self, values: Any, is_map: bool = False) -> Any:
@@ -64,7 +64,7 @@ class ArrayVolume(Volume):
         return array.transpose(*reversed(range(axes)), *range(axes, array.ndim)) if self._backwards else array
 
     def _voxel_shape(self, shape: tuple[int, ...]) -> tuple[int, ...]:
-        if self.content in ("mask", "scalar"):
+        if self.content in ("mask", "scalar", "label"):
             return ()
         if self.content == "tensor" and shape[-2:] == (3, 3):
             return (3, 3)

@@ -21,6 +21,7 @@ INTERPOLATIONS: list[str]
 REORIENTATIONS: list[str]
 MEASURES: dict[str, int]
 PROBABILITY_FLOOR: float
+BRIGHTEST_FA: float
 
 class ConvergenceError(RuntimeError): ...
 
@@ -140,6 +141,7 @@ class Header:
     components: int
     to_ras: _Matrix
     order: str
+    label_type: str
     frame: str | None
     signs: tuple[str, Layout] | None
     @staticmethod
@@ -165,6 +167,7 @@ class Held:
         self, header: Header, load: Callable[[], Source], claims: Sequence[str | None], layout: Layout | None, frame_basis: str | None, placed: bool, /
     ) -> None: ...
 
+def display_range(values: Source, /) -> list[float]: ...
 def format_of_name(path: str, /) -> str: ...
 def files_of_image(path: str, /) -> list[str]: ...
 def files_of_transform(spelling: str, /) -> list[str]: ...

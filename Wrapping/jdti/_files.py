@@ -9,7 +9,7 @@ from . import _core, _options
 from ._image import Image, read
 from ._jobs import Call
 from ._messages import log
-from ._open import is_image, is_lazy, open_beside, open_mask, open_volume
+from ._open import is_image, is_lazy, open_beside, open_mask, open_volume, placed
 from ._options import Array, Convention, Floor, Frame, IntegerPerAxis, Order, Path
 from ._progress import with_progress
 from ._volume import Content, Volume
@@ -46,7 +46,7 @@ def save(
         threads: As for `smooth`.
     """
     output = _options.path("path", path)
-    image = read(image, None, None, None) if _options.is_path(image) else _placed(image)
+    image = read(image, None, None, None) if _options.is_path(image) else placed(image)
     content = _content_of(image, output)
     if content == "tensor":
         convert(image, output, to=to, overwrite=overwrite, threads=threads)
@@ -102,7 +102,7 @@ def convert(
     if scale is not None and _options.number("scale", scale) == 0:
         raise ValueError("scale must be positive")
     convention = _options.optional_choice("to", to, _core.CONVENTIONS)
-    volume = open_volume(_placed(image), "image", "tensor")
+    volume = open_volume(placed(image), "image", "tensor")
     with Call("convert", _options.settings(order, frame, "auto", threads), needs_frame=True) as call:
         call.options(to=convention, scale=scale and float(scale), type=width, mask=open_mask(volume, mask), force=bool(overwrite))
         if path is not None:
@@ -203,14 +203,8 @@ def _computed(image: Any, name: str) -> Volume:
     return open_volume(image.compute() if is_lazy(image) else image, name, "tensor")
 
 
-def _placed(image: Any) -> Any:
-    if isinstance(image, np.ndarray) or is_lazy(image):
-        raise TypeError("an array has no place in the world; give jdti.Image(array, affine)")
-    return image
-
-
 def _content_of(image: Any, output: str) -> Content:
-    if isinstance(image, Image) and image._content:
+    if isinstance(image, Image) and image._content and (image._content == "label") == (image.dtype.kind in "biu" and image.ndim == 3):
         return image._content
     if isinstance(image, Image) and image.shape[3:] == (3, 3):
         return "tensor"
@@ -221,6 +215,8 @@ def _content_of(image: Any, output: str) -> Content:
         return "vector" if keeps_format or states_frame or _are_directions(volume.values) else "probability"
     if volume.layout and (volume.layout.labelled_by_afni or volume.components == 8 and volume.layout.stated_order):
         return "tensor"
+    if volume.components == 1 and volume.label_type is not None and volume.label_type.kind in "biu":
+        return "label"
     contents: dict[int, Content] = {1: "scalar", 6: "tensor", 9: "tensor"}
     return contents.get(volume.components, "probability")
 

@@ -193,8 +193,9 @@ def described(array: Array, header: _core.Header, frame_basis: str) -> Image:
 
 def new_image(header: _core.Header) -> Output:
     dtype = {1: np.uint8, 4: np.float32, 8: np.float64}[header.width]
-    values = np.empty((*header.size, header.components), dtype, order="F")
-    array = values[..., 0] if header.content in ("scalar", "mask") else values
+    stored = header.label_type if header.content == "label" else None
+    values = np.empty((*header.size, header.components), stored or dtype, order="F")
+    array = values[..., 0] if header.content in ("scalar", "mask", "label") else values
     return Output(values, functools.partial(described, array, header))
 
 
@@ -209,6 +210,10 @@ class FileVolume(Volume):
     @property
     def size(self) -> tuple[int, ...]:
         return tuple(self.header().size)
+
+    @property
+    def components(self) -> int:
+        return self.header().components
 
     def header(self, content: Content | None = None) -> _core.Header:
         return _core.Header.read(self.name)
@@ -232,7 +237,7 @@ class OwnVolume(ArrayVolume):
         self.frame_basis, self.native = image._frame_basis, image._header or self.native
 
     def output(self, header: _core.Header) -> Output:
-        values = self.allocate(self.output_shape(header))
+        values = self.allocate(header)
 
         def finish(basis: str) -> Image:
             image = described(self.restore(values, self.is_map(header)), header, basis)

@@ -39,7 +39,7 @@ class ToolkitVolume(Volume):
         self.dimensions = min(axes, 3)
         values = self._as_volume(array, self._stacked)
         self.check_components(values.shape[3])
-        self.values = readable(name, values, content)
+        self.values, self.label_type = readable(name, values, content), values.dtype
 
         n = self.dimensions
         affine = np.eye(4)
@@ -157,8 +157,10 @@ class ItkVolume(ToolkitVolume):
         shape, stacked = self.output_shape(header), self._is_stacked(header)
         spacing, origin, direction = self._geometry(header)
         axes = len(spacing)
-        pixel = itk.D if self.values.dtype == np.float64 else itk.F
-        if stacked or header.content == "scalar":
+        pixel = itk.D if header.width == 8 else itk.F
+        if header.content == "label":
+            image = type(self._image).New()
+        elif stacked or header.content == "scalar":
             image = itk.Image[pixel, axes].New()
         elif not self.is_map(header) and itk.array_view_from_image(self._image).dtype == self.values.dtype:
             image = type(self._image).New()
@@ -202,9 +204,9 @@ class SimpleItkVolume(ToolkitVolume):
         import SimpleITK as sitk
 
         shape, stacked = self.output_shape(header), self._is_stacked(header)
-        vector = not stacked and header.content != "scalar"
+        vector = not stacked and header.content not in ("scalar", "label")
         array_shape = shape[::-1] if stacked else shape[: self.dimensions][::-1] + (shape[3:] if vector else ())
-        array = np.empty(array_shape, self.values.dtype)
+        array = np.empty(array_shape, self.output_type(header))
 
         def finish(basis: str) -> Any:
             # SimpleITK lends its pixels for reading only, so this is a copy.

@@ -62,7 +62,9 @@ class Call(ExitStack):
 
     def output(self, make: Callable[[_core.Header], Output], name: str = "the result") -> str:
         def allocate(header: _core.Header) -> _core.Target:
-            self._outputs[name] = make(header)
+            output = self._outputs[name] = make(header)
+            if header.content == "label":
+                self._outputs[name] = _as_doubles(output)
             return _core.Target(self._outputs[name].values, (0, 0, 0), "upper")
 
         self._kept[name] = allocate
@@ -115,6 +117,17 @@ class Call(ExitStack):
         if "'jdti " in message:
             return message
         return re.sub(r"(?<![^ (])--([a-z][a-z0-9-]*)", lambda m: KEYWORDS.get(m[1], m[1].replace("-", "_")), message)
+
+
+def _as_doubles(output: Output) -> Output:
+    """Jobs write labels so."""
+    doubles = np.empty_like(output.values, np.float64)
+
+    def finish(basis: str) -> Any:
+        output.values[...] = doubles
+        return output.finish(basis)
+
+    return Output(doubles, finish)
 
 
 def check_frame(volume: Volume, settings: Settings, needed: bool = False) -> None:

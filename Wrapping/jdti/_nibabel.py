@@ -23,6 +23,8 @@ class NibabelVolume(Volume):
         self._voxel: tuple[int, ...] = (math.prod(self._shape[3:]),)
         self._data, self.frame = image.dataobj, None
         self._nifti = isinstance(image, nib.Nifti1Pair)
+        scaled = nib.is_proxy(self._data) and (self._data.slope, self._data.inter) != (1, 0)
+        self.label_type = np.dtype(np.float32) if scaled else self._data.dtype.newbyteorder("=")
         self.set_affine(np.array(image.header.get_best_affine() if image.affine is None else image.affine, float))
         if self._nifti:
             self._read_header()
@@ -75,7 +77,7 @@ class NibabelVolume(Volume):
     @property
     def dtype(self) -> Any:
         # A proxy's integers may be scaled.
-        return kernel_type(self.name, self._data.dtype, "scalar" if nib.is_proxy(self._data) else self.content)
+        return kernel_type(self.name, self._data.dtype, "scalar" if nib.is_proxy(self._data) and self.content == "mask" else self.content)
 
     @property
     def values(self) -> Array:  # type: ignore[override]
@@ -85,24 +87,21 @@ class NibabelVolume(Volume):
 
     def output(self, header: _core.Header) -> Output:
         shape = (*header.size, *((header.components,) if self.is_map(header) else self._voxel))
-        values = self.allocate(shape)
+        in_rows = isinstance(self._data, np.ndarray) and abs(self._data.strides[0]) > abs(self._data.strides[-1])
+        values = np.empty(shape, self.output_type(header), order="C" if in_rows and len(shape) == 4 else "F")
 
         def finish(basis: str) -> Any:
-            image = described(values[..., 0] if header.content == "scalar" else values, header, basis)
+            image = described(values[..., 0] if header.content in ("scalar", "label") else values, header, basis)
             image.affine = self.output_affine(header)
             if not self._nifti:
                 stated = self._image.header.copy()
-                stated.set_data_dtype(np.float32)
+                stated.set_data_dtype(values.dtype if header.content == "label" else np.float32)
                 return type(self._image)(image.array, image.affine, stated)
             result = to_nibabel(image)
             same_place = self.keeps_grid(header) and self._image.affine is not None
             return type(self._image)(result.dataobj, self._image.affine if same_place else result.affine, result.header)
 
         return Output(values, finish)
-
-    def allocate(self, shape: tuple[int, ...]) -> Array:
-        in_rows = isinstance(self._data, np.ndarray) and abs(self._data.strides[0]) > abs(self._data.strides[-1])
-        return np.empty(shape, self.dtype, order="C" if in_rows and len(shape) == 4 else "F")
 
 
 def to_nibabel(image: Image) -> Any:
@@ -112,7 +111,8 @@ def to_nibabel(image: Image) -> Any:
         if as_they_are and image._header and image._header.signs and image._header.signs[0] == "NIfTI":
             kind = nib.Nifti2Image if nib.Nifti2Header.may_contain_header(stored) else nib.Nifti1Image
             header = kind.header_class.from_fileobj(io.BytesIO(stored))
-            return kind(volume.values.reshape(header.get_data_shape(), order="F"), header.get_best_affine(), header)
+            values = image.array if image._content == "label" else volume.values
+            return kind(values.reshape(header.get_data_shape(), order="F"), header.get_best_affine(), header)
     with _headers.scratch() as folder:
         save(image, path := os.path.join(folder, "image.nii"))
         loaded: Any = nib.load(path, mmap=False)

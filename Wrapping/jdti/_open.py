@@ -1,5 +1,6 @@
 """Tells the kinds of image apart, importing no package that the caller has not."""
 
+import math
 import sys
 from typing import Any
 
@@ -122,3 +123,16 @@ def set_spacing(volume: Volume, given: object) -> None:
     if min(steps) == 0:
         raise ValueError("spacing must be positive")
     volume.stand_in = np.diag([*steps, 1.0])
+
+
+def values_in(image: Any) -> int:
+    """How many each voxel of an image has."""
+    if isinstance(image, Image) or _is_nibabel(image):
+        return math.prod(image.shape[3:])
+    return open_volume(image, "image", "probability").components
+
+
+def placed(image: Any) -> Any:
+    if isinstance(image, np.ndarray) or is_lazy(image):
+        raise TypeError("an array has no place in the world; give jdti.Image(array, affine)")
+    return image

@@ -1,7 +1,7 @@
 """Resampling onto another grid, through any transforms."""
 
 from collections.abc import Sequence
-from typing import Any, Literal, TypeVar, overload
+from typing import Any, Literal, TypeVar, get_args, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +11,7 @@ from ._image import Image
 from ._itk import OTHER_WORLD
 from ._jobs import Call
 from ._messages import warn
-from ._open import is_image, open_grid, open_mask, open_volume
+from ._open import is_image, is_lazy, open_grid, open_mask, open_volume, values_in
 from ._options import Array, Floor, Frame, Order, Path, PerAxis
 from ._progress import with_progress
 from ._volume import Volume
@@ -19,6 +19,7 @@ from ._volume import Volume
 Given = TypeVar("Given")
 Interpolation = Literal["linear", "cubic", "nearest"]
 Reorientation = Literal["ppd", "fs", "none"]
+ImageKind = Literal["tensor", "scalar", "label"]
 Transform = Path | tuple[Literal["ras", "lps", "fsl", "mrtrix"], ArrayLike]
 #: The tool whose files mean the same as a matrix of each convention, once it is in RAS.
 TOOLS = {"ras": "mrtrix", "lps": "mrtrix", "fsl": "fsl", "mrtrix": "mrtrix"}
@@ -30,14 +31,14 @@ def resample(
     image: Path, like: Any = ..., *, spacing: PerAxis | None = ..., transforms: Transform | Sequence[Transform] = ...,
     interpolation: Interpolation = ..., reorient: Reorientation = ..., antialias: bool = ..., affine: None = ...,
     mask: Any = ..., floor: Floor = ..., order: Order | None = ..., frame: Frame | None = ...,
-    threads: int | None = ...,
+    kind: ImageKind | None = ..., threads: int | None = ...,
 ) -> Image: ...
 @overload
 def resample(
     image: Given, like: Any = ..., *, spacing: PerAxis | None = ..., transforms: Transform | Sequence[Transform] = ...,
     interpolation: Interpolation = ..., reorient: Reorientation = ..., antialias: bool = ..., affine: Any = ...,
     mask: Any = ..., floor: Floor = ..., order: Order | None = ..., frame: Frame | None = ...,
-    threads: int | None = ...,
+    kind: ImageKind | None = ..., threads: int | None = ...,
 ) -> Given: ...
 # fmt: on
 @with_progress
@@ -55,9 +56,10 @@ def resample(
     floor: Floor = "auto",
     order: Order | None = None,
     frame: Frame | None = None,
+    kind: ImageKind | None = None,
     threads: int | None = None,
 ) -> Any:
-    """Moves tensors to another grid, through any transforms, and turns them with the tissue.
+    """Moves tensors to another grid, through any transforms, and turns them with the tissue. It moves maps too.
 
     Args:
         image: As for `smooth`, whose other keywords mean the same here.
@@ -72,6 +74,9 @@ def resample(
         antialias: Widen the weights where the result is coarser than the image.
         affine: Of an array: 4x4, from indices to RAS. `like` and `transforms` need it; the default has
             voxels of 1 mm. An array's frame is "voxel" unless `frame` says otherwise.
+        kind: "scalar" for a map, which is interpolated; "label" for labels or a mask, which keep their values and type.
+            By default an image of one value a voxel is a mask if it is binary, and a map if it holds real numbers; and
+            an array holds tensors.
 
     Returns:
         The kind of image that was given, in its order, kind of frame and unit.
@@ -86,7 +91,7 @@ def resample(
     chain = [_checked(each) for each in (transforms if several else [transforms])]  # type: ignore[union-attr]
     if (like is None) == (spacing is None):
         raise ValueError("give the result's grid, with either like or spacing")
-    volume = open_grid(image)
+    volume = _open(image, _options.optional_choice("kind", kind, get_args(ImageKind)))
     _place(volume, affine, like is not None or bool(chain))
     foreground = open_mask(volume, mask)
     reference = None if like is None else _reference(like, volume.dimensions)
@@ -96,7 +101,7 @@ def resample(
 
         return resampled(volume, foreground, reference, steps, chain, methods, settings)
     with Call("resample", settings, needs_frame=True) as call:
-        call.options(like=reference, spacing=steps, mask=foreground, force=True)
+        call.options(like=reference, spacing=steps, mask=foreground, kind=kind, force=True)
         call.options(interpolation=methods[0], reorient=methods[1], no_antialias=not antialias)
         for spelling in spellings(call, chain):
             call.options(transform=spelling)
@@ -109,6 +114,15 @@ def spellings(call: Call, chain: Sequence[str | tuple[str, Array]]) -> list[str]
         each if isinstance(each, str) else f"{each[0]}:{call.table(f'transform {index}', each[1])}"
         for index, each in enumerate(chain)
     ]
+
+
+def _open(image: Any, kind: str | None) -> Volume:
+    if kind == "tensor" or kind is None and (not is_image(image) or values_in(image) not in (1, 3)):
+        return open_grid(image)
+    if is_lazy(image):
+        raise TypeError("a map is resampled in memory; call its compute() first")
+    several = values_in(image) > 1 if is_image(image) else np.ndim(image) > 3
+    return open_volume(image, "image", "probability" if several and kind != "label" else "label")
 
 
 def _is_pair(value: Any) -> bool:

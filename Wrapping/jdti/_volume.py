@@ -10,7 +10,7 @@ import numpy as np
 from . import _core
 from ._options import Array
 
-Content = Literal["tensor", "vector", "probability", "scalar", "mask"]
+Content = Literal["tensor", "vector", "probability", "scalar", "mask", "label"]
 
 
 class Output(NamedTuple):
@@ -44,6 +44,8 @@ class Volume(ABC):
     backwards = False
     #: Stands in for the affine, for an array and for whatever lies beside one.
     stand_in: Array | None = None
+    #: Of the caller's own numbers, where they may be labels.
+    label_type: np.dtype[Any] | None = None
 
     def __init__(self, name: str, content: Content) -> None:
         self.name = name
@@ -77,9 +79,13 @@ class Volume(ABC):
             frame = self.layout.frame_for("upper")[0]
         name, to_ras = (frame, _core.frame_to_ras(frame, affine)) if isinstance(frame, str) else (None, frame.tolist())
         size, order = [max(length, 1) for length in self.size], self.claims[0] or "upper"
-        return self.native.describing(
+        header = self.native.describing(
             size, affine, content or self.content, self.dtype.itemsize, self.components, order, name, to_ras
         )
+        # `load` gives a file's integers as floats, and its header remembers them.
+        if self.label_type is not None and (self.label_type.kind != "f" or "int" not in header.label_type):
+            header.label_type = "uint8" if self.label_type.kind == "b" else self.label_type.name
+        return header
 
     def held(self) -> _core.Held | None:
         """What a job reads in place of a file."""
@@ -100,6 +106,11 @@ class Volume(ABC):
     def is_map(self, header: _core.Header) -> bool:
         return bool(header.content != self.content)
 
+    def output_type(self, header: _core.Header) -> Any:
+        if header.content == "label":
+            return np.dtype(np.float32) if self.label_type is None else self.label_type
+        return np.dtype(f"f{header.width}")
+
     def keeps_grid(self, header: _core.Header) -> bool:
         return tuple(header.size) == self.size and np.array_equal(header.affine, self.grid)
 
@@ -111,10 +122,11 @@ class Volume(ABC):
             return np.array(header.affine)
         return np.asarray(self.affine @ np.linalg.solve(self.stand_in, header.affine))
 
-    def allocate(self, shape: tuple[int, ...]) -> Array:
+    def allocate(self, header: _core.Header) -> Array:
         """With its axes in the input's order in memory, so that what is quick to read is quick to write."""
+        shape = self.output_shape(header)
         model = self.values if len(shape) == self.values.ndim else self.values[..., 0]
-        return np.empty_like(model, shape=shape)
+        return np.empty_like(model, self.output_type(header), shape=shape)
 
     def set_affine(self, affine: Array) -> None:
         if not _core.is_invertible(affine.tolist()):
@@ -125,7 +137,7 @@ class Volume(ABC):
         if self.content == "tensor" and count not in allowed_for_tensors:
             advice = "; if it is a diffusion-weighted scan, fit tensors to it first, with jdti.fit" if count > 6 else ""
             raise ValueError(f"{self.name} has {count} values a voxel, and tensors have 6 or 9{advice}")
-        expected = {"vector": 3, "mask": 1, "scalar": 1}.get(self.content, count)
+        expected = {"vector": 3, "mask": 1, "scalar": 1, "label": 1}.get(self.content, count)
         if count != expected:
             raise ValueError(f"{self.name} has {count} values a voxel, and must have {expected}")
 
@@ -136,7 +148,7 @@ def kernel_type(name: str, dtype: np.dtype[Any], content: Content) -> np.dtype[A
         raise TypeError(f"{name} must hold real numbers, not {dtype}")
     if content == "mask" and dtype.kind != "f":
         return np.dtype(np.uint8)
-    return np.dtype(np.float64 if dtype.kind == "f" and dtype.itemsize >= 8 else np.float32)
+    return np.dtype(np.float64 if content == "label" or dtype.kind == "f" and dtype.itemsize >= 8 else np.float32)
 
 
 def readable(name: str, values: Any, content: Content) -> Array:

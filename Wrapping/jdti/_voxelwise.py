@@ -27,26 +27,26 @@ AS_THEY_ARE = _AsTheyAre(0)
 def mean(
     images: Iterable[Path], weights: Weights = ..., *, dispersion: Literal[False] = ..., min_coverage: float = ...,
     mask: Any = ..., floor: Floor = ..., order: Order | None = ..., frame: Frame | None = ...,
-    threads: int | None = ...,
+    count: Literal[False] = ..., threads: int | None = ...,
 ) -> Image: ...
 @overload
 def mean(
-    images: Iterable[Path], weights: Weights = ..., *, dispersion: Literal[True], min_coverage: float = ...,
+    images: Iterable[Path], weights: Weights = ..., *, dispersion: bool = ..., min_coverage: float = ...,
     mask: Any = ..., floor: Floor = ..., order: Order | None = ..., frame: Frame | None = ...,
-    threads: int | None = ...,
-) -> tuple[Image, Image]: ...
+    count: bool = ..., threads: int | None = ...,
+) -> tuple[Image, ...]: ...
 @overload
 def mean(
     images: Iterable[Given], weights: Weights = ..., *, dispersion: Literal[False] = ..., min_coverage: float = ...,
     mask: Any = ..., floor: Floor = ..., order: Order | None = ..., frame: Frame | None = ...,
-    threads: int | None = ...,
+    count: Literal[False] = ..., threads: int | None = ...,
 ) -> Given: ...
 @overload
 def mean(
-    images: Iterable[Given], weights: Weights = ..., *, dispersion: Literal[True], min_coverage: float = ...,
+    images: Iterable[Given], weights: Weights = ..., *, dispersion: bool = ..., min_coverage: float = ...,
     mask: Any = ..., floor: Floor = ..., order: Order | None = ..., frame: Frame | None = ...,
-    threads: int | None = ...,
-) -> tuple[Given, Given]: ...
+    count: bool = ..., threads: int | None = ...,
+) -> tuple[Given, ...]: ...
 # fmt: on
 @with_progress
 def mean(
@@ -54,6 +54,7 @@ def mean(
     weights: Weights = None,
     *,
     dispersion: bool = False,
+    count: bool = False,
     min_coverage: float = 0,
     mask: Any = None,
     floor: Floor = "auto",
@@ -63,17 +64,21 @@ def mean(
 ) -> Any:
     """The Jeffreys centroid of subjects, voxel by voxel. Those that are background at a voxel are left out there.
 
+    Each subject's median divergence from the mean is logged, and one that is far from the rest draws a warning; neither
+    is done for Dask arrays.
+
     Args:
         images: Volumes on one grid and in one unit, or an array whose first axis runs over them. They may differ in
             order. Images may differ in frame too, and are turned to the first one's; arrays must share one.
         weights: One for each subject, of any sum. The default is equal weights.
         dispersion: Also return the subjects' mean Jeffreys divergence from the result.
+        count: Also return the number of subjects that are foreground at each voxel.
         min_coverage: The fraction of all the weight that must be foreground. By default one subject is enough.
         mask, floor, order, frame, threads: As for `smooth`. Each holds for all subjects.
 
     Returns:
         The kind of the first subject, with its order, frame and header; a Dask array if any subject is one.
-        With `dispersion`, that and a map.
+        With `dispersion` or `count`, that and their maps, in this order.
     """
     settings = _options.settings(order, frame, floor, threads)
     coverage = _options.number("min_coverage", min_coverage, 1)
@@ -90,12 +95,15 @@ def mean(
     if first.lazy:
         from ._dask import averaged
 
-        return averaged(volumes, foreground, shares, coverage, dispersion, settings)
-    with Call("mean", settings, needs_frame=True) as call:
-        call.options(weights=shares, min_coverage=coverage, mask=foreground, force=True)
-        call.options(output=call.output(first.output), dispersion=call.output(first.output, "the dispersion") if dispersion else None)
-        call.run(*map(call.input, volumes))
-        return (call.result(), call.result("the dispersion")) if dispersion else call.result()
+        results = averaged(volumes, foreground, shares, coverage, bool(dispersion), bool(count), settings)
+    else:
+        with Call("mean", settings, needs_frame=True) as call:
+            wanted = {"output": True, "dispersion": dispersion, "count": count}
+            names = {option: call.output(first.output, f"the {option}") for option in wanted if wanted[option]}
+            call.options(**names, weights=shares, min_coverage=coverage, mask=foreground, force=True)
+            call.run(*map(call.input, volumes))
+            results = [call.result(name) for name in names.values()]
+    return tuple(results) if len(results) > 1 else results[0]
 
 
 def _subjects(images: Any) -> list[Any]:

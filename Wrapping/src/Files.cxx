@@ -1,6 +1,7 @@
 // Volume files and their headers, to and from arrays.
 #include "Bindings.h"
 #include "jdtiCopyVolume.h"
+#include "jdtiMaps.h"
 #include "jdtiTransformFile.h"
 
 namespace jdti::python
@@ -36,6 +37,7 @@ BindHeader(nb::module_ & module)
     .def_prop_ro("frame", [](Self self) { return NameIfAny(self.frame); })
     .def_prop_ro("signs", &SignsOf)
     .def_ro("components", &VolumeHeader::components)
+    .def_rw("label_type", &VolumeHeader::labelType)
     .def_ro("to_ras", &VolumeHeader::componentsToRAS)
     .def("with_header_of", [](Self self, const Text & path) { return WithHeaderOf(self, path); })
     .def("to_write",
@@ -46,7 +48,7 @@ BindHeader(nb::module_ & module)
     .def("describing",
          [](Self self, const Index3 & size, const Affine & affine, const std::string & content, int width, int components, const std::string & order, const OptionalName & frame, const Matrix3 & toRAS) {
            const ScalarType type = width == 1 ? ScalarType::UInt8 : (width == 4 ? ScalarType::Float32 : ScalarType::Float64);
-           return VolumeHeader{ GridOf(affine, size), FromName<Content>(content), type, components, toRAS, self.native, FromName<Order>(order), IfNamed<Frame>(frame) };
+           return VolumeHeader{ GridOf(affine, size), FromName<Content>(content), type, components, toRAS, self.native, FromName<Order>(order), IfNamed<Frame>(frame), self.labelType };
          });
 }
 
@@ -111,6 +113,8 @@ BindFiles(nb::module_ & module)
   module.def("format_of_name", [](const Text & path) { return FormatOfName(path); });
   module.def("files_of_image", [](const Text & path) { return Texts(FilesOfImage(path)); });
   module.def("files_of_transform", [](const Text & spelling) { return Texts(FilesOfTransform(spelling)); });
+  module.attr("BRIGHTEST_FA") = BrightestFA;
+  module.def("display_range", &DisplayRange);
   module.def("write", &WriteMap);
 }
 

@@ -14,6 +14,7 @@ DeclareMean(Usage & usage, jobs::MeanJob & job, Console & console)
   usage.Require("--output");
   usage.Numbers("--weights", "W,...", NotNegative, job.weights, "One for each input, of any sum (default: equal)");
   usage.Text("--dispersion", "MAP", job.dispersion, "Also write the subjects' mean Jeffreys divergence from the mean");
+  usage.Text("--count", "MAP", job.count, "Also write the number of subjects that are foreground at each voxel");
   usage.Number("--min-coverage",
                "F",
                Fraction,

@@ -9,7 +9,7 @@ namespace
 void
 DeclareResample(Usage & usage, jobs::ResampleJob & job, Console & console)
 {
-  usage.Argument("IN", job.input, TensorFile);
+  usage.Argument("IN", job.input, "Tensors, or a map, a mask or labels: NIfTI, MRtrix, NRRD, MetaImage or legacy VTK");
   usage.Argument("OUT", job.output, "Output; it keeps the input's order, kind of frame and unit");
   usage.Text("--like", "REF", job.reference, "Take the grid of this image, whatever it holds; also .mgz");
   usage.NumberPerAxis("--spacing", "MM", Positive, job.spacing, "Keep the input's axes and extent, at this spacing");
@@ -31,6 +31,7 @@ DeclareResample(Usage & usage, jobs::ResampleJob & job, Console & console)
                               job.reorientation,
                               "How tensors turn with the transforms: ppd (default) preserves principal directions,\n"
                               "fs is finite strain, and none keeps their orientation in the world");
+  usage.Choice<jobs::ImageKind>("--kind", job.kind, "scalar: a map, which is interpolated. label: labels or a mask, which keep their values\nand type. By default a binary image is a mask, and one of real numbers a map");
   usage.Flag("--no-antialias", job.noAntialias, "Do not widen the weights where the output is coarser than the input");
   DeclareFiltering(usage, job, console);
   usage.Footer("Background has no weight; a voxel is foreground where at least half of its weight is.\n\n"

@@ -27,7 +27,9 @@ enum class Content
   /** 1 component. */
   Scalar,
   /** 1 UInt8 component, not zero in the foreground. */
-  Mask
+  Mask,
+  /** 1 Float64 component, which is stored as VolumeHeader::labelType. */
+  Label
 };
 
 template <>
@@ -37,7 +39,7 @@ struct Names<Content>
                                                                 { Content::Vector, "vector" },
                                                                 { Content::Channels, "probability" },
                                                                 { Content::Scalar, "scalar" },
-                                                                { Content::Mask, "mask" } };
+                                                                { Content::Mask, "mask" }, { Content::Label, "label" } };
 };
 
 /** The rest of a file's header, kept so that it can be written back. */
@@ -56,6 +58,8 @@ struct VolumeHeader
   /** How a reader found the components to be stored; no frame for one that has no name. */
   Order                order = Order::Upper;
   std::optional<Frame> frame{};
+  /** Such as "int16"; empty for numbers that are scaled. */
+  std::string labelType{};
 
   Index
   BytesPerVoxel() const
@@ -74,7 +78,7 @@ struct VolumeHeader
   VolumeHeader
   Holding(Content other, int count = 1) const
   {
-    return { grid, other, type, count, componentsToRAS, native, order, frame };
+    return { grid, other, type, count, componentsToRAS, native, order, frame, labelType };
   }
 };
 
@@ -198,7 +202,7 @@ private:
 Content
 LikelyContent(const std::string & path);
 
-/** The grid and the native header of any image file, FreeSurfer's included. Its values are not read. */
+/** The grid, the number of components and the native header of any image file, FreeSurfer's included. Its values are not read. */
 VolumeHeader
 ReadHeader(const std::string & path);
 

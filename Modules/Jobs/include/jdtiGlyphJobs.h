@@ -28,6 +28,9 @@ struct ViewJob : GlyphJob
   std::string         secondInput;
   std::string         screenshot;
   std::vector<double> size;
+  /** A map on any grid, drawn under the glyphs in place of FA. */
+  std::string backdrop;
+  bool        noGlyphs = false;
   /** Given the report before a window waits for the user. */
   std::function<void(const Report &)> opened;
 };

@@ -13,6 +13,8 @@ struct MeanJob : FilterJob
   std::vector<double>      weights;
   std::string              dispersion;
   std::optional<double>    minimumCoverage;
+  /** For the number of subjects that are foreground at each voxel. */
+  std::string count;
 };
 
 Report

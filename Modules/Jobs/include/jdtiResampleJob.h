@@ -8,6 +8,14 @@
 namespace jdti::jobs
 {
 
+/** What is resampled. Labels include masks. */
+enum class ImageKind
+{
+  Tensor,
+  Scalar,
+  Label
+};
+
 /** The output's grid is that of the reference, or the input's at another spacing. */
 struct ResampleJob : FilterJob
 {
@@ -18,11 +26,19 @@ struct ResampleJob : FilterJob
   Reorientation            reorientation = Reorientation::PrincipalDirections;
   bool                     noAntialias = false;
   Interpolation            interpolation = Interpolation::Linear;
+  /** By default it is told from the file. */
+  std::optional<ImageKind> kind;
 };
 
 Report
 Run(const ResampleJob & job);
 
 } // namespace jdti::jobs
+
+template <>
+struct jdti::core::Names<jdti::jobs::ImageKind>
+{
+  static constexpr std::pair<jobs::ImageKind, const char *> table[] = { { jobs::ImageKind::Tensor, "tensor" }, { jobs::ImageKind::Scalar, "scalar" }, { jobs::ImageKind::Label, "label" } };
+};
 
 #endif

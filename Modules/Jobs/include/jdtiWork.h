@@ -116,9 +116,9 @@ public:
                const core::VolumeHeader &        header,
                std::optional<core::WriteOptions> options = {});
 
-  /** An output of text, which Finish() writes. */
-  std::string &
-  CreateText(const std::string & role, const std::string & path);
+  /** The same for a file that is no image. */
+  const core::File &
+  CreatePlain(const std::string & role, const std::string & path);
 
   void
   Note(std::string line)
@@ -159,11 +159,17 @@ private:
 
   const Job &                      m_Job;
   std::optional<core::PendingFile> m_ReportFile;
-  std::list<std::pair<core::PendingFile, std::string>> m_Texts;
+  std::list<core::PendingFile> m_Files;
   int m_Listed = 0;
   std::vector<Claim>               m_Claims;
   std::list<Output>                m_Outputs;
 };
+
+inline void
+Append(const core::File & file, const std::string & text)
+{
+  file.Write(file.Size(), text.data(), static_cast<core::Index>(text.size()));
+}
 
 /** Equal for two spellings of one file's name, whether or not it exists yet. */
 std::string

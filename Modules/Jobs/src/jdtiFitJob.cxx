@@ -147,8 +147,8 @@ Run(const FitJob & given)
   const Slices            mask = OpenMask(work, job.reading.mask, job.input);
   const VolumeHeader      header = HeaderOfFit(scan->reader->Header());
   Output &                result = work.CreateResult(job, header);
-  std::string             unused;
-  auto                    texts = std::tie(job.bValuesOutput.empty() ? unused : work.CreateText("--bval-out", job.bValuesOutput), job.directionsOutput.empty() ? unused : work.CreateText("--bvec-out", job.directionsOutput));
+  const File * const      bValues = job.bValuesOutput.empty() ? nullptr : &work.CreatePlain("--bval-out", job.bValuesOutput);
+  const File * const      directions = job.directionsOutput.empty() ? nullptr : &work.CreatePlain("--bvec-out", job.directionsOutput);
 
   Turn(scan->table, TurnBetween(job.reading.frame ? FrameToRAS(*job.reading.frame, header.grid) : scan->toRAS, header.componentsToRAS));
   const double share = job.denoise ? 0.5 : 0.9;
@@ -159,7 +159,13 @@ Run(const FitJob & given)
     fit.reset();
     fit = std::make_shared<Fit>(work, job, *scan, mask, work.Silent());
   }
-  texts = TextOf(scan->table);
+  for (const auto & [file, text] : { std::pair(bValues, TextOf(scan->table).first), { directions, TextOf(scan->table).second } })
+  {
+    if (file != nullptr)
+    {
+      Append(*file, text);
+    }
+  }
   Describe(work, *scan, *fit);
 
   if (job.denoise)

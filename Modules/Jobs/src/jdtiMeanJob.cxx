@@ -1,10 +1,16 @@
 #include "jdtiMeanJob.h"
 
+#include "jdtiCopyVolume.h"
 #include "jdtiFrame.h"
+#include "jdtiMeasureMaps.h"
 #include "jdtiResampledHeader.h"
 #include "jdtiSource.h"
+#include "jdtiSpool.h"
+#include "jdtiStudyFiles.h"
 #include "jdtiSubjectMean.h"
 #include "jdtiWeights.h"
+
+#include <cmath>
 
 namespace jdti::jobs
 {
@@ -45,6 +51,35 @@ Write(const SubjectMean & mean, Span slab, double coverage, Output & result, Out
   }
 }
 
+/** Adds to a packed view of floats. */
+void
+CountForeground(const TensorInput & subject, const VolumeView & total, const Execution & execution)
+{
+  const VolumeView own = AllocateVolume(ScalarType::Float32, total.box, 1, Packing::Planar);
+  ComputeMeasures(subject, Identity3, { { Measure::Foreground, own } }, own.box, execution);
+  auto * const sums = static_cast<float *>(total.data);
+  std::transform(sums, sums + VoxelCount(own.box), static_cast<const float *>(own.data), sums, std::plus<>());
+}
+
+void
+ReportAgreement(Work & work, const MeanJob & job, std::vector<double> weights, const Spool & sketches, const Index3 & size, const Limits & limits)
+{
+  std::vector<std::string> names;
+  std::copy_if(job.subjects.begin(), job.subjects.end(), std::back_inserter(names), [&](const std::string & name) { return weights[&name - job.subjects.data()] > 0; });
+  weights.erase(std::remove(weights.begin(), weights.end(), 0.0), weights.end());
+  const Agreement agreement(weights, [&](std::size_t i) { return sketches.SketchOf(i, size); }, limits);
+  for (std::size_t i = 0; i < names.size(); ++i)
+  {
+    const double divergence = agreement.divergences[i];
+    work.inputs[i].Set("divergence", divergence);
+    work.Note(names[i] + ": median divergence from the mean " + (std::isnan(divergence) ? "unknown" : CsvNumber(divergence, 2)));
+    if (const auto doubt = agreement.Doubt(i))
+    {
+      work.Warn(doubt->About(names[i]));
+    }
+  }
+}
+
 } // namespace
 
 Report
@@ -73,6 +108,8 @@ Run(const MeanJob & job)
   Output & result = work.CreateResult(job, header);
   Output * map =
     job.dispersion.empty() ? nullptr : &work.Create("--dispersion", job.dispersion, header.Holding(Content::Scalar));
+  Output * count = job.count.empty() ? nullptr : &work.Create("--count", job.count, header.Holding(Content::Scalar));
+  Spool    sketches(work.KeepsOutputs() ? "" : job.output);
 
   // One subject is open at a time, and none of weight zero.
   const auto forEachSubject = [&](const Execution & execution, const auto & visit) {
@@ -104,8 +141,19 @@ Run(const MeanJob & job)
   {
     const Span  slab{ z, std::min(z + slices, size[2]) };
     SubjectMean mean(along(SlabBox(size, slab)));
+    std::vector<float> members(count != nullptr ? VoxelCount(SlabBox(size, slab)) : 0);
+    const VolumeView   counted = PackedView<void>(members.data(), ScalarType::Float32, SlabBox(size, slab), 1, Packing::Planar);
+    std::size_t        number = 0;
     forEachSubject(work.Execution().Part(surveyShare, 1).Part(slab, size[2]), [&](Source subject, double weight) {
-      counts += mean.Add(along(subject.Read(slab)),
+      const TensorInput tensors = subject.Read(slab);
+      Sketch            sketch(size);
+      sketch.Add(tensors, subject.Header().componentsToRAS, slab);
+      sketches.Add(number++, sketch.points);
+      if (count != nullptr)
+      {
+        CountForeground(tensors, counted, work.Silent());
+      }
+      counts += mean.Add(along(tensors),
                          weight,
                          work.Silent(),
                          TurnBetween(subject.Header().componentsToRAS, header.componentsToRAS));
@@ -122,7 +170,14 @@ Run(const MeanJob & job)
     });
     cohort.CheckUnits();
     Write(mean, slab, job.minimumCoverage.value_or(0), result, map, along, work.Silent());
+    if (count != nullptr)
+    {
+      const VolumeView buffer = count->Buffer(slab);
+      CopyVolume(counted, buffer, work.Silent());
+      count->Write(buffer);
+    }
   }
+  ReportAgreement(work, job, weights, sketches, size, first.limits);
   ReportScreening(work, first.limits, !job.reading.floor, counts);
   return work.Finish();
 }

@@ -1,7 +1,9 @@
 #include "jdtiResampleJob.h"
 
+#include "jdtiMaps.h"
 #include "jdtiResampledHeader.h"
 #include "jdtiResampling.h"
+#include "jdtiSlabPlan.h"
 #include "jdtiSource.h"
 #include "jdtiTransformFile.h"
 
@@ -13,12 +15,17 @@ namespace
 using namespace core;
 
 VolumeHeader
-OutputHeader(const Work & work, const ResampleJob & job, const VolumeHeader & input)
+OutputHeader(Work & work, const ResampleJob & job, const VolumeHeader & input)
 {
+  if (!job.reference.empty() && ResolvedPath(job.reference) != ResolvedPath(job.input))
+  {
+    work.ReadsImage("--like", job.reference);
+  }
   const VolumeHeader header =
     job.spacing.empty()
       ? OnGridOf(input, work.HeaderOf(job.reference))
       : OnGrid(input, GridWithSpacing(input.grid, { job.spacing.at(0), job.spacing.at(1), job.spacing.at(2) }));
+  NamingFile(job.reference, [&] { CheckOutputSize(header.grid); });
   return job.transforms.empty() ? header : WithoutVoxelExtras(header);
 }
 
@@ -46,6 +53,62 @@ ResamplingBetween(Work & work, const ResampleJob & job, const VolumeHeader & inp
            job.reorientation, !job.noAntialias, job.interpolation };
 }
 
+/** For an image of one component. */
+ImageKind
+KindOf(Work & work, const ResampleJob & job, const VolumeHeader & header, const ConstVolumeView & map)
+{
+  const MapValues values(map);
+  const bool      integers = header.labelType.find("int") != std::string::npos && values.whole;
+  if (job.kind == ImageKind::Label && !values.whole)
+  {
+    throw Refusal({ "kind", job.input + ": holds values that are not whole, and so no labels", "give {kind scalar}, with {interpolation nearest} to keep its values" });
+  }
+  if (job.kind || (values.binary && (integers || values.largest == 1)))
+  {
+    return job.kind.value_or(ImageKind::Label);
+  }
+  if (integers)
+  {
+    throw Refusal({ "kind", job.input + ": holds integers, which may be labels or a map", "give {kind label} to keep their values, or {kind scalar} to interpolate them" });
+  }
+  if (values.whole && values.patchy && !values.binary && job.interpolation != Interpolation::Nearest)
+  {
+    work.Warn({ "kind", job.input + ": was interpolated as a map, but its whole numbers look like labels", "give {kind label}, or {kind scalar}" });
+  }
+  return ImageKind::Scalar;
+}
+
+void
+MoveMap(Work & work, const ResampleJob & job, int components)
+{
+  if (job.reading.order || job.reading.frame || job.reading.automaticFrame || job.reading.floor)
+  {
+    throw WrongCall(job.input + ": is a map, which has no use for --order, --frame or --floor; leave them out");
+  }
+  const auto reader = work.Open("IN", job.input, work.ReadOptions({}, components > 1 && job.kind == ImageKind::Scalar ? Content::Channels : Content::Label));
+  VolumeHeader          input = reader->Header();
+  const Span            whole{ 0, input.grid.size[2] };
+  const ConstVolumeView map = reader->Read(whole);
+  const Slices          mask = OpenMask(work, job.reading.mask, job.input);
+  const bool            labels = components == 1 && KindOf(work, job, input, map) == ImageKind::Label;
+  input.content = labels ? Content::Label : (components == 1 ? Content::Scalar : Content::Channels);
+  input.type = labels || input.labelType == "float64" ? ScalarType::Float64 : ScalarType::Float32;
+
+  const VolumeHeader header = OutputHeader(work, job, input);
+  Output &           result = work.CreateResult(job, header);
+  Resampling         resampling = ResamplingBetween(work, job, input, header);
+  resampling.interpolation = labels ? Interpolation::Nearest : job.interpolation;
+  result.empty = Advice{ "empty", job.output + ": is all zero", "check that the grids overlap, and the order and direction of the transforms" };
+  const ConstVolumeView inside = mask ? mask(whole) : ConstVolumeView{};
+  SlabPlan(header.grid.size, header.BytesPerVoxel(), work).ForEach(work.Execution(), [&](const Box & slab, const Execution & execution) {
+    const VolumeView output = result.Buffer(slab[2]);
+    ResampleMap(map, inside, resampling, output, slab, execution);
+    result.Write(output);
+  });
+  work.details.Set("kind", labels ? "label" : "scalar");
+  work.Note(job.input + (labels ? ": labels or a mask, each voxel taken from the nearest" : ": a map, with " + NameOf(job.interpolation) + " weights"));
+}
+
 } // namespace
 
 Report
@@ -56,13 +119,17 @@ Run(const ResampleJob & job)
     throw WrongCall("give the output's grid, with --like REF or --spacing MM");
   }
   Work   work(job);
-  Source source(work, job);
-  if (!job.reference.empty() && ResolvedPath(job.reference) != ResolvedPath(job.input))
+  if (const int components = work.HeaderOf(job.input).components; job.kind ? job.kind != ImageKind::Tensor : components == 1)
   {
-    work.ReadsImage("--like", job.reference);
+    MoveMap(work, job, components);
+    return work.Finish();
   }
+  else if (components == 3 && !job.kind)
+  {
+    throw Refusal({ "kind", job.input + ": has 3 values a voxel, and directions must be turned with the tissue", "resample the tensors, and then take V1 from them; for colours, give {kind scalar}" });
+  }
+  Source             source(work, job);
   const VolumeHeader header = OutputHeader(work, job, source.Header());
-  NamingFile(job.reference, [&] { CheckOutputSize(header.grid); });
   Output &           result = work.CreateResult(job, header);
   Resampling         resampling = ResamplingBetween(work, job, source.Header(), header);
 
@@ -106,6 +173,10 @@ Run(const ResampleJob & job)
     z = slab[2].end;
   }
   source.Report(counts);
+  if (job.interpolation == Interpolation::Linear && !job.transforms.empty())
+  {
+    work.Note("linear weights lower FA in tracts; --interpolation cubic keeps more of it");
+  }
   return work.Finish();
 }
 

@@ -273,12 +273,12 @@ Work::CreateResult(const FilterJob & job, const core::VolumeHeader & header, std
   return result;
 }
 
-std::string &
-Work::CreateText(const std::string & role, const std::string & path)
+const core::File &
+Work::CreatePlain(const std::string & role, const std::string & path)
 {
   Writes(role, { path });
   details.Set("outputs/" + std::to_string(m_Listed++), path);
-  return m_Texts.emplace_back(std::piecewise_construct, std::forward_as_tuple(path, m_Job.overwrite), std::tuple<>()).second;
+  return m_Files.emplace_back(path, m_Job.overwrite).Contents();
 }
 
 Report
@@ -312,14 +312,9 @@ Work::Finish()
   all.Set("warnings", warnings);
   if (m_ReportFile)
   {
-    const std::string json = all.Json();
-    m_ReportFile->Contents().Write(0, json.data(), static_cast<Index>(json.size()));
+    Append(m_ReportFile->Contents(), all.Json());
   }
-  for (auto & [file, text] : m_Texts)
-  {
-    file.Contents().Write(0, text.data(), static_cast<Index>(text.size()));
-  }
-  std::for_each(m_Texts.begin(), m_Texts.end(), [](auto & text) { text.first.Commit(); });
+  std::for_each(m_Files.begin(), m_Files.end(), [](core::PendingFile & file) { file.Commit(); });
   // The main output is the last volume, so that whoever waits for it finds the others there.
   for (auto output = m_Outputs.rbegin(); output != m_Outputs.rend(); ++output)
   {

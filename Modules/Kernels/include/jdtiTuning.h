@@ -13,17 +13,15 @@ struct Tuning
 
   /** Where the detail is 1: the weight of an alike neighbour beside the voxel's own 1, in each pass; and the squared
    * difference, in noise variances a component, at which a neighbour stops counting. */
-  double detailedWeight1 = 0.07, detailedLimit1 = 54;
-  double detailedWeight2 = 0.08, detailedLimit2 = 3;
-  /** The roundest tissue has an anisotropy of its own, in the unit of the level. */
-  double greyAnisotropy = 0.105;
+  double detailedWeight1 = 0.08, detailedLimit1 = 45;
+  double detailedWeight2 = 0.07, detailedLimit2 = 2.5;
   /** The share of the noise's variance that is taken off a neighbourhood's anisotropy before that is restored: where
    * the level is from tensors, and from the scan. */
-  double noiseShareOfTensors = 1, noiseShareOfScan = 1;
-  /** Restoring begins at this FA, and is whole at the next. */
-  double tractBegins = 0.2, tractWhole = 0.35;
+  double noiseShareOfTensors = 0.65, noiseShareOfScan = 0.65;
+  /** Restoring begins at this FA, and is whole so much further on. */
+  double tractBegins = 0.12, tractRamp = 0.3;
   /** So many times the anisotropy that is lacking is put back, but a shape is scaled by no more than the next. */
-  double restoring = 1.3, mostRestored = 1.6;
+  double restoring = 1.1, mostRestored = 1.6;
   /** Where the detail is 1, the weights follow this power of the level. */
   double levelPower = 1;
   /** The error of a fit over what its residuals show: motion and the noise floor add to it. */
@@ -49,6 +47,8 @@ struct Tuning
   double leastDetail = 0.15, detailRange = 0.25;
   /** What tensors show of correlation beyond this is smooth anatomy. */
   double mostCorrelation = 0.75;
+  /** The roundest tissue has an anisotropy of its own, in the unit of the level. With much less, clean scans are harmed. */
+  double greyAnisotropy = 0.11;
   /** No more than this share of the roundest tissue's variance is put down to anatomy. */
   double mostAnatomy = 0.9;
   /** The local noise is a harmonic mean of block contrasts, in units of the typical one, after adding this. So the
@@ -73,9 +73,9 @@ struct Tuning
   static constexpr std::pair<const char *, double Tuning::*> Fitted[] = {
     { "detailedWeight1", &Tuning::detailedWeight1 }, { "detailedLimit1", &Tuning::detailedLimit1 },
     { "detailedWeight2", &Tuning::detailedWeight2 }, { "detailedLimit2", &Tuning::detailedLimit2 },
-    { "greyAnisotropy", &Tuning::greyAnisotropy }, { "noiseShareOfTensors", &Tuning::noiseShareOfTensors },
+    { "noiseShareOfTensors", &Tuning::noiseShareOfTensors },
     { "noiseShareOfScan", &Tuning::noiseShareOfScan }, { "tractBegins", &Tuning::tractBegins },
-    { "tractWhole", &Tuning::tractWhole }, { "restoring", &Tuning::restoring }, { "mostRestored", &Tuning::mostRestored }, { "levelPower", &Tuning::levelPower }, { "errorOverResiduals", &Tuning::errorOverResiduals }
+    { "tractRamp", &Tuning::tractRamp }, { "restoring", &Tuning::restoring }, { "mostRestored", &Tuning::mostRestored }, { "levelPower", &Tuning::levelPower }, { "errorOverResiduals", &Tuning::errorOverResiduals }
   };
 };
 

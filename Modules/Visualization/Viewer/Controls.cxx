@@ -3,6 +3,7 @@
 #include "VoxelReport.h"
 #include "Window.h"
 #include "jdtiMeasureMaps.h"
+#include "jdtiWork.h"
 
 #include <vtkCommand.h>
 #include <vtkRenderWindowInteractor.h>
@@ -104,7 +105,7 @@ private:
         break;
       case vtkCommand::MouseWheelForwardEvent:
       case vtkCommand::MouseWheelBackwardEvent:
-        m_Scene.Zoom(event == vtkCommand::MouseWheelForwardEvent ? 1.2 : 1 / 1.2);
+        m_Scene.Zoom(event == vtkCommand::MouseWheelForwardEvent ? 1.2 : 1 / 1.2, at[0], at[1]);
         Redraw();
         break;
       case vtkCommand::TimerEvent:
@@ -159,10 +160,15 @@ private:
       style.color = NextColor(style.color);
       Rebuild();
     }
-    else if (letter == 'b')
+    else if (letter == 'b' || letter == 'n')
     {
-      m_Settings.backdrop = !m_Settings.backdrop;
+      bool & shown = letter == 'b' ? m_Settings.backdrop : m_Settings.glyphs;
+      shown = !shown;
       Rebuild();
+    }
+    else if (letter == 'p')
+    {
+      SavePicture();
     }
     else if (letter == 'h')
     {
@@ -173,6 +179,30 @@ private:
     {
       m_Interactor->ExitCallback();
     }
+  }
+
+  /** In the current folder, under a name that is free. */
+  void
+  SavePicture()
+  {
+    Settle();
+    std::string name;
+    for (int number = 1; name.empty() || core::FileExists(name); ++number)
+    {
+      name = "jdti-view-" + std::to_string(number) + ".png";
+    }
+    try
+    {
+      core::PendingFile file(name, false);
+      jobs::Append(file.Contents(), m_Window.Picture());
+      file.Commit();
+      m_Window.message = "Saved " + name;
+    }
+    catch (const std::runtime_error & error)
+    {
+      m_Window.message = error.what();
+    }
+    Redraw();
   }
 
   void
@@ -240,7 +270,7 @@ private:
   Report(double x, double y)
   {
     Settle();
-    const auto & panes = m_Scene.Panes();
+    auto & panes = m_Scene.Panes();
     const auto   clicked =
       std::find_if(panes.begin(), panes.end(), [&](const Pane & pane) { return pane.Area().Contains(x, y); });
     if (clicked == panes.end())
@@ -248,9 +278,10 @@ private:
       return;
     }
     m_Window.message.clear();
-    for (const Pane & pane : panes)
+    for (Pane & pane : panes)
     {
-      if (const auto voxel = pane.VoxelUnder(x - clicked->Area().left + pane.Area().left, y))
+      pane.marked = pane.VoxelUnder(x - clicked->Area().left + pane.Area().left, y);
+      if (const auto & voxel = pane.marked)
       {
         const VoxelReport report(pane.subject, *voxel);
         std::cout << report.full << std::flush;

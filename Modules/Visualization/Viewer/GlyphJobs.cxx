@@ -32,7 +32,7 @@ RequireEnding(const std::string & path, const std::string & ending)
 void
 Commit(PendingFile & file, const std::string & bytes)
 {
-  file.Contents().Write(0, bytes.data(), static_cast<Index>(bytes.size()));
+  Append(file.Contents(), bytes);
   file.Commit();
 }
 
@@ -54,6 +54,45 @@ Region(const std::vector<double> & ends, const Grid & grid)
   return box;
 }
 
+std::string
+TitleOf(const std::string & path)
+{
+  return std::filesystem::path(path).filename();
+}
+
+Map
+LoadMap(Work & work, const std::string & role, const std::string & path)
+{
+  const auto   reader = work.Open(role, path, work.ReadOptions({}, work.HeaderOf(path).components == 3 ? Content::Channels : Content::Scalar));
+  const Grid & grid = reader->Header().grid;
+  const auto   values = reader->Read({ 0, grid.size[2] });
+  return { TitleOf(path), values, grid, DisplayRange(values) };
+}
+
+Subject
+LoadAlone(Work & work, const GlyphJob & job, const std::string & path, const Subject * first)
+{
+  const Map map = LoadMap(work, "IN", path);
+  const Box region = job.region.empty() ? map.values.box : (first != nullptr ? MatchingBox(map.grid, first->field.grid, first->region) : Region(job.region, map.grid));
+  Subject   subject{ map.title, { {}, map.grid }, region, { 0, {}, {}, 1 }, map };
+  FieldSurvey & survey = subject.survey;
+  ForEachIndex(region, [&](const Index3 & voxel) {
+    const bool shows = std::abs(ValueAt(map.values, voxel)) > 0;
+    survey.shown += shows ? 1 : 0;
+    for (int axis = 0; axis < 3 && shows; ++axis)
+    {
+      survey.extent[axis] = Hull(survey.extent[axis], VoxelBox(voxel)[axis]);
+      survey.center[axis] += voxel[axis];
+    }
+  });
+  if (survey.shown == 0 && first == nullptr)
+  {
+    throw FileError(path, "is all zero, so there is nothing to draw");
+  }
+  std::for_each(survey.center.begin(), survey.center.end(), [&](Index & sum) { sum /= std::max<Index>(survey.shown, 1); });
+  return subject;
+}
+
 /** The first file sets the region for a second. */
 Subject
 Load(Work & work, const GlyphJob & job, const std::string & path, const Subject * first = nullptr)
@@ -70,7 +109,7 @@ Load(Work & work, const GlyphJob & job, const std::string & path, const Subject 
   const Grid & grid = source.Header().grid;
   const Box    whole = WholeBox(grid.size);
   Subject      subject{
-    std::filesystem::path(path).filename(), { source.Read(whole[2]), grid, source.Header().componentsToRAS }, whole, {}
+    TitleOf(path), { source.Read(whole[2]), grid, source.Header().componentsToRAS }, whole, {}
   };
   source.ReportLayout();
   source.CheckFrame();
@@ -96,18 +135,29 @@ Load(Work & work, const GlyphJob & job, const std::string & path, const Subject 
 std::vector<Subject>
 LoadAll(Work & work, const ViewJob & job)
 {
-  Subject first = Load(work, job, job.input);
+  const auto backdrop = job.backdrop.empty() ? std::nullopt : std::optional(LoadMap(work, "--backdrop", job.backdrop));
+  const auto load = [&](const std::string & path, const Subject * other) {
+    const int components = work.HeaderOf(path).components;
+    Subject   subject = (components == 1 || components == 3 ? LoadAlone : Load)(work, job, path, other);
+    subject.map = subject.HasTensors() ? backdrop : subject.map;
+    return subject;
+  };
+  Subject first = load(job.input, nullptr);
+  if (backdrop && VoxelCount(MatchingBox(backdrop->grid, first.field.grid, first.survey.extent)) == 0)
+  {
+    work.Warn({ "empty", job.backdrop + ": does not meet " + job.input, "register the two, and move one with 'jdti resample'" });
+  }
   if (job.secondInput.empty())
   {
     return { first };
   }
-  Subject second = Load(work, job, job.secondInput, &first);
+  Subject second = load(job.secondInput, &first);
   if (first.title == second.title)
   {
     first.title = job.input;
     second.title = job.secondInput;
   }
-  if (second.survey.shown > 0 && !SameUnit(second.survey.diffusivity, first.survey.diffusivity))
+  if (first.HasTensors() && second.HasTensors() && second.survey.shown > 0 && !SameUnit(second.survey.diffusivity, first.survey.diffusivity))
   {
     work.Warn({ "unit",
                 job.secondInput + ": seems to be in another unit than " + job.input + ", whose scale it is drawn at",
@@ -189,7 +239,8 @@ Run(const ViewJob & job)
     picture.emplace(job.screenshot, job.overwrite);
   }
   const std::vector<Subject> subjects = LoadAll(work, job);
-  const Settings             settings = SettingsFor(job, subjects.front());
+  Settings settings = SettingsFor(job, subjects.front());
+  settings.glyphs = !job.noGlyphs;
 
   const UsableDisplay display(picture.has_value());
   Window              window(subjects, settings, size, !picture);

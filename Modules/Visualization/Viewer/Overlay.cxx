@@ -59,7 +59,9 @@ Overlay::Text(const std::string & text, double x, double y, Align align, const c
   font.SetColor(color[0], color[1], color[2]);
   font.SetJustification(static_cast<int>(align));
   font.SetVerticalJustificationToCentered();
-  font.ShadowOn();
+  // A plate keeps a label legible among glyphs.
+  font.SetBackgroundColor(0, 0, 0);
+  font.SetBackgroundOpacity(plate ? 0.8 : 0);
   m_Renderer->AddActor2D(actor);
   double size[2];
   actor->GetSize(m_Renderer, size);

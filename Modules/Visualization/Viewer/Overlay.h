@@ -58,6 +58,9 @@ public:
   void
   Fill(const Rectangle & area, const std::vector<core::Vector3> & colors);
 
+  /** Whether text is drawn on black. */
+  bool plate = false;
+
 private:
   vtkSmartPointer<vtkRenderer> m_Renderer;
   int                          m_FontSize = 14;

@@ -1,5 +1,7 @@
 #include "Scene.h"
 
+#include "jdtiFrame.h"
+
 #include <vtkMath.h>
 
 #include <numeric>
@@ -58,15 +60,26 @@ Scene::Slices() const
   return m_Panes.front().subject.region[Axis()];
 }
 
+AffineMap
+Scene::Upright(const Subject & subject) const
+{
+  const Subject & first = m_Panes.front().subject;
+  const SliceAxes own(subject.field.grid, settings.plane), shown = Axes();
+  const Vector3   pivot = WorldMapOf(first.field.grid)(PointOf(first.survey.center));
+  const Matrix3   turn = MatrixProduct(MatrixTranspose({ shown.right, shown.up, shown.towardViewer }), Matrix3{ own.right, own.up, own.towardViewer });
+  return AffineMap{ turn, pivot } * AffineMap{ Identity3, { -pivot[0], -pivot[1], -pivot[2] } };
+}
+
 void
 Scene::Rebuild()
 {
   const Subject & first = m_Panes.front().subject;
+  const Subject & scaled = first.HasTensors() ? first : m_Panes.back().subject;
   Index3          middle = first.survey.center;
   middle[Axis()] = settings.focus[Axis()];
   const Vector3 world = WorldMapOf(first.field.grid)(PointOf(middle));
 
-  m_Scale = { first.survey.diffusivity, std::numeric_limits<double>::max() };
+  m_Scale = { scaled.survey.diffusivity, std::numeric_limits<double>::max() };
   for (const Pane & pane : m_Panes)
   {
     Box plane = WholeBox({ 2, 2, 2 });
@@ -76,7 +89,7 @@ Scene::Rebuild()
   for (Pane & pane : m_Panes)
   {
     const int axis = SliceAxes(pane.subject.field.grid, settings.plane).across;
-    pane.Show(NearestSlice(pane.subject, axis, world), axis, settings.style, m_Scale, settings.backdrop);
+    pane.Show(NearestSlice(pane.subject, axis, world), axis, settings, m_Scale, Upright(pane.subject));
   }
 
   // A tilted view turns about the slice on show.
@@ -95,11 +108,12 @@ Scene::Reach(const Vector3 & direction) const
     const Box &  extent = pane.subject.survey.extent;
     const Grid & grid = pane.subject.field.grid;
     const int    across = SliceAxes(grid, settings.plane).across;
-    const double middle = Dot(direction, WorldMapOf(grid)(MiddleOf(extent)));
+    const AffineMap placed = Upright(pane.subject) * WorldMapOf(grid);
+    const double middle = Dot(direction, placed(MiddleOf(extent)));
     double       half = 0;
     for (int axis = 0; axis < 3; ++axis)
     {
-      const double step = Dot(direction, { grid.axes[0][axis], grid.axes[1][axis], grid.axes[2][axis] });
+      const double step = Dot(direction, MatrixTranspose(placed.linear)[axis]);
       half += axis == across ? 0 : std::abs(step) * static_cast<double>(extent[axis].Size()) / 2;
     }
     if (VoxelCount(extent) > 0)
@@ -160,9 +174,13 @@ Scene::Place(const Rectangle & area, int windowWidth, int windowHeight)
 }
 
 void
-Scene::Zoom(double factor)
+Scene::Zoom(double factor, double x, double y)
 {
-  m_Zoom = std::clamp(m_Zoom * factor, 0.1, 1000.0);
+  const Rectangle & area = (x < m_Panes.back().Area().left ? m_Panes.front() : m_Panes.back()).Area();
+  factor = std::clamp(m_Zoom * factor, 0.1, 1000.0) / m_Zoom;
+  Pan((1 / factor - 1) * (x - (area.left + area.right) / 2), (1 / factor - 1) * (y - (area.bottom + area.top) / 2));
+  m_Zoom *= factor;
+  m_Camera->SetParallelScale(m_Camera->GetParallelScale() / factor);
 }
 
 void

@@ -8,16 +8,6 @@
 namespace jdti::viewer
 {
 
-/** What the options choose, and the keys change. */
-struct Settings
-{
-  core::Plane plane = core::Plane::Axial;
-  /** A voxel of the first file. Each plane's slice goes through it. */
-  core::Index3 focus{};
-  GlyphStyle   style;
-  bool         backdrop = true;
-};
-
 /** The panes, side by side, with one camera and one scale. The first sets the slices and the scale. */
 class Scene
 {
@@ -36,8 +26,9 @@ public:
   void
   Place(const Rectangle & area, int windowWidth, int windowHeight);
 
+  /** About a pixel, which stays where it is. */
   void
-  Zoom(double factor);
+  Zoom(double factor, double x, double y);
   /** By pixels. */
   void
   Pan(double x, double y);
@@ -65,6 +56,11 @@ public:
   {
     return m_Panes;
   }
+  std::vector<Pane> &
+  Panes()
+  {
+    return m_Panes;
+  }
   const core::GlyphScale &
   Scale() const
   {
@@ -79,6 +75,9 @@ private:
   Reach(const core::Vector3 & direction) const;
   core::SliceAxes
   Axes() const;
+  /** Turns a file about the middle of the first, until its slices face the camera as the first one's do. */
+  core::AffineMap
+  Upright(const Subject & subject) const;
   double
   MillimetersPerPixel() const;
   void

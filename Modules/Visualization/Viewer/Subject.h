@@ -3,10 +3,21 @@
 
 #include "jdtiTensorField.h"
 
+#include <optional>
 #include <string>
 
 namespace jdti::viewer
 {
+
+/** An image of one value, or of red, green and blue. */
+struct Map
+{
+  std::string           title;
+  core::ConstVolumeView values;
+  core::Grid            grid;
+  /** From black to white. */
+  std::array<double, 2> range{};
+};
 
 /** One file on show. */
 struct Subject
@@ -16,6 +27,14 @@ struct Subject
   /** The voxels that may be drawn. */
   core::Box         region{};
   core::FieldSurvey survey;
+  /** Under the glyphs; or the file itself, whose field then has a grid and no tensors. */
+  std::optional<Map> map{};
+
+  bool
+  HasTensors() const
+  {
+    return static_cast<bool>(field.input.tensors);
+  }
 
   /** The part of the region at an index along a voxel axis. */
   core::Box

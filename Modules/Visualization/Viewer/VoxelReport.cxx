@@ -31,9 +31,19 @@ VoxelReport::VoxelReport(const Subject & subject, const Index3 & voxel)
     return text.str() + '\n';
   };
 
-  const Vector3      eigenvalues = measured(Measure::Eigenvalues);
   std::ostringstream line;
   line << "voxel " << voxel[0] << ',' << voxel[1] << ',' << voxel[2] << ": ";
+  if (!subject.HasTensors())
+  {
+    for (int c = 0; c < subject.map->values.Components(); ++c)
+    {
+      line << (c > 0 ? " " : "") << ValueAt(subject.map->values, voxel, c);
+    }
+    brief = line.str();
+    full = subject.title + ", " + brief + "\n";
+    return;
+  }
+  const Vector3 eigenvalues = measured(Measure::Eigenvalues);
   if (eigenvalues == Vector3{})
   {
     line << "background";

@@ -116,6 +116,17 @@ Window::DrawLabels(const Pane & pane)
   {
     m_Overlay.Fill({ area.left - 1, area.bottom, area.left + 1, area.top }, { TrackColor });
   }
+  if (const auto mark = pane.Mark())
+  {
+    // The four arms of a cross.
+    for (const auto & [dx, dy] : { std::pair(1, 0), { -1, 0 }, { 0, 1 }, { 0, -1 } })
+    {
+      const double left = (*mark)[0] + m_Em * dx, bottom = (*mark)[1] + m_Em * dy;
+      const double wide = dx != 0 ? 0.4 * m_Em : 1.5, high = dy != 0 ? 0.4 * m_Em : 1.5;
+      m_Overlay.Fill({ left - wide, bottom - high, left + wide, bottom + high }, { Overlay::Bright });
+    }
+  }
+  m_Overlay.plate = true;
   const double      titleEnd = area.left + m_Em + m_Overlay.Text(pane.subject.title, area.left + m_Em, area.top - m_Em);
   constexpr Vector3 amber{ 1, 0.8, 0.35 };
   m_Overlay.Text(SideToward(scene.Right(), -1), area.left + m_Em, y, Align::Center, amber);
@@ -126,6 +137,7 @@ Window::DrawLabels(const Pane & pane)
   {
     m_Overlay.Text("This file does not reach the slice", x, y, Align::Center, Overlay::Dim);
   }
+  m_Overlay.plate = false;
 }
 
 void
@@ -139,7 +151,9 @@ Window::DrawColorKey(double right, double y)
     m_Overlay.Fill({ right - width, y - 0.4 * m_Em, right, y + 0.4 * m_Em }, colors);
     right -= width + 0.4 * m_Em;
   };
-  if (measure == Measure::ColorFA)
+  const Subject & first = scene.Panes().front().subject;
+  const bool      showsMap = first.map && !(scene.settings.glyphs && first.HasTensors());
+  if (showsMap ? first.map->values.Components() == 3 : measure == Measure::ColorFA)
   {
     for (int axis = 2; axis >= 0; --axis)
     {
@@ -149,12 +163,11 @@ Window::DrawColorKey(double right, double y)
     }
     return;
   }
-  const auto range = core::RampRange(measure, scene.Scale());
+  const bool grey = showsMap || !scene.settings.glyphs;
+  const auto range = showsMap ? first.map->range : (grey ? GreyRange : core::RampRange)(measure, scene.Scale());
   label(Rounded(range[1]));
-  swatch(
-    7 * m_Em,
-    { core::RampColor(0), core::RampColor(0.25), core::RampColor(0.5), core::RampColor(0.75), core::RampColor(1) });
-  label(std::string(core::InfoOf(measure).name) + "   " + Rounded(range[0]));
+  swatch(7 * m_Em, grey ? std::vector<Vector3>{ { 0, 0, 0 }, { 1, 1, 1 } } : std::vector{ core::RampColor(0), core::RampColor(0.25), core::RampColor(0.5), core::RampColor(0.75), core::RampColor(1) });
+  label((showsMap ? first.map->title : core::InfoOf(measure).name) + "   " + Rounded(range[0]));
 }
 
 Rectangle
@@ -195,8 +208,8 @@ Window::DrawControls(double y)
   {
     for (const char * line :
          { "Up, Down: slice      a, c, s: axial, coronal, sagittal      +, -: size      g: shape      "
-           "k: colour      b: backdrop",
-           "Drag: move      Right drag: tilt      Wheel: zoom      r: reset      h: help      q: quit" })
+           "k: colour      b: backdrop      n: no glyphs",
+           "Drag: move      Right drag: tilt      Wheel: zoom      r: reset      p: save picture      h: help      q: quit" })
     {
       y -= 1.55 * m_Em;
       m_Overlay.Text(line, m_Em, y, Align::Left, Overlay::Dim);

@@ -3,7 +3,7 @@
 
 #include "jdtiAffineMap.h"
 #include "jdtiGlyphStyle.h"
-#include "jdtiScreening.h"
+#include "jdtiMaps.h"
 
 namespace jdti::core
 {
@@ -32,7 +32,10 @@ struct TensorField
 
   /** In the frame of the components, as it is stored. */
   Matrix3
-  TensorAt(const Index3 & voxel) const;
+  TensorAt(const Index3 & voxel) const
+  {
+    return core::TensorAt(input.tensors, voxel);
+  }
 };
 
 /** What a view must know of a whole field before it draws a part. A voxel shows if it has a positive eigenvalue. */

@@ -40,7 +40,7 @@ constexpr double SmallestRatio = 0.02;
 double
 LongestRadius(double relativeDiffusivity, double fa)
 {
-  const double limit = 0.32 + 0.28 * std::min(fa / 0.6, 1.0);
+  const double limit = 0.26 + 0.34 * std::min(fa / 0.6, 1.0);
   return std::clamp(0.54 * std::sqrt(relativeDiffusivity), 1e-3, limit);
 }
 

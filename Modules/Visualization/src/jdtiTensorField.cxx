@@ -78,27 +78,6 @@ NearestVoxelAxes(const Eigen::Matrix3d & axes)
 
 } // namespace
 
-Matrix3
-TensorField::TensorAt(const Index3 & voxel) const
-{
-  const ConstVolumeView & view = input.tensors;
-  const auto              component = [&](int c) -> double {
-    const Index offset = view.componentOffset[c];
-    return view.type == ScalarType::Float32 ? view.At<float>(voxel)[offset] : view.At<double>(voxel)[offset];
-  };
-  constexpr int upper[3][3] = { { 0, 1, 2 }, { 1, 3, 4 }, { 2, 4, 5 } };
-  Matrix3       tensor{};
-  for (int i = 0; i < 3; ++i)
-  {
-    for (int j = 0; j < 3; ++j)
-    {
-      tensor[i][j] =
-        view.Components() == 6 ? component(upper[i][j]) : (component(3 * i + j) + component(3 * j + i)) / 2;
-    }
-  }
-  return tensor;
-}
-
 FieldSurvey
 Survey(const TensorField & field, const Box & region, const Execution & execution)
 {

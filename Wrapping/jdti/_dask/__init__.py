@@ -63,13 +63,14 @@ def denoised(
 
 
 def averaged(
-    volumes: Sequence[Volume], mask: Volume | None, shares: Sequence[float], coverage: float, dispersion: bool, settings: Settings
-) -> Any:
+    volumes: Sequence[Volume], mask: Volume | None, shares: Sequence[float], coverage: float, dispersion: bool, count: bool, settings: Settings
+) -> list[Any]:
     first, foreground = volumes[0], binary_mask(mask)
     reading = find_reading(volumes, foreground, settings, [share > 0 for share in shares])
-    forms = [(first.components, first.dtype), (1, first.dtype)][: 2 if dispersion else 1]
-    mean, *spread = run(blocks.Mean(shares, coverage), [each.values for each in volumes], foreground, forms, reading, settings.threads)
-    return (restored(first, mean), restored(first, spread[0], True)) if spread else restored(first, mean)
+    forms = [(first.components, first.dtype)] + [(1, first.dtype)] * (dispersion + count)
+    job = blocks.Mean(shares, coverage, dispersion, count)
+    mean, *maps = run(job, [each.values for each in volumes], foreground, forms, reading, settings.threads)
+    return [restored(first, mean), *(restored(first, each, True) for each in maps)]
 
 
 def measured(volume: Volume, mask: Volume | None, names: Sequence[str], as_they_are: bool, settings: Settings) -> list[Any]:

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
+import numpy as np
+
 from .. import _core
 from .._messages import log, warn
 from .._options import Array
@@ -61,21 +63,28 @@ class Measures:
 
 @dataclass(frozen=True)
 class Mean:
-    """Takes one subject after another. A second output is for the dispersion."""
+    """Takes one subject after another. The outputs are the mean, and then any dispersion and count."""
 
     weights: Sequence[float]
     coverage: float
+    dispersion: bool
+    count: bool
 
     def __call__(
         self, inputs: Iterable[Array], mask: Array | None, outputs: Sequence[Array], reading: Reading, at: Placement
     ) -> None:
         target = at.target(outputs[0], reading.orders[0])
         total = _core.SubjectMean(target)
-        counts = [
-            total.add(at.input(values, mask, order, reading.limits), weight, at.threads)
-            for values, order, weight in zip(inputs, reading.orders, self.weights, strict=True)
-        ]
-        total.write(target, at.target(outputs[1]) if len(outputs) > 1 else _core.Target(), self.coverage, at.threads)
+        counts, members, own = [], np.zeros_like(outputs[-1][..., :1]), np.empty_like(outputs[-1][..., :1])
+        for values, order, weight in zip(inputs, reading.orders, self.weights, strict=True):
+            subject = at.input(values, mask, order, reading.limits)
+            counts.append(total.add(subject, weight, at.threads))
+            if self.count and weight > 0:
+                _core.measures(subject, [("foreground", at.target(own))], at.threads)
+                members += own
+        total.write(target, at.target(outputs[1]) if self.dispersion else _core.Target(), self.coverage, at.threads)
+        if self.count:
+            outputs[-1][...] = members
         report(reading, counts)
 
 

@@ -262,9 +262,9 @@ RenderMRtrix(const OutputPlan & plan, const WrittenData &)
             return i < 3 ? (match.reversed[i] ? "-" : "+") + std::to_string(match.axis[i] + before)
                          : std::string(before == 1 ? "+0" : "+3");
           });
-  text += plan.type == ScalarType::UInt8
-            ? "datatype: UInt8\n"
-            : "datatype: Float" + std::to_string(8 * ByteCount(plan.type)) + (HostIsBigEndian ? "BE\n" : "LE\n");
+  std::string type = NamesOf(plan.stored).name;
+  std::for_each_n(type.begin(), type[0] == 'u' ? 2 : 1, [](char & letter) { letter += 'A' - 'a'; });
+  text += "datatype: " + type + (NamesOf(plan.stored).bytes == 1 ? "\n" : (HostIsBigEndian ? "BE\n" : "LE\n"));
   for (int row = 0; row < 3; ++row)
   {
     text += "transform: " +

@@ -254,7 +254,7 @@ RenderMetaImage(const OutputPlan & plan, const WrittenData & written)
   {
     add("ElementNumberOfChannels", std::to_string(plan.storedComponents));
   }
-  add("ElementType", WrittenName(plan.type, &StoredTypeNames::metaImage));
+  add("ElementType", WrittenName(plan.stored, &StoredTypeNames::metaImage));
   add("ElementDataFile", plan.Detached() ? DataFileName(plan.dataPath) : "LOCAL");
   return plan.Detached() ? text : Aligned(text, "NDims");
 }

@@ -159,6 +159,7 @@ ReadHeader(const std::string & path)
   VolumeHeader header;
   header.native = IsMGHName(path) ? nullptr : std::make_shared<NativeHeader>(ReadNativeHeader(path));
   header.grid = header.native ? header.native->grid : ReadMGHGrid(path);
+  header.components = header.native ? header.native->storage.components : header.components;
   return header;
 }
 

@@ -197,8 +197,8 @@ RenderNifti(const OutputPlan & plan, const WrittenData & written)
   {
     header.version = 2;
   }
-  header.datatype = NamesOf(StoredTypeOf(plan.type)).nifti;
-  header.bitpix = 8 * ByteCount(plan.type);
+  header.datatype = NamesOf(plan.stored).nifti;
+  header.bitpix = 8 * NamesOf(plan.stored).bytes;
   if (header.sclSlope != 0 && !std::isnan(header.sclSlope))
   {
     header.sclSlope = 1;
@@ -207,6 +207,11 @@ RenderNifti(const OutputPlan & plan, const WrittenData & written)
   header.calMax *= plan.scale;
   header.calMin *= plan.scale;
 
+  // MRtrix's words tell its layout, and so stay. Any other text is the user's own.
+  if (header.LayoutOf(6).FromMRtrix() && header.description.find("jdti") == std::string::npos && header.description.size() < 60)
+  {
+    header.description += "; processed by jdti";
+  }
   if (LayoutMark::FromText(header.unused))
   {
     header.unused.clear();

@@ -36,7 +36,7 @@ public:
   {
     AddNotes(true);
     Keep({ "content" }, m_Plan.keepsLayout);
-    Add("type", WrittenName(m_Plan.type, &StoredTypeNames::nrrd));
+    Add("type", WrittenName(m_Plan.stored, &StoredTypeNames::nrrd));
     Add("dimension", std::to_string(Dimension()));
     AddGeometry();
     Keep({ "sampleunits" }, m_Plan.keepsLayout && m_Plan.scale == 1);

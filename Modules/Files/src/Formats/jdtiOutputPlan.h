@@ -19,6 +19,8 @@ struct OutputPlan
   Grid       grid;
   Content    content;
   ScalarType type;
+  /** The same, but for labels. */
+  StoredType stored = StoredType::Float32;
   double     scale;
 
   /** The input's header, if it is of this format. */

@@ -295,9 +295,9 @@ CompleteAxes(Grid & grid, int known)
 }
 
 std::string
-WrittenName(ScalarType type, const char * StoredTypeNames::*column)
+WrittenName(StoredType type, const char * StoredTypeNames::*column)
 {
-  const std::string names = NamesOf(StoredTypeOf(type)).*column;
+  const std::string names = NamesOf(type).*column;
   return names.substr(0, names.find(','));
 }
 

@@ -90,7 +90,7 @@ CompleteAxes(Grid & grid, int known);
 
 /** The first of the names that a column of StoredTypes has for a type. */
 std::string
-WrittenName(ScalarType type, const char * StoredTypeNames::*column);
+WrittenName(StoredType type, const char * StoredTypeNames::*column);
 
 /** A name in a header, which is relative to the header's folder. */
 std::string

@@ -44,7 +44,7 @@ CheckContent(const std::string & path, const NativeHeader & native, const ReadOp
   {
     throw FileError(path, has + "; give an image of vectors with 3 components");
   }
-  if ((content == Content::Scalar || content == Content::Mask) && count != 1)
+  if ((content == Content::Scalar || content == Content::Mask || content == Content::Label) && count != 1)
   {
     throw FileError(path, has + "; give " + (content == Content::Mask ? "a mask" : "an image") + " with one");
   }
@@ -183,8 +183,9 @@ VolumeReader::Implementation::OpenFile()
   header.content = options.content;
   header.components = tensors ? 6 : storage.components;
   header.type = options.content == Content::Mask      ? ScalarType::UInt8
-                : storage.type == StoredType::Float64 ? ScalarType::Float64
+                : storage.type == StoredType::Float64 || options.content == Content::Label ? ScalarType::Float64
                                                       : ScalarType::Float32;
+  header.labelType = storage.slope == 1 && storage.intercept == 0 ? NamesOf(storage.type).name : "";
   description.format =
     NameOf(native->format) + (native->format == Format::Nifti ? "-" + std::to_string(native->nifti.version) : "");
   description.storedType = storage.bits ? "bit" : NamesOf(storage.type).name;

@@ -6,6 +6,7 @@
 #include "Volumes/jdtiTensorLayout.h"
 
 #include <utility>
+#include <cstring>
 
 namespace jdti::core
 {
@@ -19,6 +20,20 @@ RenderHeader(const OutputPlan & plan, const WrittenData & written)
   // In the order of Format.
   constexpr std::array renderers{ RenderNifti, RenderNrrd, RenderMetaImage, RenderMRtrix };
   return renderers.at(static_cast<std::size_t>(plan.format))(plan, written);
+}
+
+/** From doubles, in place. */
+template <typename T>
+void
+Narrow(char * bytes, Index count)
+{
+  for (Index i = 0; i < count; ++i)
+  {
+    double label = 0;
+    std::memcpy(&label, bytes + i * sizeof(label), sizeof(label));
+    const auto narrow = static_cast<T>(label);
+    std::memcpy(bytes + i * sizeof(T), &narrow, sizeof(T));
+  }
 }
 
 } // namespace
@@ -94,7 +109,7 @@ VolumeWriter::Implementation::Implementation(const std::string &  path,
   layout.encoding = plan.encoding;
   layout.planes = plan.packing == Packing::Planar ? plan.storedComponents : 1;
   layout.planeBytes =
-    VoxelCount(WholeBox(plan.grid.size)) * plan.storedComponents / layout.planes * ByteCount(plan.type);
+    VoxelCount(WholeBox(plan.grid.size)) * plan.storedComponents / layout.planes * NamesOf(plan.stored).bytes;
   if (plan.Detached())
   {
     headerFile.emplace(plan.headerPath, options.overwrite);
@@ -128,8 +143,14 @@ VolumeWriter::Implementation::Store(const VolumeView & stored)
     evidence.Add(SelectComponents(stored, TensorPlaces(plan.storedComponents, Order::Upper)),
                  64 * stored.box[2].Size() + 1024);
   }
+  if (plan.stored != StoredTypeOf(plan.type))
+  {
+    // In the order of StoredType.
+    constexpr std::array narrowers{ Narrow<std::int8_t>, Narrow<std::uint8_t>, Narrow<std::int16_t>, Narrow<std::uint16_t>, Narrow<std::int32_t>, Narrow<std::uint32_t>, Narrow<std::int64_t>, Narrow<std::uint64_t>, Narrow<float> };
+    narrowers.at(static_cast<std::size_t>(plan.stored))(static_cast<char *>(stored.data), VoxelCount(stored.box));
+  }
   const Index perPlane = plan.packing == Packing::Planar ? 1 : plan.storedComponents;
-  sink->Append(static_cast<const char *>(stored.data), VoxelCount(stored.box) * perPlane * ByteCount(plan.type));
+  sink->Append(static_cast<const char *>(stored.data), VoxelCount(stored.box) * perPlane * NamesOf(plan.stored).bytes);
 }
 
 VolumeWriter::VolumeWriter(const std::string & path, const VolumeHeader & header, const WriteOptions & options)
@@ -219,7 +240,7 @@ VolumeWriter::Summary() const
 {
   const OutputPlan & plan = m_Implementation->plan;
   std::string        line = plan.headerPath + ": " + std::to_string(plan.storedComponents) + " components of " +
-                     NamesOf(StoredTypeOf(plan.type)).name;
+                     NamesOf(plan.stored).name;
   if (plan.content == Content::Tensor)
   {
     line += plan.storedComponents == 9 ? ", whole matrices" : ", " + NameOf(plan.order) + " order";

@@ -189,7 +189,7 @@ private:
     const P        wanted = NegMulAdd(deviation * deviation, P(static_cast<T>(m_Plan.noiseEnergy)), averaged);
     const P        energy = EnergyOf(tensor, trace);
     const P        anisotropy = Sqrt(energy * T(1.5) / (energy + 3));
-    const P        ramp = (anisotropy - static_cast<T>(tuning.tractBegins)) * static_cast<T>(1 / (tuning.tractWhole - tuning.tractBegins));
+    const P        ramp = (anisotropy - static_cast<T>(tuning.tractBegins)) * static_cast<T>(1 / tuning.tractRamp);
     const P        lack = (Sqrt(wanted / energy) - 1) * Min(ramp, P(1)) * static_cast<T>(tuning.restoring);
     // The smallest eigenvalue is at least 1 / tr(D^-1), so this much leaves it positive.
     const P room = P(T(2.7)) / (Trace(Invert(tensor).inverse) * trace);

@@ -308,7 +308,6 @@ NoiseSurvey::Doubts(bool levelIsGiven) const
                        fault + std::string(", so the noise was found from the tensors alone"),
                        "give {dwi} the very scan and table that were fitted, after any preprocessing, or leave it out" });
   }
-  if (getenv("JD")) fprintf(stderr, "level %g finest %g most %g fitted %g roundest %g\n", model.level, blocks.Finest(), blocks.MostFinest(), blocks.Fitted(), blocks.Roundest());
   if (!levelIsGiven && !model.fromScan && model.level > tuning.believableLevel && blocks.Finest() > blocks.MostFinest())
   {
     doubts.push_back({ "level",

@@ -1,5 +1,7 @@
 #include "jdtiMask.h"
 
+#include "jdtiMaps.h"
+
 #include "jdtiFrame.h"
 
 #include <cmath>
@@ -9,13 +11,6 @@ namespace jdti::core
 {
 namespace
 {
-
-double
-ValueAt(const ConstVolumeView & view, const Index3 & voxel)
-{
-  const Index at = view.componentOffset[0];
-  return view.type == ScalarType::Float32 ? view.At<float>(voxel)[at] : view.At<double>(voxel)[at];
-}
 
 /** The match of the axes by their directions alone. */
 AxisMatch
