@@ -21,6 +21,10 @@ if [[ $level != build ]]; then
 For the tests: git, GoogleTest, Google Benchmark, Eigen 3.3, and Python 3.10 with venv and headers; some skip without
 MRtrix, Teem, groff and xdotool"
 fi
+if [[ $level =~ all|lint ]]; then
+  packages+=(dcm2niix chromium)
+  needs+=". For the heavy tests, Chromium; and to make the whole scans, dcm2niix"
+fi
 if [[ $level == lint ]]; then
   packages+=(clang-format clang-tidy shellcheck doxygen)
   needs+=". For the linters: clang-format, clang-tidy, shellcheck and Doxygen"

@@ -375,7 +375,9 @@ Usage::AtMostOneOf(const std::vector<std::string> & names)
 }
 
 jobs::Report
-RunCommand(const Command & command, const std::vector<std::string> & arguments, const std::function<void(jobs::Job &)> & prepare)
+RunCommand(const Command &                          command,
+           const std::vector<std::string> &         arguments,
+           const std::function<void(jobs::Job &)> & prepare)
 {
   CLI::App              app(command.summary, command.name);
   Caller                caller{ prepare, {} };
@@ -403,7 +405,7 @@ RunProgram(int argc, char ** argv, const std::vector<Command> & commands)
     arguments.erase(arguments.begin() + 1);
     arguments.emplace_back("--help");
   }
-  CLI::App                       app(Summary, "jdti");
+  CLI::App app(Summary, "jdti");
   app.set_version_flag("--version", "jdti " JDTI_VERSION);
   app.require_subcommand(0, 1);
   try

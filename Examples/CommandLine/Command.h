@@ -153,7 +153,9 @@ struct Command
 
 /** For a Caller. The arguments are those after the command's name, and wrong ones are a WrongCall. */
 jobs::Report
-RunCommand(const Command & command, const std::vector<std::string> & arguments, const std::function<void(jobs::Job &)> & prepare);
+RunCommand(const Command &                          command,
+           const std::vector<std::string> &         arguments,
+           const std::function<void(jobs::Job &)> & prepare);
 
 /** Parses the arguments, runs the subcommand, and turns any error into one line and an exit status: 2 for a WrongCall,
  * and 1 for any other. */

@@ -40,7 +40,8 @@ Phantom();
 inline std::vector<Command>
 FileCommands()
 {
-  return { Fit(), Smooth(), Downsample(), Denoise(), Resample(), Mean(), Convert(), Assemble(), Metrics(), Regions(), Compare(), Info(), Quality(), Phantom() };
+  return { Fit(),      Smooth(),  Downsample(), Denoise(), Resample(), Mean(),    Convert(),
+           Assemble(), Metrics(), Regions(),    Compare(), Info(),     Quality(), Phantom() };
 }
 
 } // namespace jdti::cli

@@ -36,7 +36,8 @@ void
 DeclareView(Usage & usage, jobs::ViewJob & job, Console & console)
 {
   job.opened = [&console](const jobs::Report & report) { console.Print(report); };
-  usage.Argument("IN", job.input, "Tensors, or a map of one value or of colours: NIfTI, MRtrix, NRRD, MetaImage or legacy VTK");
+  usage.Argument(
+    "IN", job.input, "Tensors, or a map of one value or of colours: NIfTI, MRtrix, NRRD, MetaImage or legacy VTK");
   usage.Argument("IN2", job.secondInput, "Shown beside it, with the same camera and scale; any grid", false);
   usage.Text("--screenshot", "OUT.png", job.screenshot, "Write a picture and exit; with no display, Xvfb is used");
   usage.Text("--backdrop", "FILE", job.backdrop, "A T1 or any map, on any grid, under the glyphs in place of FA");

@@ -98,7 +98,10 @@ DeclareFrame(Usage & usage, jobs::Reading & reading, const std::string & help)
 void
 DeclareTable(Usage & usage, jobs::TableNames & table)
 {
-  usage.Text("--bval", "FILE", table.bValues, "The scan's b-values, as text (default: the scan's own table, or the one beside it)");
+  usage.Text("--bval",
+             "FILE",
+             table.bValues,
+             "The scan's b-values, as text (default: the scan's own table, or the one beside it)");
   usage.Text("--bvec", "FILE", table.directions, "Its gradient directions in FSL's frame, as text in rows or columns");
   usage.Text("--grad", "FILE", table.rows, "Or else MRtrix's table: rows of x, y, z in scanner RAS, and b");
 }

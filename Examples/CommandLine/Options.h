@@ -43,7 +43,10 @@ DeclareReading(Usage & usage, jobs::Reading & reading);
 
 /** --frame */
 void
-DeclareFrame(Usage & usage, jobs::Reading & reading, const std::string & help = "The axes of the input's components, in place of its format's custom. auto asks\nthe anatomy, and so "
+DeclareFrame(Usage &             usage,
+             jobs::Reading &     reading,
+             const std::string & help =
+               "The axes of the input's components, in place of its format's custom. auto asks\nthe anatomy, and so "
                "also repairs a fit made with flipped or swapped b-vectors");
 
 void

@@ -91,15 +91,27 @@ Panel::Panel(std::string title, std::string help)
   , m_Help(std::move(help))
 {
   Group("Volumes");
-  Add({ { "input", "Input tensors", "A diffusion tensor volume." }, R"(image type="tensor")", "", Tagged("channel", "input") + Tagged("index", 0), true });
-  Add({ { "output", "Output tensors", "The result, in the unit of the input." }, R"(image type="tensor" reference="input")", "", Tagged("channel", "output") + Tagged("index", 1), true });
-  Node({ "mask", "Mask", "Optional: a label map on the input's grid. Voxels of label 0 have no weight, and become zero." }, R"(image type="label")");
+  Add({ { "input", "Input tensors", "A diffusion tensor volume." },
+        R"(image type="tensor")",
+        "",
+        Tagged("channel", "input") + Tagged("index", 0),
+        true });
+  Add({ { "output", "Output tensors", "The result, in the unit of the input." },
+        R"(image type="tensor" reference="input")",
+        "",
+        Tagged("channel", "output") + Tagged("index", 1),
+        true });
+  Node(
+    { "mask", "Mask", "Optional: a label map on the input's grid. Voxels of label 0 have no weight, and become zero." },
+    R"(image type="label")");
 }
 
 void
 Panel::Group(const std::string & label, bool advanced)
 {
-  m_NextHeading = std::string(m_Parameters.empty() ? "" : "</parameters>\n") + (advanced ? "<parameters advanced=\"true\">\n" : "<parameters>\n") + Tagged("label", label) + Tagged("description", label);
+  m_NextHeading = std::string(m_Parameters.empty() ? "" : "</parameters>\n") +
+                  (advanced ? "<parameters advanced=\"true\">\n" : "<parameters>\n") + Tagged("label", label) +
+                  Tagged("description", label);
 }
 
 void
@@ -118,7 +130,10 @@ Panel::Node(const Wording & wording, const std::string & element)
 void
 Panel::Numbers(const Wording & wording, Slider slider, const std::string & initial, const std::string & kind)
 {
-  Add({ wording, (slider.step == 1 ? "integer" : "double") + kind, initial, Tagged("default", initial) + Constraints(slider) });
+  Add({ wording,
+        (slider.step == 1 ? "integer" : "double") + kind,
+        initial,
+        Tagged("default", initial) + Constraints(slider) });
 }
 
 void
@@ -146,14 +161,19 @@ Panel::Advanced()
           "Eigenvalue floor",
           "Smaller eigenvalues are first raised to this, in the volume's unit. auto is about a tenth of the tissue's "
           "mean diffusivity. With 0, tensors that are not positive definite have no weight." },
-        "string", "auto", Tagged("default", "auto") });
+        "string",
+        "auto",
+        Tagged("default", "auto") });
   Numbers({ "threads", "Threads", "0 uses every core. The result is the same for any number." }, { 0, 256, 1 }, "0");
 }
 
 void
 Panel::Center()
 {
-  Choice({ "center", "Centre", "How tensors are averaged. On tensors the first four are equal; the last two are for comparison." }, CenterNames());
+  Choice({ "center",
+           "Centre",
+           "How tensors are averaged. On tensors the first four are equal; the last two are for comparison." },
+         CenterNames());
 }
 
 std::string
@@ -227,7 +247,8 @@ Panel::Gather(const std::vector<std::string> & arguments)
     const std::string & value = settings.emplace(name, parameter.initial).first->second;
     // A slider cannot be left unset, so its 0 stands for that.
     const bool unset = (name == "threads" || name == "noise") && value.find_first_not_of("0.") == std::string::npos;
-    const bool on = parameter.element == "boolean" && std::count(arguments.begin(), arguments.end(), "--" + FlagOf(parameter.wording)) > 0;
+    const bool on = parameter.element == "boolean" &&
+                    std::count(arguments.begin(), arguments.end(), "--" + FlagOf(parameter.wording)) > 0;
     if (unset || (value.empty() && !on))
     {
       settings.erase(name);
@@ -279,7 +300,9 @@ Panel::Run(int argc, char ** argv, const cli::Command & command, const std::func
       adjust(settings);
     }
     // One node may be both the input and the output.
-    std::vector<std::string> call{ "--force", "--", settings.extract("input").mapped(), settings.extract("output").mapped() };
+    std::vector<std::string> call{
+      "--force", "--", settings.extract("input").mapped(), settings.extract("output").mapped()
+    };
     for (const auto & [name, value] : settings)
     {
       call.insert(call.begin(), "--" + name + (value.empty() ? "" : "=") + value);
@@ -290,7 +313,9 @@ Panel::Run(int argc, char ** argv, const cli::Command & command, const std::func
       // Slicer drops a measurement frame when it saves tensors, so the output must need none.
       static_cast<jobs::FilterJob &>(job).convention = FileConvention::Slicer;
       job.progress = progress;
-      std::cout << "<filter-start>\n" << Tagged("filter-name", m_Title) << Tagged("filter-comment", m_Title) << "</filter-start>" << std::endl;
+      std::cout << "<filter-start>\n"
+                << Tagged("filter-name", m_Title) << Tagged("filter-comment", m_Title) << "</filter-start>"
+                << std::endl;
     });
     progress(1);
     std::cout << "<filter-end>\n" << Tagged("filter-name", m_Title) << "</filter-end>\n";

@@ -35,7 +35,9 @@ ORIGIN = 0, 0, 0
 
 
 @cache
-def surveyed(name: str, snr: float | None) -> tuple[RealScan, list[list[tuple[_core.Input, _core.NoiseSurvey, list[float]]]]]:
+def surveyed(
+    name: str, snr: float | None
+) -> tuple[RealScan, list[list[tuple[_core.Input, _core.NoiseSurvey, list[float]]]]]:
     """For tensors alone, and then with the scan if its parts leave residuals: each part's input, survey and limits."""
     folder = Path(sys.argv[2]) / "whole" / name
     middle = nib.Nifti1Image.from_filename(folder / "mask.nii.gz").shape[2] // 2
@@ -44,8 +46,15 @@ def surveyed(name: str, snr: float | None) -> tuple[RealScan, list[list[tuple[_c
     for with_scan in [False, True][: 1 + (len(scan.parts[0]) >= 8)]:
         modes.append([])
         for fit, part in zip(scan.fits, scan.parts, strict=True):
-            size, tensors, cohort = fit.shape[:3], _core.Source(np.asfortranarray(fit, np.float32), ORIGIN, "upper"), _core.Cohort()
-            cohort.add(name, _core.Tissue(_core.Sample(size, _core.Input(tensors, _core.Source(), (0, 0, np.inf))), "upper", False))
+            size, tensors, cohort = (
+                fit.shape[:3],
+                _core.Source(np.asfortranarray(fit, np.float32), ORIGIN, "upper"),
+                _core.Cohort(),
+            )
+            cohort.add(
+                name,
+                _core.Tissue(_core.Sample(size, _core.Input(tensors, _core.Source(), (0, 0, np.inf))), "upper", False),
+            )
             source, survey = _core.Input(tensors, _core.Source(), cohort.limits_for(None)), _core.NoiseSurvey(size)
             signals = _core.Source(scan.signals[..., part], ORIGIN, "upper") if with_scan else _core.Source()
             survey.add(source, ORIGIN, size, signals, (scan.b_values[part].tolist(), scan.directions[part].tolist()), 1)
@@ -76,13 +85,13 @@ def scores(name: str, snr: float | None, trials: Array) -> Array:
 
 
 def cost(found: Array) -> float:
-    """Of cases, modes and scores. A bias counts beyond 0.012, or 0.02 with noise added, where the score itself has one."""
+    """Of cases, modes and scores. A bias counts beyond 0.018, and for less with noise added, where the score has its own."""
     shape, anisotropy, bias, white, claim = np.moveaxis(found, -1, 0)
-    errors = np.log(np.maximum(shape * anisotropy, 1e-3)) + 0.2 * np.log(np.maximum(white, 1e-3))
+    errors = np.log(np.maximum(shape**2 * anisotropy * np.abs(white) ** 0.3, 1e-3))
     plain, noisy = np.s_[0::2], np.s_[1::2]
-    excess = np.maximum(np.abs(bias[plain]) - 0.012, 0), 0.5 * np.maximum(np.abs(bias[noisy]) - 0.02, 0)
-    harm = np.maximum(np.maximum(shape, anisotropy) - 0.99, 0)
-    terms = errors[plain], 0.3 * errors[noisy], 600 * np.square(excess), 100 * harm**2, 5 * (claim - shape) ** 2
+    excess = np.maximum(np.abs(bias[plain]) - 0.018, 0), 0.25 * np.maximum(np.abs(bias[noisy]) - 0.025, 0)
+    harm = np.maximum(np.maximum(shape, anisotropy) - 0.985, 0)
+    terms = errors[plain], 0.1 * errors[noisy], 2500 * np.square(excess), 300 * harm**2, 5 * (claim - shape) ** 2
     return float(sum(np.nanmean(term) for term in terms if not np.isnan(term).all()))
 
 
@@ -116,11 +125,15 @@ def main(score_all: Callable[[Array], Array], rounds: int) -> None:
 
     found = score_all(fitted + around)
     held_out = score_all(np.array([fitted + step(found, sites != site, LONGEST_STEP / 2) for site in SITES]))
-    print("\n| Scan | Tensors only | With the scan | Claimed | Site left out: tensors only | With the scan |\n|---|---|---|---|---|---|")
+    print(
+        "\n| Scan | Tensors only | With the scan | Claimed | Site left out: tensors only | With the scan |\n|---|---|---|---|---|---|"
+    )
     for index, (site, name, snr) in enumerate(CASES):
         own, other = found[index, 0], held_out[index, list(SITES).index(site)]
         claim = "" if np.isnan(own[1, 4]) else f"{own[1, 4]:.2f}"
-        print(f"| `{name}`{', noisier' if snr else ''} | {cell(own[0])} | {cell(own[1])} | {claim} | {cell(other[0])} | {cell(other[1])} |")
+        print(
+            f"| `{name}`{', noisier' if snr else ''} | {cell(own[0])} | {cell(own[1])} | {claim} | {cell(other[0])} | {cell(other[1])} |"
+        )
 
 
 if __name__ == "__main__":

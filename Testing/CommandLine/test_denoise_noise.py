@@ -209,7 +209,7 @@ def test_a_scan_that_cannot_serve_gets_one_line_and_no_output(run_jdti, save_sca
 def test_a_bad_table_or_half_a_scan_is_refused(run_jdti, save_scan, tmp_path):
     nib.Nifti1Image(FIT, AFFINE).to_filename(tmp_path / "in.nii")
     call = "denoise", "in.nii", "out.nii", *save_scan(*SCAN)
-    assert "all three" in run_jdti(*call[:-2], cwd=tmp_path, status=2).stderr
+    assert "go together" in run_jdti(*call[:-2], cwd=tmp_path, status=2).stderr
     for text, words in [("0,5 0,25 0,1", "decimal commas"), ("0 0 0\n1 x 0", "line 2"), ("", "no numbers")]:
         (tmp_path / "bvec").write_text(text)
         assert words in run_jdti(*call, cwd=tmp_path, status=1).stderr

@@ -74,11 +74,11 @@ def test_it_is_the_weighted_fit(fit, dtype):
     design = np.c_[-sim.design(B, DIRECTIONS), np.ones(len(B))]
     expected = []
     for logarithms in np.log(noisy.reshape(-1, len(B)).astype(float)):
-        weights = np.ones(len(B))
+        weights, fits = np.ones(len(B)), []
         for _ in range(3):
-            terms = np.linalg.lstsq(design * weights[:, None], logarithms * weights)[0]
-            weights = np.exp(design @ terms)
-        expected.append(terms[:6])
+            fits.append(np.linalg.lstsq(design * weights[:, None], logarithms * weights)[0])
+            weights = np.exp(design @ fits[-1])
+        expected.append((fits[1] + fits[2])[:6] / 2)
     found = to_components(fit(noisy)[0])
     np.testing.assert_allclose(found.reshape(-1, 6), expected, atol=1e-10 if dtype == np.float64 else 1e-8)
     assert np.median(np.abs(found.reshape(-1, 6) - weighted_fit(noisy.reshape(-1, len(B)), B, DIRECTIONS))) < 1e-6
@@ -110,7 +110,10 @@ def test_a_nrrd_has_its_table_in_its_measurement_frame(fit, run_jdti, form, spac
     if form == "repeats":
         keys = {key: value for key, value in keys.items() if key != "DWMRI_gradient_0001"} | {"DWMRI_NEX_0000": "2"}
     if form == "matrices":
-        keys = {f"DWMRI_B-matrix_{n:04}": " ".join(map(str, np.outer(g, g)[np.triu_indices(3)])) for n, g in enumerate(gradients)}
+        keys = {
+            f"DWMRI_B-matrix_{n:04}": " ".join(map(str, np.outer(g, g)[np.triu_indices(3)]))
+            for n, g in enumerate(gradients)
+        }
     header = {
         "space": space,
         "space directions": np.r_[[[np.nan] * 3], (to_ras @ AFFINE[:3, :3]).T],
@@ -206,7 +209,10 @@ def test_a_real_scan_agrees_with_mrtrix_and_dipy_and_a_shuffled_table_is_noticed
     assert info["wild"] == 0
     for fitter, layout in ("mrtrix", "mrtrix"), ("dipy", "ants"):
         other = np.nan_to_num(nifti_in_world(scan.fit(fitter, True, fits), layout)[scan.inside])
-        own_fa, fa = (np.nan_to_num(sim.fractional_anisotropy(to_components(each[:, None, None])[:, 0, 0])) for each in (found[scan.inside], other))
+        own_fa, fa = (
+            np.nan_to_num(sim.fractional_anisotropy(to_components(each[:, None, None])[:, 0, 0]))
+            for each in (found[scan.inside], other)
+        )
         first, second = (np.linalg.eigh(each[fa > 0.4])[1][..., 2] for each in (found[scan.inside], other))
         assert np.median(np.degrees(np.arccos(np.abs((first * second).sum(-1)).clip(0, 1)))) < 1
         assert np.median(np.abs(own_fa - fa)[fa > 0.4]) < 0.01

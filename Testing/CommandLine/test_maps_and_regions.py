@@ -46,7 +46,9 @@ def values_of(name):
 def by_simpleitk(name, interpolator):
     warp = sitk.DisplacementFieldTransform(sitk.ReadImage("warp.nii", sitk.sitkVectorFloat64))
     chain = sitk.CompositeTransform([sitk.ReadTransform("x.tfm"), warp])
-    return sitk.GetArrayFromImage(sitk.Resample(sitk.ReadImage(name), sitk.ReadImage("like.nii"), chain, interpolator)).T
+    return sitk.GetArrayFromImage(
+        sitk.Resample(sitk.ReadImage(name), sitk.ReadImage("like.nii"), chain, interpolator)
+    ).T
 
 
 CHAIN = "--like", "like.nii", "-t", "warp.nii", "-t", "x.tfm", "--force"
@@ -78,7 +80,12 @@ def test_labels_keep_their_values_and_type(cli, run_peer, dtype):
     for name in "out.nii.gz", "out.nrrd", "out.mha", "out.mif":
         cli("resample", "labels.nii", name, *CHAIN, "--kind", "label")
     run_peer("mrconvert", "out.mif", "mif.nii")
-    for found in values_of("out.nii.gz"), nrrd.read("out.nrrd")[0], sitk.GetArrayFromImage(sitk.ReadImage("out.mha")).T, values_of("mif.nii"):
+    for found in (
+        values_of("out.nii.gz"),
+        nrrd.read("out.nrrd")[0],
+        sitk.GetArrayFromImage(sitk.ReadImage("out.mha")).T,
+        values_of("mif.nii"),
+    ):
         assert_array_equal(found, expected, strict=True)
 
 
@@ -113,11 +120,16 @@ def table_of(cli, *words):
 
 def test_regions_agree_with_mrstats_and_numpy(cli, run_peer):
     rows = table_of(cli, "fsl.nii", "mrtrix.nii", "--labels", "labels.nii")
-    assert [(row["file"], int(row["label"])) for row in rows] == [(f, k) for f in ("fsl.nii", "mrtrix.nii") for k in (3, 17, 100, 2035)]
+    assert [(row["file"], int(row["label"])) for row in rows] == [
+        (f, k) for f in ("fsl.nii", "mrtrix.nii") for k in (3, 17, 100, 2035)
+    ]
     run_peer("tensor2metric", "mrtrix.nii", *"-fa fa.nii -adc md.nii -ad ad.nii -rd rd.nii".split())
     for row in rows:
         inside = (LABELS == int(row["label"])) & WORLD.any((3, 4))
-        assert (int(row["voxels"]), int(row["background_voxels"])) == (inside.sum(), (LABELS == int(row["label"])).sum() - inside.sum())
+        assert (int(row["voxels"]), int(row["background_voxels"])) == (
+            inside.sum(),
+            (LABELS == int(row["label"])).sum() - inside.sum(),
+        )
         assert float(row["volume_mm3"]) == pytest.approx(15 * inside.sum(), rel=1e-5)
         assert_allclose([float(row[f"d{a}{a}_mean"]) for a in "xyz"], WORLD[inside].mean(0).diagonal(), rtol=1e-5)
         save("region.nii", np.uint8(inside))
@@ -149,7 +161,13 @@ TABLES = {
 
 @pytest.mark.parametrize("form", TABLES)
 def test_names_are_read_as_people_save_them(cli, tmp_path, form):
-    for encoding, end in ("utf-8", "\n"), ("utf-8-sig", "\r\n"), ("utf-16", "\r\n"), ("utf-16-be", "\n"), ("cp1252", "\r"):
+    for encoding, end in (
+        ("utf-8", "\n"),
+        ("utf-8-sig", "\r\n"),
+        ("utf-16", "\r\n"),
+        ("utf-16-be", "\n"),
+        ("cp1252", "\r"),
+    ):
         (tmp_path / "names").write_bytes(TABLES[form].replace("\n", end).encode(encoding))
         rows = table_of(cli, "fsl.nii", "--labels", "labels.nii", "--names", "names")
         assert [row["name"] for row in rows] == ["Left-Cortex", "Hippocampe-é", "", ""], encoding
@@ -160,7 +178,9 @@ def test_no_name_becomes_a_formula(cli, tmp_path):
     (tmp_path / "n.tsv").write_text('index\tname\n3\t@SUM(A1)\n17\t-2, "x"\n100\t+a;=b\n2035\tplain\n')
     cli("regions", "=1+1.nii", "--labels", "labels.nii", "--names", "n.tsv", "-o", "out.csv", "--report", "r.json")
     rows = list(csv.DictReader((tmp_path / "out.csv").read_text().splitlines()))
-    assert [row["name"] for row in rows] == ["'@SUM(A1)", '\'-2, "x"', "'+a;=b", "plain"] and rows[0]["file"] == "'=1+1.nii"
+    assert [row["name"] for row in rows] == ["'@SUM(A1)", '\'-2, "x"', "'+a;=b", "plain"] and rows[0][
+        "file"
+    ] == "'=1+1.nii"
     assert json.loads((tmp_path / "r.json").read_text())["regions"][0]["name"] == "@SUM(A1)"
 
 
@@ -176,4 +196,7 @@ def test_what_would_give_a_wrong_table_is_refused(cli, tmp_path):
     ]:
         assert cause in cli("regions", *words.split(), "-o", "out.csv", status=1).stderr
     assert not (tmp_path / "out.csv").exists()
-    assert "would hold both" in cli("regions", "fsl.nii", "--labels", "labels.nii", "-o", "fsl.nii", "--force", status=2).stderr
+    assert (
+        "would hold both"
+        in cli("regions", "fsl.nii", "--labels", "labels.nii", "-o", "fsl.nii", "--force", status=2).stderr
+    )

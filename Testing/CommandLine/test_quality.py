@@ -86,7 +86,9 @@ def test_pictures_are_upright_whatever_the_storage(run_jdti, tmp_path, layout, h
     places = nib.affines.apply_affine(affine, np.indices((30, 44, 36)).transpose(1, 2, 3, 0))
     places -= places.mean((0, 1, 2))
     world = np.where((places > -8).all(3)[..., None, None], np.diag([17, 3, 3]), np.diag([3, 3, 17])) * 1e-4
-    nifti_image(world * (np.linalg.norm(places, axis=3) < 40)[..., None, None], affine, layout).to_filename(tmp_path / "t.nii")
+    nifti_image(world * (np.linalg.norm(places, axis=3) < 40)[..., None, None], affine, layout).to_filename(
+        tmp_path / "t.nii"
+    )
     assert nifti_in_world(tmp_path / "t.nii", layout).any()
     run_jdti("qc", "t.nii", "-o", "q.html", cwd=tmp_path)
     for picture in Page(tmp_path / "q.html").pictures():
@@ -109,7 +111,9 @@ def test_the_page_sorts_and_enlarges_in_chromium(run_jdti, run_peer, study, tmp_
     for size in "1400,900", "500,900":
         options = "--headless", "--no-sandbox", "--disable-background-networking", f"--user-data-dir={tmp_path}/profile"
         browser = shutil.which("chromium-browser") or "chromium"
-        shown = run_peer(browser, *options, f"--window-size={size}", "--dump-dom", (tmp_path / "t.html").as_uri()).stdout
+        shown = run_peer(
+            browser, *options, f"--window-size={size}", "--dump-dom", (tmp_path / "t.html").as_uri()
+        ).stdout
         (rising, falling), (large, small), fits = json.loads(base64.b64decode(re.search("<title>(.*?)<", shown)[1]))
         assert rising[-2:] == [ODD, "missing.nii"] and falling == [*rising[-2::-1], "missing.nii"]
         assert set(rising[:-1]) == {row["file"] for row in rows} and large > 2 * small and fits

@@ -111,7 +111,13 @@ FIXED = [7e-5, 0, 0, 7e-5, 0, 2.2e-4]
 
 @pytest.mark.parametrize(
     "share, tissue, fluid",
-    [(0.012, FIXED, 2e-3), (0.05, FIXED, 2e-3), (0.2, FIXED, 2e-3), (0.6, FIXED, 2e-3), (0.25, [2.5e-4, 0, 0, 2.5e-4, 0, 1.7e-3], 3e-3)],
+    [
+        (0.012, FIXED, 2e-3),
+        (0.05, FIXED, 2e-3),
+        (0.2, FIXED, 2e-3),
+        (0.6, FIXED, 2e-3),
+        (0.25, [2.5e-4, 0, 0, 2.5e-4, 0, 1.7e-3], 3e-3),
+    ],
 )
 @pytest.mark.parametrize("noise", [0, 0.05])
 def test_tissue_in_fluid_keeps_its_anisotropy(run, share, tissue, fluid, noise):

@@ -51,7 +51,9 @@ def from_dicom(files: list[Path], folder: Path) -> None:
             Path(series, file.name.removesuffix(".gz")).write_bytes(
                 gzip.decompress(contents) if file.suffix == ".gz" else contents
             )
-        subprocess.run(["dcm2niix", "-z", "y", "-b", "n", "-f", "dwi", "-o", series, series], check=True, capture_output=True)
+        subprocess.run(
+            ["dcm2niix", "-z", "y", "-b", "n", "-f", "dwi", "-o", series, series], check=True, capture_output=True
+        )
         for ending in ".nii.gz", ".bval", ".bvec":
             shutil.copy(Path(series, "dwi" + ending), folder)
 
@@ -111,7 +113,9 @@ def main() -> int:
     parser.add_argument("--source", default="https://github.com/{owner}/{name}", help="where the repositories are")
     options, failures = parser.parse_args(), 0
     with open(HERE / "scans.tsv", newline="") as manifest:
-        rows = [row for row in csv.DictReader(manifest, delimiter="\t") if row["name"] in (options.only or [row["name"]])]
+        rows = [
+            row for row in csv.DictReader(manifest, delimiter="\t") if row["name"] in (options.only or [row["name"]])
+        ]
     for row in rows:
         folder = options.folder / "whole" / row["name"]
         try:

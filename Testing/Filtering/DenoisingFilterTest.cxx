@@ -38,7 +38,7 @@ protected:
 };
 
 using DenoisedTypes = ::testing::Types<itk::Image<itk::DiffusionTensor3D<float>, 3>,
-                                    itk::Image<itk::SymmetricSecondRankTensor<double, 3>, 2>>;
+                                       itk::Image<itk::SymmetricSecondRankTensor<double, 3>, 2>>;
 TYPED_TEST_SUITE(DenoisingFilter, DenoisedTypes);
 
 TYPED_TEST(DenoisingFilter, MatchesTheKernelAndStreamsOnceFloorAndNoiseAreGiven)
@@ -58,7 +58,9 @@ TYPED_TEST(DenoisingFilter, MatchesTheKernelAndStreamsOnceFloorAndNoiseAreGiven)
   filter->SetNumberOfWorkUnits(5);
 
   const TensorInput unfloored{ ViewOf(*image), MaskViewOf(mask.GetPointer()) };
-  const TensorInput input{ unfloored.tensors, unfloored.mask, AutomaticLimits(unfloored.tensors, unfloored.mask).floor };
+  const TensorInput input{ unfloored.tensors,
+                           unfloored.mask,
+                           AutomaticLimits(unfloored.tensors, unfloored.mask).floor };
   const VolumeView  expected = AllocateVolume(input.tensors.type, input.tensors.box, 6, Packing::Planar);
   const auto        report = DenoiseTensors(input, { this->m_Size, { 1.5, 2, 2.5 }, 1.3 }, expected, expected.box, {});
   EXPECT_EQ(WorstDifference(ViewOf(*Streamed(*filter, 1)), expected), 0);

@@ -274,7 +274,7 @@ TEST(MeanFilter, FollowsEveryInputAndNamesABadOne)
 {
   const auto constant = [](double value, Index width = 4) {
     return AwkwardTensors<GridVolume>({ width, 3, 2 },
-                                  [&](const Index3 &) -> Tensor { return value * Tensor::Identity(); });
+                                      [&](const Index3 &) -> Tensor { return value * Tensor::Identity(); });
   };
   const auto filter = itk::JeffreysMeanImageFilter<GridVolume>::New();
   const auto fails = [&](const std::string & words) {

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Fuzzes the file code under the address and undefined-behaviour sanitizers. Needs clang with libFuzzer, and Testing/run.sh first.
 # Usage: Testing/Fuzz/run.sh [SECONDS [LIBFUZZER_OPTION...]].
-# Each fuzzer runs that long: one for images, and one for transforms. FUZZERS=Header or FUZZERS=Transform runs one alone.
+# Each fuzzer runs that long: for images, transforms and tables. FUZZERS=Header, Transform or Table runs one alone.
 # The corpora, and any input that fails, stay in build-fuzz/.
 # The targets work on fixed names there, so they cannot take -fork or -jobs.
 set -euo pipefail
@@ -17,7 +17,7 @@ if [[ ! -f $kernels ]]; then
 fi
 sources=("$root"/Testing/Fuzz/*.cxx "$root"/Modules/Files/src/*/*.cxx "$root"/Modules/Kernels/src/Volume/*.cxx
   "$root"/Modules/Kernels/src/Anatomy/*.cxx "$root"/Modules/Kernels/src/Tensors/jdti{Sample,Screening,Tissue}.cxx
-  "$root"/Modules/Kernels/src/Resampling/jdti{TransformChain,Warps}.cxx)
+  "$root"/Modules/Kernels/src/Resampling/jdti{TransformChain,Warps}.cxx "$root"/Modules/Kernels/src/Fitting/jdti{Protocol,Residuals}.cxx)
 flags=(-std=c++17 -O1 -g1 "-fsanitize=fuzzer,address,undefined" -fno-sanitize-recover=all -DJDTI_HAS_ISAL
   -DJDTI_HAS_LIBDEFLATE -I"$root"/Modules/{Files,Kernels}/{include,src} -I"$root/Modules/Centroids/include")
 rm -f ./*.o
@@ -26,9 +26,10 @@ printf '%s\0' "${sources[@]}" |
 python=${JDTI_VENV:-$root/build/venv}/bin/python
 "$python" "$root/Testing/Fuzz/make_seeds.py" .
 "$python" "$root/Testing/Fuzz/make_transform_seeds.py" transforms
-for name in ${FUZZERS:-Header Transform}; do
+"$python" "$root/Testing/Fuzz/make_table_seeds.py" tables
+for name in ${FUZZERS:-Header Transform Table}; do
   clang++ "${flags[@]}" "${name}Fuzzer.o" ./jdti*.o "$kernels" -lisal -ldeflate -o "${name}Fuzzer"
-  corpus=$([[ $name == Header ]] && echo corpus || echo transforms)
+  corpus=$([[ $name == Header ]] && echo corpus || echo "${name,}s")
   TMPDIR=. "./${name}Fuzzer" "$corpus" -max_total_time="${1:-600}" -max_len=4096 -timeout=10 -malloc_limit_mb=128 \
     -print_final_stats=1 "${@:2}"
 done

@@ -1,6 +1,7 @@
 #include "Listener.h"
 #include "ScratchFolder.h"
 
+#include "itkCastImageFilter.h"
 #include "itkDiffusionTensor3D.h"
 #include "itkJeffreysMeanImageFilter.h"
 #include "itkJeffreysResampleImageFilter.h"
@@ -209,6 +210,35 @@ TEST_F(Travelling, TheAnatomyContradictsAWrongFrameAndRepairsIt)
   ExpectNear(
     metrics->GetOutput()->GetPixel(inside), decltype(plain)(std::array{ -plain[0], -plain[1], plain[2] }.data()), 3);
   itk::OutputWindow::SetInstance(nullptr);
+}
+
+TEST_F(Travelling, TheFrameSurvivesAStockFilterAndADisconnection)
+{
+  const auto reader = Open(Frame::Voxel);
+  const auto copier = itk::CastImageFilter<Image, Image>::New();
+  copier->SetInput(reader->GetOutput());
+  copier->InPlaceOff();
+  copier->Update();
+  const Image::Pointer alone = copier->GetOutput();
+  alone->DisconnectPipeline();
+  EXPECT_EQ(jdti::core::FrameOf(alone), Frame::Voxel);
+}
+
+TEST_F(Travelling, TheResamplerHasTheSettersOfITKsOwn)
+{
+  const auto reader = Open(Frame::LPS);
+  const auto resampler = itk::JeffreysResampleImageFilter<Image>::New();
+  resampler->SetInput(reader->GetOutput());
+  resampler->SetSize({ { 2, 3, 4 } });
+  resampler->SetOutputOrigin(reader->GetOutput()->TransformIndexToPhysicalPoint<double>(Middle));
+  resampler->SetOutputSpacing(Image::SpacingType(0.25));
+  resampler->SetOutputDirection(Image::New()->GetDirection());
+  resampler->Update();
+  const Image & output = *resampler->GetOutput();
+  EXPECT_EQ(output.GetBufferedRegion().GetSize(), (Image::SizeType{ { 2, 3, 4 } }));
+  EXPECT_EQ(output.GetDirection()(0, 0), 1);
+  EXPECT_EQ(output.GetSpacing()[1], 0.25);
+  ExpectNear(output.GetPixel({ { 1, 2, 3 } }), reader->GetOutput()->GetPixel(Middle), 6);
 }
 
 TEST_F(Travelling, TheReaderAssemblesComponents)

@@ -101,7 +101,9 @@ Screened(const TensorInput & input, const Index3 & voxel)
   {
     return {};
   }
-  return input.limits.floor == 0 ? tensor : OfEigenvalues(tensor, [&](double value) { return std::max(value, input.limits.floor); });
+  return input.limits.floor == 0
+           ? tensor
+           : OfEigenvalues(tensor, [&](double value) { return std::max(value, input.limits.floor); });
 }
 
 VolumeView

@@ -23,7 +23,12 @@ DOUBTS = {"noise": "looks like noise", "empty": "is all background", "mask": "fa
 def flawed(folder):
     """NaN, a negative eigenvalue, a wild fit and the ringing of a background, in MRtrix's layout in MNI's space."""
     world = WORLD.copy()
-    world[3, 3, 3, 0, 0], world[5, 5, 5, 1, 1], world[8, 8, 8], world[:2] = np.nan, -1e-4, np.eye(3) * 50, np.eye(3) * 1e-9
+    world[3, 3, 3, 0, 0], world[5, 5, 5, 1, 1], world[8, 8, 8], world[:2] = (
+        np.nan,
+        -1e-4,
+        np.eye(3) * 50,
+        np.eye(3) * 1e-9,
+    )
     image = nifti_image(world, AFFINE, "mrtrix")
     image.set_sform(AFFINE, "mni")
     image.to_filename(folder / "in.nii")
@@ -53,7 +58,9 @@ def empty(folder):
 def contents(name):
     if name.endswith(".nrrd"):
         values, header = nrrd.read(name)
-        return values, str({key: np.round(value, 5) if isinstance(value, np.ndarray) else value for key, value in header.items()})
+        return values, str(
+            {key: np.round(value, 5) if isinstance(value, np.ndarray) else value for key, value in header.items()}
+        )
     header = nib.load(name).header
     fields = {key: np.round(value, 4) + 0 if value.dtype.kind == "f" else value for key, value in header.items()}
     return nib.load(name).get_fdata(), str(fields)
@@ -85,7 +92,9 @@ def test_all_agree(programs, run_jdti, tmp_path, monkeypatch, operation, make, w
     values, header = contents(output)
 
     def by_python(read):
-        return by_function(lambda: jdti.save(getattr(jdti, operation)(read(source), **needs, mask=mask and read(mask)), output))
+        return by_function(
+            lambda: jdti.save(getattr(jdti, operation)(read(source), **needs, mask=mask and read(mask)), output)
+        )
 
     def by_nipype():
         import jdti.nipype
@@ -97,7 +106,9 @@ def test_all_agree(programs, run_jdti, tmp_path, monkeypatch, operation, make, w
         "path": lambda: by_python(str),
         "Image": lambda: by_python(jdti.load),
         "nibabel": lambda: by_python(str if source.endswith(".nrrd") else nib.load),
-        "Slicer": lambda: by_program(programs.parent / "slicer" / f"Jeffreys{operation.title()}", *options, source, output),
+        "Slicer": lambda: by_program(
+            programs.parent / "slicer" / f"Jeffreys{operation.title()}", *options, source, output
+        ),
         "ITK": lambda: by_program(programs / "FrontEnd", operation, source, output, *([mask] if mask else [])),
     }
     for name, run in ({"Nipype": by_nipype} if with_nipype else front_ends).items():

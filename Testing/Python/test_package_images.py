@@ -63,7 +63,11 @@ def test_it_has_a_spacing_and_can_be_indexed():
 def test_a_matrix_is_a_transform_once_its_convention_is_named():
     np.savetxt("m.txt", MOVE)
     other = nib.affines.from_matvec(LPS)
-    for pair, spelling in [(("ras", MOVE), "mrtrix"), (("lps", other @ MOVE @ other), "mrtrix"), (("fsl", MOVE), "fsl")]:
+    for pair, spelling in [
+        (("ras", MOVE), "mrtrix"),
+        (("lps", other @ MOVE @ other), "mrtrix"),
+        (("fsl", MOVE), "fsl"),
+    ]:
         expected = jdti.resample("mrtrix.nii", "mrtrix.nii", transforms=f"{spelling}:m.txt")
         assert_array_equal(jdti.resample("mrtrix.nii", "mrtrix.nii", transforms=pair), expected)
         assert_array_equal(jdti.resample("mrtrix.nii", "mrtrix.nii", transforms=[pair, "identity"]), expected)

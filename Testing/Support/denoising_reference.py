@@ -1,11 +1,12 @@
-"""The denoiser's filter in NumPy, from the equations of docs/accuracy.md. Tensors are arrays (x, y, z, 3, 3)."""
+"""The denoiser's filter in NumPy, from the equations of docs/denoising.md. Tensors are arrays (x, y, z, 3, 3)."""
 
 from itertools import product
 
 import numpy as np
 
 PLAIN = (3.3, 9), (0.57, 0.3), (0.15, 1)
-DETAILED = (0.07, 54), (0.08, 3)
+DETAILED = (0.128, 90), (0.0481, 1.7)
+NOISE_SHARE, TRACT_BEGINS, TRACT_RAMP, RESTORING = 0.468, 0.102, 0.353, 0.813
 
 
 def shifted(field, offset):
@@ -39,6 +40,21 @@ def local_contrast(tensors, trust, typical):
     return np.maximum((1 + sums[..., 1]) / (1 / 8 + sums[..., 0]) - 7, 1e-3)
 
 
+def energy(tensors, traces):
+    shapes = tensors - scaled(np.eye(3), trace(tensors) / 3)
+    return np.minimum(9 * (shapes**2).sum(axis=(-1, -2)) / np.maximum(traces, 1e-30) ** 2, 6)
+
+
+def restored(tensors, wanted):
+    own, size = energy(tensors, trace(tensors)), trace(tensors) / 3
+    tract = np.clip((np.sqrt(1.5 * own / (own + 3)) - TRACT_BEGINS) / TRACT_RAMP, 0, 1)
+    room = 0.9 / (trace(np.linalg.inv(tensors)) * size)
+    more = np.minimum(
+        RESTORING * tract * (np.sqrt(np.maximum(wanted / own, 1)) - 1), np.minimum(room / (1 - room), 0.6)
+    )
+    return scaled(tensors, 1 + more) - scaled(np.eye(3), more * size)
+
+
 def denoised(fits, spacing, floor, level, detail, finest_share, strength=1):
     inside = fits.any(axis=(-1, -2))
     tensors = scaled(spectral(fits, lambda values: np.maximum(values, floor)), inside)
@@ -62,7 +78,8 @@ def denoised(fits, spacing, floor, level, detail, finest_share, strength=1):
     plain = np.array(PLAIN) / [1, np.sqrt(relative)]
     passes = [*plain[:2] ** (1 - detail) * np.array(DETAILED) ** detail, plain[2] * [(1 - detail) ** 2, 1]]
     steps = np.array(spacing) / np.prod(spacing) ** (1 / 3)
-    means = tensors
+    means, energies = tensors, energy(fits, trace(tensors))[..., None, None]
+    noise = 5 * NOISE_SHARE * variance / np.maximum(strength * trace(guide) / 3, 1e-30) ** 2
     for weight, limit in passes:
         weights = {(0, 0, 0): trust}
         for offset in offsets:
@@ -70,12 +87,14 @@ def denoised(fits, spacing, floor, level, detail, finest_share, strength=1):
             nearness = gain * weight * 0.8 ** (((steps * offset) ** 2).sum() - 1)
             weights[offset] = nearness * np.maximum(1 - difference, 0) ** 4 * shifted(trust, offset)
         guide = means = mean(means, weights)
-        inverses = mean(inverses, weights)
+        inverses, energies = mean(inverses, weights), mean(energies, weights)
         trust = inside * (sum(weights.values()) / np.maximum(trust, 1)) ** 2
 
     root = spectral(inverses[inside], np.sqrt)
     centroids = np.linalg.inv(root) @ spectral(root @ means[inside] @ root, np.sqrt) @ np.linalg.inv(root)
     traces = trace(means) + 0.9 * detail * first_trust * trace(tensors - means)
     result = np.zeros_like(fits)
-    result[inside] = scaled(centroids, traces[inside] / trace(centroids))
+    result[inside] = restored(
+        scaled(centroids, traces[inside] / trace(centroids)), (energies[..., 0, 0] - noise)[inside]
+    )
     return result

@@ -149,7 +149,16 @@ class Header:
     def with_header_of(self, path: str, /) -> Header: ...
     def to_write(self, name: str, stored: Source, /) -> tuple[bytes, bool]: ...
     def describing(
-        self, size: _Integers, affine: _Matrix, content: str, width: int, components: int, order: str, frame: str | None, to_ras: _Matrix, /
+        self,
+        size: _Integers,
+        affine: _Matrix,
+        content: str,
+        width: int,
+        components: int,
+        order: str,
+        frame: str | None,
+        to_ras: _Matrix,
+        /,
     ) -> Header: ...
 
 class Reader:
@@ -164,7 +173,14 @@ class Reader:
 
 class Held:
     def __init__(
-        self, header: Header, load: Callable[[], Source], claims: Sequence[str | None], layout: Layout | None, frame_basis: str | None, placed: bool, /
+        self,
+        header: Header,
+        load: Callable[[], Source],
+        claims: Sequence[str | None],
+        layout: Layout | None,
+        frame_basis: str | None,
+        placed: bool,
+        /,
     ) -> None: ...
 
 def display_range(values: Source, /) -> list[float]: ...
@@ -173,7 +189,11 @@ def files_of_image(path: str, /) -> list[str]: ...
 def files_of_transform(spelling: str, /) -> list[str]: ...
 def write(path: str, header: Header, values: Source, overwrite: bool, threads: int, /) -> str | None: ...
 def run(
-    command: str, words: Sequence[str], held: Sequence[tuple[str, Held]], kept: Mapping[str, Callable[[Header], Target]], /
+    command: str,
+    words: Sequence[str],
+    held: Sequence[tuple[str, Held]],
+    kept: Mapping[str, Callable[[Header], Target]],
+    /,
 ) -> tuple[str, str, list[str]]: ...
 
 # Resampling.
@@ -209,7 +229,9 @@ class Protocol:
 
 class NoiseSurvey:
     def __init__(self, size: _Integers, /) -> None: ...
-    def add(self, source: Input, start: _Integers, end: _Integers, signals: Source, table: _Table, threads: int, /) -> None: ...
+    def add(
+        self, source: Input, start: _Integers, end: _Integers, signals: Source, table: _Table, threads: int, /
+    ) -> None: ...
     def __add__(self, other: NoiseSurvey, /) -> NoiseSurvey: ...
     def doubts(self, level_is_given: bool, /) -> list[str]: ...
 

@@ -104,7 +104,9 @@ def convert(
     convention = _options.optional_choice("to", to, _core.CONVENTIONS)
     volume = open_volume(placed(image), "image", "tensor")
     with Call("convert", _options.settings(order, frame, "auto", threads), needs_frame=True) as call:
-        call.options(to=convention, scale=scale and float(scale), type=width, mask=open_mask(volume, mask), force=bool(overwrite))
+        call.options(
+            to=convention, scale=scale and float(scale), type=width, mask=open_mask(volume, mask), force=bool(overwrite)
+        )
         if path is not None:
             call.run(call.input(volume), _options.path("path", path))
             return None
@@ -204,7 +206,11 @@ def _computed(image: Any, name: str) -> Volume:
 
 
 def _content_of(image: Any, output: str) -> Content:
-    if isinstance(image, Image) and image._content and (image._content == "label") == (image.dtype.kind in "biu" and image.ndim == 3):
+    if (
+        isinstance(image, Image)
+        and image._content
+        and (image._content == "label") == (image.dtype.kind in "biu" and image.ndim == 3)
+    ):
         return image._content
     if isinstance(image, Image) and image.shape[3:] == (3, 3):
         return "tensor"

@@ -70,7 +70,9 @@ def fit(
     """
     settings = _options.settings(None, frame, "auto", threads)
     highest = None if max_b is None else _options.number("max_b", max_b)
-    outputs = {name: _options.path(name, each) for name, each in {"bvec_out": bvec_out, "bval_out": bval_out}.items() if each}
+    outputs = {
+        name: _options.path(name, each) for name, each in {"bvec_out": bvec_out, "bval_out": bval_out}.items() if each
+    }
     scan = open_volume(dwi, "dwi", "probability")
     foreground = open_mask(scan, mask)
     if scan.affine is None:
@@ -85,7 +87,9 @@ def fit(
         tensors = fitted(scan, foreground, table, highest, settings.threads)
         if not denoise:
             return tensors
-        return denoised(tensors, dwi=dwi, bval=table[0], bvec=np.array(table[1]), mask=mask, order="upper", threads=threads)
+        return denoised(
+            tensors, dwi=dwi, bval=table[0], bvec=np.array(table[1]), mask=mask, order="upper", threads=threads
+        )
     with Call("fit", settings) as call:
         call.options(**table_files(call, scan, bval, bvec, grad), **outputs, mask=foreground, force=True)
         call.options(max_b=highest, denoise=bool(denoise))

@@ -49,7 +49,9 @@ class NibabelVolume(Volume):
             # A name can be a sign of the layout.
             path = os.path.join(folder, os.path.basename(self.path or "image").split(".")[0] + ".nii")
             with open(path, "wb") as file:
-                twin.header.write_to(file)
+                stored = twin.header.copy()
+                stored.set_slope_inter(1, 0)
+                stored.write_to(file)
             stated = _core.Header.read(path)
             assert stated.signs
             self.layout = stated.signs[1]
@@ -77,7 +79,11 @@ class NibabelVolume(Volume):
     @property
     def dtype(self) -> Any:
         # A proxy's integers may be scaled.
-        return kernel_type(self.name, self._data.dtype, "scalar" if nib.is_proxy(self._data) and self.content == "mask" else self.content)
+        return kernel_type(
+            self.name,
+            self._data.dtype,
+            "scalar" if nib.is_proxy(self._data) and self.content == "mask" else self.content,
+        )
 
     @property
     def values(self) -> Array:  # type: ignore[override]

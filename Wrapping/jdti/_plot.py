@@ -245,11 +245,7 @@ class _Subject:
             under = _brightness(backdrop, resample(backdrop, like, kind="scalar", antialias=False).array[:, :, 0])
         to_ras = self.image._measurement_to_ras
         world = to_ras @ tensors.reshape(*tensors.shape[:2], 3, 3) @ to_ras.T
-        maps = (
-            metrics(world, ["fa", "rgb"], floor=0)
-            if world.any()
-            else {"fa": world[..., 0, 0], "rgb": world[..., 0]}
-        )
+        maps = metrics(world, ["fa", "rgb"], floor=0) if world.any() else {"fa": world[..., 0, 0], "rgb": world[..., 0]}
         screen = np.array(_core.frame_to_ras("voxel", self.affine.tolist()))[:, axes] * [*signs, 1]
         x, y = ((np.arange(world.shape[i])[:: signs[i]] - centre[i]) * signs[i] * steps[i] for i in range(2))
         return _Slice(screen.T @ world @ screen, maps["fa"], maps["rgb"], x, y, steps, depth, under)
@@ -266,4 +262,6 @@ def _map_of(given: Any) -> Image:
 
 def _brightness(image: Image, values: Array) -> Array:
     low, high = _core.display_range(open_volume(image, "image", "probability").source())
-    return np.asarray(np.clip((np.nan_to_num(np.abs(values) if values.ndim == 3 else values) - low) / (high - low), 0, 1))
+    return np.asarray(
+        np.clip((np.nan_to_num(np.abs(values) if values.ndim == 3 else values) - low) / (high - low), 0, 1)
+    )

@@ -137,7 +137,10 @@ def _checked(transform: Any) -> str | tuple[str, Array]:
             f"a transform must be a path, or a convention and a 4x4 array such as ('ras', matrix), "
             f"not {type(transform).__name__}"
         )
-    convention, matrix = _options.choice("a transform's convention", transform[0], TOOLS), _matrix("a transform", transform[1])
+    convention, matrix = (
+        _options.choice("a transform's convention", transform[0], TOOLS),
+        _matrix("a transform", transform[1]),
+    )
     return TOOLS[convention], OTHER_WORLD @ matrix @ OTHER_WORLD if convention == "lps" else matrix
 
 
@@ -154,7 +157,9 @@ def _place(volume: Volume, affine: Any, needed: bool) -> None:
             raise ValueError("affine is for arrays; this image has its own")
         volume.set_affine(_matrix("affine", affine))
     elif volume.affine is None and needed:
-        warn("image is an array with no place in the world, and is taken for voxels of 1 mm at the origin; give affine=")
+        warn(
+            "image is an array with no place in the world, and is taken for voxels of 1 mm at the origin; give affine="
+        )
 
 
 def _steps(volume: Volume, spacing: PerAxis) -> list[float]:

@@ -121,10 +121,12 @@ def _named(images: Any) -> dict[str, Any]:
     if isinstance(images, Mapping):
         named = {str(name): image for name, image in images.items()}
     else:
-        several = images if isinstance(images, Iterable) and not is_image(images) and not hasattr(images, "shape") else [images]
+        several = (
+            images
+            if isinstance(images, Iterable) and not is_image(images) and not hasattr(images, "shape")
+            else [images]
+        )
         named = {f"images[{i}]": image for i, image in enumerate(several)}
     if not named:
         raise ValueError("images is empty")
     return named
-
-

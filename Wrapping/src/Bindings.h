@@ -35,7 +35,8 @@ struct nanobind::detail::type_caster<jdti::python::Text>
   {
     const object encoded = steal(PyUnicode_EncodeFSDefault(source.ptr()));
     PyErr_Clear();
-    value.assign(encoded.is_valid() ? PyBytes_AsString(encoded.ptr()) : "", encoded.is_valid() ? PyBytes_Size(encoded.ptr()) : 0);
+    value.assign(encoded.is_valid() ? PyBytes_AsString(encoded.ptr()) : "",
+                 encoded.is_valid() ? PyBytes_Size(encoded.ptr()) : 0);
     return encoded.is_valid();
   }
 

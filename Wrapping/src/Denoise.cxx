@@ -23,9 +23,17 @@ BindNoiseSurvey(nb::module_ & module)
   nb::class_<NoiseSurvey>(module, "NoiseSurvey")
     .def(nb::init<Index3>())
     .def("add",
-         [](NoiseSurvey & self, const TensorInput & input, const Index3 & start, const Index3 & end, const ConstVolumeView & signals, const Table & table, unsigned threads) {
+         [](NoiseSurvey &           self,
+            const TensorInput &     input,
+            const Index3 &          start,
+            const Index3 &          end,
+            const ConstVolumeView & signals,
+            const Table &           table,
+            unsigned                threads) {
            const Box region{ { { start[0], end[0] }, { start[1], end[1] }, { start[2], end[2] } } };
-           Released(threads, [&](const Execution & run) { self.Add(input, region, run, { signals, { table.first, table.second } }); });
+           Released(threads, [&](const Execution & run) {
+             self.Add(input, region, run, { signals, { table.first, table.second } });
+           });
          })
     .def("__add__",
          [](NoiseSurvey self, const NoiseSurvey & other) {
@@ -33,7 +41,10 @@ BindNoiseSurvey(nb::module_ & module)
            return self;
          })
     .def("doubts", [](const NoiseSurvey & self, bool levelIsGiven) { return AllWorded(self.Doubts(levelIsGiven)); })
-    .def("__getstate__", [](const NoiseSurvey & self) { return nb::make_tuple(self.lattice, BytesOf(self.entries), self.probeLattice, BytesOf(self.probes)); })
+    .def("__getstate__",
+         [](const NoiseSurvey & self) {
+           return nb::make_tuple(self.lattice, BytesOf(self.entries), self.probeLattice, BytesOf(self.probes));
+         })
     .def("__setstate__", [](NoiseSurvey & self, const std::tuple<int, nb::bytes, int, nb::bytes> & state) {
       // A copy is only merged and read, and so needs no size.
       new (&self) NoiseSurvey({});
@@ -54,7 +65,11 @@ BindDenoising(nb::module_ & module)
   }
   module.attr("TUNING") = fitted;
   nb::class_<Denoising>(module, "Denoising")
-    .def("__init__", [](Denoising * self, const Index3 & size, const Vector3 & spacing, double strength, std::optional<double> level) { new (self) Denoising{ size, spacing, strength, level }; })
+    .def(
+      "__init__",
+      [](Denoising * self, const Index3 & size, const Vector3 & spacing, double strength, std::optional<double> level) {
+        new (self) Denoising{ size, spacing, strength, level };
+      })
     .def("tuned",
          [](Denoising self, const std::map<std::string, double> & tuning) {
            for (const auto & [name, member] : Tuning::Fitted)
@@ -74,14 +89,18 @@ BindDenoising(nb::module_ & module)
          [](const Denoising & self, const std::array<int, 3> & axes) {
            NoiseModel noise = self.Noise();
            noise.correlation = AxisOrder{ axes }.Undo(noise.correlation);
-           return std::array{ noise.Describe(self.noiseLevel ? "" : (noise.fromScan ? " (from the scan)" : " (auto)")), noise.Outcome() };
+           return std::array{ noise.Describe(self.noiseLevel ? "" : (noise.fromScan ? " (from the scan)" : " (auto)")),
+                              noise.Outcome() };
          })
     .def("fill",
          [](const Denoising & self, const TensorInput & input, const VolumeView & output, unsigned threads) {
-           return Released(threads, [&](const Execution & run) { return DenoiseTensors(input, self, output, output.box, run).counts; });
+           return Released(threads, [&](const Execution & run) {
+             return DenoiseTensors(input, self, output, output.box, run).counts;
+           });
          })
     .def("__getstate__", [](const Denoising & self) { return BytesOf(std::vector{ self }); })
-    .def("__setstate__", [](Denoising & self, const nb::bytes & state) { new (&self) Denoising(FromBytes<Denoising>(state).at(0)); });
+    .def("__setstate__",
+         [](Denoising & self, const nb::bytes & state) { new (&self) Denoising(FromBytes<Denoising>(state).at(0)); });
 }
 
 } // namespace
@@ -95,12 +114,24 @@ BindDenoise(nb::module_ & module)
     const GradientTable table = ReadGradientTable(scan, header, { files[0], files[1], files[2] }).table;
     return Table(table.bValues, table.directions);
   });
-  module.def("check_gradients", [](const Table & table, Index volumes) { CheckGradients({ table.first, table.second }, volumes); });
+  module.def("check_gradients", [](const Table & table, Index volumes) {
+    CheckGradients({ table.first, table.second }, volumes);
+  });
   nb::class_<Protocol>(module, "Protocol")
-    .def("__init__", [](Protocol * self, const Table & table, Index volumes, std::optional<double> highestB) { new (self) Protocol({ table.first, table.second }, volumes, highestB); })
-    .def("fit", [](const Protocol & self, const ConstVolumeView & signals, const ConstVolumeView & mask, const VolumeView & output, unsigned threads) {
-      return Released(threads, [&](const Execution & run) { return FitTensors(signals, mask, self, output, output.box, run).failed; });
-    });
+    .def("__init__",
+         [](Protocol * self, const Table & table, Index volumes, std::optional<double> highestB) {
+           new (self) Protocol({ table.first, table.second }, volumes, highestB);
+         })
+    .def("fit",
+         [](const Protocol &        self,
+            const ConstVolumeView & signals,
+            const ConstVolumeView & mask,
+            const VolumeView &      output,
+            unsigned                threads) {
+           return Released(threads, [&](const Execution & run) {
+             return FitTensors(signals, mask, self, output, output.box, run).failed;
+           });
+         });
 }
 
 } // namespace jdti::python

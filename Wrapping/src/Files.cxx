@@ -46,9 +46,21 @@ BindHeader(nb::module_ & module)
            return std::pair(nb::bytes(text.data(), text.size()), asTheyAre);
          })
     .def("describing",
-         [](Self self, const Index3 & size, const Affine & affine, const std::string & content, int width, int components, const std::string & order, const OptionalName & frame, const Matrix3 & toRAS) {
-           const ScalarType type = width == 1 ? ScalarType::UInt8 : (width == 4 ? ScalarType::Float32 : ScalarType::Float64);
-           return VolumeHeader{ GridOf(affine, size), FromName<Content>(content), type, components, toRAS, self.native, FromName<Order>(order), IfNamed<Frame>(frame), self.labelType };
+         [](Self                 self,
+            const Index3 &       size,
+            const Affine &       affine,
+            const std::string &  content,
+            int                  width,
+            int                  components,
+            const std::string &  order,
+            const OptionalName & frame,
+            const Matrix3 &      toRAS) {
+           const ScalarType type =
+             width == 1 ? ScalarType::UInt8 : (width == 4 ? ScalarType::Float32 : ScalarType::Float64);
+           return VolumeHeader{
+             GridOf(affine, size),   FromName<Content>(content), type,          components, toRAS, self.native,
+             FromName<Order>(order), IfNamed<Frame>(frame),      self.labelType
+           };
          });
 }
 
@@ -57,7 +69,12 @@ BindReader(nb::module_ & module)
 {
   nb::class_<VolumeReader>(module, "Reader")
     .def("__init__",
-         [](VolumeReader * self, const Text & path, const OptionalName & content, const OptionalName & order, const OptionalName & frame, unsigned threads) {
+         [](VolumeReader *       self,
+            const Text &         path,
+            const OptionalName & content,
+            const OptionalName & order,
+            const OptionalName & frame,
+            unsigned             threads) {
            ReadOptions options;
            options.content = content ? FromName<Content>(*content) : (order ? Content::Tensor : LikelyContent(path));
            options.order = IfNamed<Order>(order);
@@ -81,7 +98,11 @@ BindReader(nb::module_ & module)
 
 /** Returns the caveat of the layout, if it has one. */
 std::optional<Text>
-WriteMap(const Text & path, const VolumeHeader & header, const ConstVolumeView & values, bool overwrite, unsigned threads)
+WriteMap(const Text &            path,
+         const VolumeHeader &    header,
+         const ConstVolumeView & values,
+         bool                    overwrite,
+         unsigned                threads)
 {
   return Released(threads, [&](const Execution & run) {
     VolumeWriter writer(path, header, { overwrite, threads, std::nullopt, 1 });

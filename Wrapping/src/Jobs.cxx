@@ -35,20 +35,25 @@ using Keepers = decltype(jobs::Job::kept);
 
 /** Returns the result and the whole report as JSON, and the warnings. */
 auto
-RunJob(const std::string & name, const std::vector<Text> & words, const std::vector<std::pair<Text, HeldVolume>> & held, const Keepers & kept)
+RunJob(const std::string &                              name,
+       const std::vector<Text> &                        words,
+       const std::vector<std::pair<Text, HeldVolume>> & held,
+       const Keepers &                                  kept)
 {
   std::vector<cli::Command> commands = cli::FileCommands();
   commands.push_back(FloorCommand());
-  const auto command = std::find_if(commands.begin(), commands.end(), [&](const auto & each) { return each.name == name; });
+  const auto command =
+    std::find_if(commands.begin(), commands.end(), [&](const auto & each) { return each.name == name; });
   const jobs::Report report = Released(0, [&](const Execution & run) {
-    return cli::RunCommand(commands.at(command - commands.begin()), { words.begin(), words.end() }, [&](jobs::Job & job) {
-      job.progress = run.progress;
-      job.kept = kept;
-      for (const auto & [key, volume] : held)
-      {
-        job.held[key] = std::make_shared<HeldVolume>(volume);
-      }
-    });
+    return cli::RunCommand(
+      commands.at(command - commands.begin()), { words.begin(), words.end() }, [&](jobs::Job & job) {
+        job.progress = run.progress;
+        job.kept = kept;
+        for (const auto & [key, volume] : held)
+        {
+          job.held[key] = std::make_shared<HeldVolume>(volume);
+        }
+      });
   });
   return std::tuple(report.found.Json(), report.whole.Json(), AllWorded(report.warnings));
 }
@@ -61,9 +66,24 @@ BindJobs(nb::module_ & module)
   module.attr("CONVENTIONS") = AllNames<FileConvention>();
   nb::class_<HeldVolume>(module, "Held")
     .def("__init__",
-         [](HeldVolume * self, const VolumeHeader & header, const std::function<ConstVolumeView()> & load, const Claims & claims, const std::optional<Layout> & layout, const OptionalName & frameBasis, bool placed) {
-           const auto open = [load]() -> Slices { return [whole = load()](Span slices) { return SlabOf(whole, slices); }; };
-           new (self) HeldVolume{ header, ClaimsOf(claims), IfNamed<Basis>(frameBasis).value_or(Basis::Assumed), layout, frameBasis.has_value(), placed, {}, open };
+         [](HeldVolume *                             self,
+            const VolumeHeader &                     header,
+            const std::function<ConstVolumeView()> & load,
+            const Claims &                           claims,
+            const std::optional<Layout> &            layout,
+            const OptionalName &                     frameBasis,
+            bool                                     placed) {
+           const auto open = [load]() -> Slices {
+             return [whole = load()](Span slices) { return SlabOf(whole, slices); };
+           };
+           new (self) HeldVolume{ header,
+                                  ClaimsOf(claims),
+                                  IfNamed<Basis>(frameBasis).value_or(Basis::Assumed),
+                                  layout,
+                                  frameBasis.has_value(),
+                                  placed,
+                                  {},
+                                  open };
          });
   module.def("run", &RunJob);
 }

@@ -12,7 +12,7 @@ using namespace core;
 
 struct Resampler
 {
-  Resampling               resampling;
+  Resampling        resampling;
   std::vector<Text> doubts;
 };
 
@@ -31,20 +31,25 @@ BindResampling(nb::module_ & module)
   using Methods = std::tuple<std::string, std::string, bool>;
   nb::class_<Resampler>(module, "Resampler")
     .def("__init__",
-         [](Resampler *                      self,
-            const VolumeHeader & input, const VolumeHeader & output,
-            bool                             isReference,
+         [](Resampler *               self,
+            const VolumeHeader &      input,
+            const VolumeHeader &      output,
+            bool                      isReference,
             const std::vector<Text> & transforms,
-            const Methods &                  methods,
-            unsigned                         threads) {
+            const Methods &           methods,
+            unsigned                  threads) {
            Released(threads, [&](const Execution &) {
-             TransformsRead read = ReadTransforms(
-               { transforms.begin(), transforms.end() }, RegisteredImageOf("image", input), isReference ? std::optional(RegisteredImageOf("like", output)) : std::nullopt, threads);
+             TransformsRead read =
+               ReadTransforms({ transforms.begin(), transforms.end() },
+                              RegisteredImageOf("image", input),
+                              isReference ? std::optional(RegisteredImageOf("like", output)) : std::nullopt,
+                              threads);
              const auto & [interpolation, reorientation, antialias] = methods;
              new (self) Resampler{ { input.grid,
                                      output.grid,
                                      std::move(read.chain),
-input.componentsToRAS, output.componentsToRAS,
+                                     input.componentsToRAS,
+                                     output.componentsToRAS,
                                      FromName<Reorientation>(reorientation),
                                      antialias,
                                      FromName<Interpolation>(interpolation) },
@@ -58,17 +63,20 @@ input.componentsToRAS, output.componentsToRAS,
         const Box box = self.resampling.Reach({ { { start[0], end[0] }, { start[1], end[1] }, { start[2], end[2] } } });
         return std::pair(Index3{ box[0].begin, box[1].begin, box[2].begin }, SizeOf(box));
       })
-    .def("meets", [](const Resampler & self, const TensorInput & part) { return std::array{ self.resampling.Meets(part, false), self.resampling.Meets(part, true) }; })
+    .def("meets",
+         [](const Resampler & self, const TensorInput & part) {
+           return std::array{ self.resampling.Meets(part, false), self.resampling.Meets(part, true) };
+         })
     .def("fill", [](const Resampler & self, const TensorInput & input, const VolumeView & output, unsigned threads) {
-           Resampling resampling = self.resampling;
-           return Released(threads, [&](const Execution & run) {
-             const bool         whole = SizeOf(input.tensors.box) == resampling.input.size;
-             const ScreenCounts counts =
-               CountScreened(input, input.tensors.box, { run.threads, {} }, whole ? &resampling.outline : nullptr);
-             ResampleTensors(input, resampling, output, output.box, run);
-             return counts;
-           });
-         });
+      Resampling resampling = self.resampling;
+      return Released(threads, [&](const Execution & run) {
+        const bool         whole = SizeOf(input.tensors.box) == resampling.input.size;
+        const ScreenCounts counts =
+          CountScreened(input, input.tensors.box, { run.threads, {} }, whole ? &resampling.outline : nullptr);
+        ResampleTensors(input, resampling, output, output.box, run);
+        return counts;
+      });
+    });
   module.def("shows_beyond_warp", [] { return WordedIfAny(ShowsBeyondWarp()); });
 }
 

@@ -37,9 +37,9 @@ BindLayout(nb::module_ & module)
            return std::pair(NameOf(frame), basis == Basis::Stated);
          })
     .def("mark_for_directions", [](const Layout & self, const std::string & frame) {
-           const auto mark = self.MarkFor(Order::Upper, FromName<Frame>(frame), {});
-           return mark ? mark->Text() : "";
-         });
+      const auto mark = self.MarkFor(Order::Upper, FromName<Frame>(frame), {});
+      return mark ? mark->Text() : "";
+    });
 }
 
 void
@@ -69,10 +69,7 @@ BindSample(nb::module_ & module)
            return std::pair(NameOf(verdict.order), NameOf(verdict.basis));
          })
     .def_prop_ro("shows_order", [](const TensorSample & self) { return self.Evidence().Winner().has_value(); })
-    .def("__getstate__",
-         [](const TensorSample & self) {
-           return nb::make_tuple(self.level, BytesOf(self.entries));
-         })
+    .def("__getstate__", [](const TensorSample & self) { return nb::make_tuple(self.level, BytesOf(self.entries)); })
     .def("__setstate__", [](TensorSample & self, const std::tuple<int, nb::bytes> & state) {
       const auto & [level, bytes] = state;
       new (&self) TensorSample;
@@ -90,7 +87,9 @@ BindMasks(nb::module_ & module)
     .def("threshold", &MaskValues::Threshold)
     .def("doubt", [](const MaskValues & self) { return WordedIfAny(self.Doubt()); })
     .def("__getstate__", [](const MaskValues & self) { return BytesOf(std::vector{ self }); })
-    .def("__setstate__", [](MaskValues & self, const nb::bytes & state) { new (&self) MaskValues(FromBytes<MaskValues>(state).at(0)); });
+    .def("__setstate__", [](MaskValues & self, const nb::bytes & state) {
+      new (&self) MaskValues(FromBytes<MaskValues>(state).at(0));
+    });
 }
 
 } // namespace
@@ -114,10 +113,13 @@ BindSurveys(nb::module_ & module)
   nb::class_<Tissue>(module, "Tissue")
     .def("__init__",
          [](Tissue * self, const TensorSample & sample, const std::string & order, bool plain) {
-           new (self) Tissue(plain ? Tissue::OfCovariances(sample, FromName<Order>(order)) : Tissue(sample, FromName<Order>(order)));
+           new (self) Tissue(plain ? Tissue::OfCovariances(sample, FromName<Order>(order))
+                                   : Tissue(sample, FromName<Order>(order)));
          })
     .def("doubts",
-         [](const Tissue & self, const Sizes & limits, bool masked) { return AllWorded(self.Doubts(LimitsOf(limits), masked)); })
+         [](const Tissue & self, const Sizes & limits, bool masked) {
+           return AllWorded(self.Doubts(LimitsOf(limits), masked));
+         })
     .def("background_only", [](const Tissue & self) { return SizesOf(self.BackgroundOnly()); });
   nb::class_<Cohort>(module, "Cohort")
     .def(nb::init<>())

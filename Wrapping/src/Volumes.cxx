@@ -65,7 +65,8 @@ BindGeometry(nb::module_ & module)
 {
   module.def("is_invertible", [](const Affine & affine) { return WorldMapOf(GridOf(affine)).IsInvertible(); });
   module.def("spacing_of", [](const Affine & affine) { return GridOf(affine).Spacing(); });
-  module.def("kernel_axes", [](const Index3 & size, const Index3 & strides) { return AxisOrder::Suiting(size, strides).axes; });
+  module.def("kernel_axes",
+             [](const Index3 & size, const Index3 & strides) { return AxisOrder::Suiting(size, strides).axes; });
   module.def("frame_to_ras", [](const std::string & frame, const Affine & affine) {
     return FrameToRAS(FromName<Frame>(frame), GridOf(affine));
   });
@@ -86,7 +87,8 @@ BindNeighborhood(nb::module_ & module)
            const Span reach = self.axes.at(axis).Reach({ 0, 1 });
            return std::max({ -reach.begin, reach.end - self.axes[axis].stride, Index{ 0 } });
          })
-    .def("transposed", [](const Neighborhood & self, const std::array<int, 3> & axes) { return AxisOrder{ axes }(self); })
+    .def("transposed",
+         [](const Neighborhood & self, const std::array<int, 3> & axes) { return AxisOrder{ axes }(self); })
     .def("__getstate__",
          [](const Neighborhood & self) {
            const auto axis = [&](int i) {
@@ -114,7 +116,10 @@ BindKernels(nb::module_ & module)
   nb::class_<Target>(module, "Target")
     .def(nb::init<>())
     .def("__init__", &MakeView<Target, nb::ndarray<nb::device::cpu>>);
-  nb::class_<TensorInput>(module, "Input").def("__init__", [](TensorInput * self, const Source & values, const Source & mask, const Sizes & limits) { new (self) TensorInput{ values, mask, LimitsOf(limits) }; });
+  nb::class_<TensorInput>(module, "Input")
+    .def("__init__", [](TensorInput * self, const Source & values, const Source & mask, const Sizes & limits) {
+      new (self) TensorInput{ values, mask, LimitsOf(limits) };
+    });
   nb::class_<ScreenCounts>(module, "Counts")
     .def_ro("non_finite", &ScreenCounts::nonFinite)
     .def_ro("raised", &ScreenCounts::raised)
@@ -175,8 +180,8 @@ BindKernels(nb::module_ & module)
     {
       maps.push_back({ MeasureFromName(name), view });
     }
-    return Released(threads,
-                    [&](const Execution & run) { return ComputeMeasures(input, Identity3, maps, input.tensors.box, run); });
+    return Released(
+      threads, [&](const Execution & run) { return ComputeMeasures(input, Identity3, maps, input.tensors.box, run); });
   });
 
   // SubjectMean claims a copy constructor that only its own source file could compile.

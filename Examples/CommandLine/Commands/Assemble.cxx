@@ -31,7 +31,8 @@ DeclareAssemble(Usage & usage, jobs::AssembleJob & job, Console & console)
 Command
 Assemble()
 {
-  return JobCommand<jobs::AssembleJob>("assemble", "Make one tensor file from files of its parts", DeclareAssemble, jobs::Run);
+  return JobCommand<jobs::AssembleJob>(
+    "assemble", "Make one tensor file from files of its parts", DeclareAssemble, jobs::Run);
 }
 
 } // namespace jdti::cli

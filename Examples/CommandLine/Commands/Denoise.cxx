@@ -18,8 +18,10 @@ DeclareDenoise(Usage & usage, jobs::DenoiseJob & job, Console & console)
                { 0, core::LargestNoiseLevel },
                job.noiseLevel,
                "Overall relative error, such as 0.08; local noise is still measured (default: found from the data)");
-  usage.Text(
-    "--dwi", "FILE", job.dwi, "The scan that was fitted, to measure the noise and check the result; of 8 volumes or more");
+  usage.Text("--dwi",
+             "FILE",
+             job.dwi,
+             "The scan that was fitted, to measure the noise and check the result; of 8 volumes or more");
   DeclareTable(usage, job);
   DeclareFiltering(usage, job, console);
   usage.Footer("Each tensor becomes a Jeffreys centroid of the neighbours that differ from it by no more than the\n"

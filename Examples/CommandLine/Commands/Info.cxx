@@ -63,7 +63,8 @@ DeclareInfo(Usage & usage)
 
   return [call, usage](const std::vector<std::string> &) {
     call->job.input = call->files.front();
-    call->files.size() == 1 ? Perform(usage, call->job, call->console, [&] { return jobs::Run(call->job); }) : DescribeAll(*call);
+    call->files.size() == 1 ? Perform(usage, call->job, call->console, [&] { return jobs::Run(call->job); })
+                            : DescribeAll(*call);
   };
 }
 

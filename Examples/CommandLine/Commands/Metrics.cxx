@@ -18,7 +18,9 @@ DeclareMetrics(Usage & usage, jobs::MetricsJob & job, Console & console)
                       job.directionFrame,
                       "The frame of the V1 map; MRtrix needs ras (default: the input's, and ras in a .mif)");
   DeclareFloor(
-    usage, job.reading, "Raise eigenvalues under this first. By default tensors are measured as they are; with 0,\nso are negligible ones");
+    usage,
+    job.reading,
+    "Raise eigenvalues under this first. By default tensors are measured as they are; with 0,\nso are negligible ones");
   DeclareReading(usage, job.reading);
   DeclareMemory(usage, job);
   DeclareRunning(usage, job, console);

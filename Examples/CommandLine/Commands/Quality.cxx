@@ -14,9 +14,10 @@ DeclareQuality(Usage & usage, jobs::QualityJob & job, Console & console)
   usage.Text("--csv", "FILE", job.table, "The same figures as a table; with neither output, it is printed");
   DeclareReading(usage, job.reading);
   DeclareRunning(usage, job, console);
-  usage.Footer("Each subject has a row, with colour FA in three planes. Doubtful subjects come first, with the reason,\n"
-               "which is a warning too. A file that cannot be read does not stop the rest.\n\n"
-               "Example: jdti qc sub-*_tensor.nii.gz -o study.html");
+  usage.Footer(
+    "Each subject has a row, with colour FA in three planes. Doubtful subjects come first, with the reason,\n"
+    "which is a warning too. A file that cannot be read does not stop the rest.\n\n"
+    "Example: jdti qc sub-*_tensor.nii.gz -o study.html");
 }
 
 } // namespace

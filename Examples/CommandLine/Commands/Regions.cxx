@@ -17,10 +17,11 @@ DeclareRegions(Usage & usage, jobs::RegionsJob & job, Console & console)
   DeclareReading(usage, job.reading);
   DeclareMemory(usage, job);
   DeclareRunning(usage, job, console);
-  usage.Footer("A row for each file and label: the voxels measured and their volume; the mean and SD of FA, MD, AD and\n"
-               "RD; and the mean Dxx, Dyy and Dzz along the scanner's axes. Tensors are measured as they are. Background\n"
-               "and wild fits are left out, and counted.\n\n"
-               "Example: jdti regions sub-*_tensor.nii.gz --labels atlas.nii.gz --names atlas.tsv -o regions.csv");
+  usage.Footer(
+    "A row for each file and label: the voxels measured and their volume; the mean and SD of FA, MD, AD and\n"
+    "RD; and the mean Dxx, Dyy and Dzz along the scanner's axes. Tensors are measured as they are. Background\n"
+    "and wild fits are left out, and counted.\n\n"
+    "Example: jdti regions sub-*_tensor.nii.gz --labels atlas.nii.gz --names atlas.tsv -o regions.csv");
 }
 
 } // namespace
@@ -28,7 +29,8 @@ DeclareRegions(Usage & usage, jobs::RegionsJob & job, Console & console)
 Command
 Regions()
 {
-  return JobCommand<jobs::RegionsJob>("regions", "Tabulate FA and diffusivities by region, for many subjects", DeclareRegions, jobs::Run);
+  return JobCommand<jobs::RegionsJob>(
+    "regions", "Tabulate FA and diffusivities by region, for many subjects", DeclareRegions, jobs::Run);
 }
 
 } // namespace jdti::cli

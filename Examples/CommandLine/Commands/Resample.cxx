@@ -31,7 +31,10 @@ DeclareResample(Usage & usage, jobs::ResampleJob & job, Console & console)
                               job.reorientation,
                               "How tensors turn with the transforms: ppd (default) preserves principal directions,\n"
                               "fs is finite strain, and none keeps their orientation in the world");
-  usage.Choice<jobs::ImageKind>("--kind", job.kind, "scalar: a map, which is interpolated. label: labels or a mask, which keep their values\nand type. By default a binary image is a mask, and one of real numbers a map");
+  usage.Choice<jobs::ImageKind>("--kind",
+                                job.kind,
+                                "scalar: a map, which is interpolated. label: labels or a mask, which keep their "
+                                "values\nand type. By default a binary image is a mask, and one of real numbers a map");
   usage.Flag("--no-antialias", job.noAntialias, "Do not widen the weights where the output is coarser than the input");
   DeclareFiltering(usage, job, console);
   usage.Footer("Background has no weight; a voxel is foreground where at least half of its weight is.\n\n"

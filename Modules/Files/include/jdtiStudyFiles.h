@@ -10,8 +10,8 @@
 namespace jdti::core
 {
 
-/** The names of labels, in UTF-8, from a table of FreeSurfer, Slicer or ITK-SNAP, a BIDS .tsv, or the same saved as CSV.
- * Errors are FileError. */
+/** The names of labels, in UTF-8, from a table of FreeSurfer, Slicer or ITK-SNAP, a BIDS .tsv, or the same saved as
+ * CSV. Errors are FileError. */
 std::map<std::int64_t, std::string>
 ReadLabelNames(const std::string & path);
 

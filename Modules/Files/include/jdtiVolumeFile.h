@@ -35,11 +35,10 @@ enum class Content
 template <>
 struct Names<Content>
 {
-  static constexpr std::pair<Content, const char *> table[] = { { Content::Tensor, "tensor" },
-                                                                { Content::Vector, "vector" },
-                                                                { Content::Channels, "probability" },
-                                                                { Content::Scalar, "scalar" },
-                                                                { Content::Mask, "mask" }, { Content::Label, "label" } };
+  static constexpr std::pair<Content, const char *> table[] = {
+    { Content::Tensor, "tensor" }, { Content::Vector, "vector" }, { Content::Channels, "probability" },
+    { Content::Scalar, "scalar" }, { Content::Mask, "mask" },     { Content::Label, "label" }
+  };
 };
 
 /** The rest of a file's header, kept so that it can be written back. */
@@ -202,7 +201,8 @@ private:
 Content
 LikelyContent(const std::string & path);
 
-/** The grid, the number of components and the native header of any image file, FreeSurfer's included. Its values are not read. */
+/** The grid, the number of components and the native header of any image file, FreeSurfer's included. Its values are
+ * not read. */
 VolumeHeader
 ReadHeader(const std::string & path);
 

@@ -70,7 +70,8 @@ public:
   }
 
   /** Optional: the scan that was fitted, with a component for each volume, on the input's grid. The automatic noise
-   * level is then measured from the residuals of a fit to it, and the filter is checked against them: see errorLeft in GetAppliedNoiseModel(). It needs a gradient table, in any frame. */
+   * level is then measured from the residuals of a fit to it, and the filter is checked against them: see errorLeft in
+   * GetAppliedNoiseModel(). It needs a gradient table, in any frame. */
   itkSetInputMacro(Dwi, DwiImageType);
   itkGetInputMacro(Dwi, DwiImageType);
   void
@@ -263,13 +264,13 @@ private:
     }
   }
 
-  double                                m_Strength{ 1 };
-  double                                m_NoiseLevel{ 0 };
-  bool                                  m_AutomaticNoiseLevel{ true };
+  double                          m_Strength{ 1 };
+  double                          m_NoiseLevel{ 0 };
+  bool                            m_AutomaticNoiseLevel{ true };
   std::optional<jdti::NoiseModel> m_NoiseModel;
   jdti::NoiseModel                m_AppliedNoiseModel;
   jdti::GradientTable             m_GradientTable;
-  TimeStamp                             m_SurveyTime;
+  TimeStamp                       m_SurveyTime;
 };
 
 } // namespace itk

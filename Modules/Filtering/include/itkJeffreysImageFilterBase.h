@@ -155,7 +155,7 @@ private:
   double m_Floor{ 0 };
   bool   m_AutomaticFloor{ true };
 
-  jdti::core::Limits m_Limits;
+  jdti::core::Limits       m_Limits;
   TimeStamp                m_FloorTime;
   jdti::core::TensorInput  m_Input;
   jdti::core::ScreenCounts m_Counts;

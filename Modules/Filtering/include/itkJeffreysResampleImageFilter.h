@@ -19,7 +19,8 @@ namespace itk
  * centroid is then reoriented (Alexander, Pierpaoli, Basser and Gee 2001), and given in the output's frame.
  *
  * The output has the grid of the reference image, or else the input's; OutputSpacing then cuts that grid anew. Size,
- * OutputOrigin and OutputDirection each replace that part of it. It starts at index 0. Given a floor and a linear transform, the filter asks only for the input that it needs.
+ * OutputOrigin and OutputDirection each replace that part of it. It starts at index 0. Given a floor and a linear
+ * transform, the filter asks only for the input that it needs.
  *
  * \sa TransformChainReader for the transforms of FSL, MRtrix and other tools.
  * \sa JeffreysImageFilterBase for the mask, which is on the input's grid, and the floor.
@@ -152,7 +153,8 @@ protected:
       *this, m_Frame, { jdti::core::ViewOf(*this->GetInput()), jdti::core::MaskOfFilter(*this, false) });
     // The pieces of a streamed update warn once.
     const TImage & output = *this->GetOutput();
-    if (output.GetRequestedRegion().IsInside(output.GetLargestPossibleRegion().GetIndex()) && m_Resampling.Meets(this->ScreenedInput(), true))
+    if (output.GetRequestedRegion().IsInside(output.GetLargestPossibleRegion().GetIndex()) &&
+        m_Resampling.Meets(this->ScreenedInput(), true))
     {
       jdti::core::Warn(*this, jdti::core::ShowsBeyondWarp());
     }
@@ -222,7 +224,8 @@ protected:
       const bool                 fromFile = notes.HasKey(HeaderKey) || notes.HasKey("sform_code");
       if (fromFile)
       {
-        EncapsulateMetaData(output.GetMetaDataDictionary(), ReferenceKey, std::make_shared<const MetaDataDictionary>(notes));
+        EncapsulateMetaData(
+          output.GetMetaDataDictionary(), ReferenceKey, std::make_shared<const MetaDataDictionary>(notes));
       }
       return fromFile;
     });
@@ -277,11 +280,11 @@ private:
              m_Interpolation };
   }
 
-  SpacingType m_OutputSpacing;
-  SizeType m_Size{};
-  OriginPointType m_OutputOrigin;
-  DirectionType m_OutputDirection;
-  bool m_UseReferenceImage{ true };
+  SpacingType                m_OutputSpacing;
+  SizeType                   m_Size{};
+  OriginPointType            m_OutputOrigin;
+  DirectionType              m_OutputDirection;
+  bool                       m_UseReferenceImage{ true };
   std::optional<jdti::Frame> m_Frame;
   jdti::Reorientation        m_Reorientation{ jdti::Reorientation::PrincipalDirections };
   jdti::Interpolation        m_Interpolation{ jdti::Interpolation::Linear };

@@ -24,8 +24,8 @@ namespace itk
  * unit of 1/b, and carry their frame to this module's filters and writer.
  *
  * Samples that are not positive and finite are left out. Voxels that cannot be fitted, or lie outside the mask, are
- * zero. The filter streams. Where it computes the whole image at once, it warns if the anatomy contradicts the frame, or
- * if the table seems not to be the scan's.
+ * zero. The filter streams. Where it computes the whole image at once, it warns if the anatomy contradicts the frame,
+ * or if the table seems not to be the scan's.
  *
  * \ingroup JeffreysDTI
  */
@@ -138,7 +138,9 @@ protected:
   {
     using namespace jdti::core;
     Superclass::GenerateInputRequestedRegion();
-    RequestMask(this->GetMaskImage(), GridOf(*this->GetInput()), BoxOf(this->GetOutput()->GetRequestedRegion(), *this->GetOutput()));
+    RequestMask(this->GetMaskImage(),
+                GridOf(*this->GetInput()),
+                BoxOf(this->GetOutput()->GetRequestedRegion(), *this->GetOutput()));
   }
 
   void
@@ -152,7 +154,9 @@ protected:
     m_Mask = MaskOfFilter(*this, requested[2].begin == 0);
     m_Counts = {};
     WithITKErrors(*this, [&] {
-      m_Protocol.emplace(this->Table(), this->GetInput()->GetNumberOfComponentsPerPixel(), m_MaxB > 0 ? std::optional(m_MaxB) : std::nullopt);
+      m_Protocol.emplace(this->Table(),
+                         this->GetInput()->GetNumberOfComponentsPerPixel(),
+                         m_MaxB > 0 ? std::optional(m_MaxB) : std::nullopt);
       m_Check.reset(whole ? new TableCheck(*m_Protocol, grid.size) : nullptr);
       RunTiles(*this, CutBox(requested, { grid.size[0], grid.size[1], 1 }), [this](const Box & slice) {
         this->DynamicThreadedGenerateData(RegionOf(slice, *this->GetOutput()));
@@ -177,8 +181,10 @@ protected:
     using Real = typename TOutputImage::PixelType::ValueType;
     const VolumeView signals = AllocateVolume(ScalarTypeOf<Real>(), box, volumes, Packing::Interleaved);
     ForEachIndex({ { { box[0].begin, box[0].begin + 1 }, box[1], box[2] } }, [&](const Index3 & at) {
-      const auto first = RegionOf({ { { at[0], at[0] + 1 }, { at[1], at[1] + 1 }, { at[2], at[2] + 1 } } }, input).GetIndex();
-      std::copy_n(input.GetBufferPointer() + input.ComputeOffset(first) * volumes, box[0].Size() * volumes, signals.At<Real>(at));
+      const auto first =
+        RegionOf({ { { at[0], at[0] + 1 }, { at[1], at[1] + 1 }, { at[2], at[2] + 1 } } }, input).GetIndex();
+      std::copy_n(
+        input.GetBufferPointer() + input.ComputeOffset(first) * volumes, box[0].Size() * volumes, signals.At<Real>(at));
     });
     const FitCounts counts = FitTensors(signals, m_Mask, *m_Protocol, output, box, { 1, {} });
     if (m_Check)
@@ -207,11 +213,13 @@ private:
     using namespace jdti::core;
     jdti::GradientTable              table = m_Gradients ? TableOf(*m_Gradients, m_BValue) : m_Table;
     std::vector<std::vector<double>> columns;
-    if (!m_Frame && ExposeMetaData(this->GetInput()->GetMetaDataDictionary(), "NRRD_measurement frame", columns) && columns.size() == 3)
+    if (!m_Frame && ExposeMetaData(this->GetInput()->GetMetaDataDictionary(), "NRRD_measurement frame", columns) &&
+        columns.size() == 3)
     {
       const auto    column = [&](int i) { return Vector3{ columns[i].at(0), columns[i].at(1), columns[i].at(2) }; };
       const Matrix3 toLPS = MatrixTranspose({ column(0), column(1), column(2) });
-      std::for_each(table.directions.begin(), table.directions.end(), [&](Vector3 & g) { g = MatrixProduct(toLPS, g); });
+      std::for_each(
+        table.directions.begin(), table.directions.end(), [&](Vector3 & g) { g = MatrixProduct(toLPS, g); });
     }
     return table;
   }
@@ -226,9 +234,11 @@ private:
     {
       Warn(*this, *doubt);
     }
-    if (auto doubt = CheckFrame(grid, read, { ThreadCountOf(*this), {} }, FrameToRAS(this->GetFrame(), grid), frame).Doubt(frame))
+    if (auto doubt =
+          CheckFrame(grid, read, { ThreadCountOf(*this), {} }, FrameToRAS(this->GetFrame(), grid), frame).Doubt(frame))
     {
-      doubt->remedy = "name the frame of the gradients with SetFrame(), which is FSL for those of a .bvec file; or mend them";
+      doubt->remedy =
+        "name the frame of the gradients with SetFrame(), which is FSL for those of a .bvec file; or mend them";
       Warn(*this, *doubt);
     }
   }

@@ -114,7 +114,7 @@ protected:
   {
     using namespace jdti::core;
     Superclass::GenerateInputRequestedRegion();
-    auto &     input = const_cast<TInputImage &>(*this->GetInput());
+    auto &    input = const_cast<TInputImage &>(*this->GetInput());
     const Box needed = m_Floor ? this->RequestedBox() : WholeBox(GridOf(input).size);
     input.SetRequestedRegion(RegionOf(needed, input));
     RequestMask(this->GetMaskImage(), GridOf(input), needed);
@@ -126,7 +126,8 @@ protected:
     using namespace jdti::core;
     this->AllocateOutputs();
     m_Input = { ViewOf(*this->GetInput()), MaskOfFilter(*this, this->RequestedBox()[2].begin == 0) };
-    WithITKErrors(*this, [this] { m_Input.limits = m_Floor ? *m_Floor : Tissue(TensorSample(m_Input)).BackgroundOnly(); });
+    WithITKErrors(*this,
+                  [this] { m_Input.limits = m_Floor ? *m_Floor : Tissue(TensorSample(m_Input)).BackgroundOnly(); });
     const Box requested = this->RequestedBox();
     if (m_Measure == jdti::Measure::ColorFA || (m_Measure == jdti::Measure::V1 && m_V1Frame))
     {
@@ -180,7 +181,7 @@ private:
   jdti::Measure              m_Measure{ jdti::Measure::FA };
   std::optional<jdti::Frame> m_Frame;
   std::optional<jdti::Frame> m_V1Frame;
-  std::optional<double> m_Floor;
+  std::optional<double>      m_Floor;
   jdti::core::TensorInput    m_Input;
 };
 

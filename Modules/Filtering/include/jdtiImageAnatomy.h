@@ -13,7 +13,10 @@ namespace jdti::core
  * whole input is at hand, it warns if the anatomy contradicts that. */
 template <typename TFilter>
 void
-DoubtAssumedFrame(const TFilter & filter, std::optional<Frame> given, const TensorInput & input, const std::string & setter = "SetFrame")
+DoubtAssumedFrame(const TFilter &      filter,
+                  std::optional<Frame> given,
+                  const TensorInput &  input,
+                  const std::string &  setter = "SetFrame")
 {
   const auto & image = *filter.GetInput();
   bool         known = given.has_value();
@@ -28,7 +31,9 @@ DoubtAssumedFrame(const TFilter & filter, std::optional<Frame> given, const Tens
   const auto read = [&input](Span) { return input; };
   if (auto doubt = CheckFrame(GridOf(image), read, { ThreadCountOf(filter), {} }, LPSToRAS, "lps").Doubt("lps"))
   {
-    doubt->remedy = "name the frame with " + setter + "(), which is FSL after a fit to the directions of a .bvec file; or read the file with TensorImageFileReader";
+    doubt->remedy =
+      "name the frame with " + setter +
+      "(), which is FSL after a fit to the directions of a .bvec file; or read the file with TensorImageFileReader";
     Warn(filter, *doubt);
   }
 }

@@ -151,7 +151,11 @@ public:
   private:
     Factory()
     {
-      this->RegisterOverride(typeid(TImage).name(), typeid(FramedImage).name(), this->GetDescription(), true, itk::CreateObjectFunction<FramedImage>::New());
+      this->RegisterOverride(typeid(TImage).name(),
+                             typeid(FramedImage).name(),
+                             this->GetDescription(),
+                             true,
+                             itk::CreateObjectFunction<FramedImage>::New());
     }
   };
   /** Before main(), since a filter makes its output when it is constructed. */

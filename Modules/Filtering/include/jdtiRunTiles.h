@@ -31,7 +31,10 @@ RunTiles(itk::ProcessObject & filter, const std::vector<Box> & tiles, const std:
 /** Runs a kernel's code, and turns its std::invalid_argument into an ITK exception that names the filter, and
  * the caller's line. */
 void
-WithITKErrors(const itk::ProcessObject & filter, const std::function<void()> & run, const char * file = __builtin_FILE(), unsigned line = __builtin_LINE());
+WithITKErrors(const itk::ProcessObject &    filter,
+              const std::function<void()> & run,
+              const char *                  file = __builtin_FILE(),
+              unsigned                      line = __builtin_LINE());
 
 } // namespace jdti::core
 

@@ -15,8 +15,8 @@ constexpr Index PipelineSlabBytes = 8 << 20;
 inline VolumeHeader
 FindPipelineHeader(const itk::DataObject * image, const Grid & grid)
 {
-  std::shared_ptr<const VolumeHeader> header;
-  bool                                unmoved = true;
+  std::shared_ptr<const VolumeHeader>            header;
+  bool                                           unmoved = true;
   std::shared_ptr<const itk::MetaDataDictionary> reference;
   SearchUpstream(image, [&](const itk::DataObject & data) {
     if (!reference)
@@ -47,7 +47,10 @@ FindPipelineHeader(const itk::DataObject * image, const Grid & grid)
 /** Runs the work, and throws the errors of files as ITK's. */
 template <typename TWork>
 void
-WithFileErrors(const itk::Object & object, const TWork & work, const char * file = __builtin_FILE(), unsigned line = __builtin_LINE())
+WithFileErrors(const itk::Object & object,
+               const TWork &       work,
+               const char *        file = __builtin_FILE(),
+               unsigned            line = __builtin_LINE())
 {
   try
   {

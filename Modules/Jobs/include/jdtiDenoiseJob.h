@@ -14,7 +14,9 @@ struct TableNames
   std::string rows;
 };
 
-struct DenoiseJob : FilterJob, TableNames
+struct DenoiseJob
+  : FilterJob
+  , TableNames
 {
   std::optional<double> strength;
   std::optional<double> noiseLevel;

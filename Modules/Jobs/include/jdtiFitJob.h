@@ -7,7 +7,9 @@ namespace jdti::jobs
 {
 
 /** The input is the scan, and the frame that is read is that of its table. */
-struct FitJob : FilterJob, TableNames
+struct FitJob
+  : FilterJob
+  , TableNames
 {
   std::optional<double> highestB;
   bool                  denoise = false;

@@ -16,7 +16,7 @@ namespace jdti::core
 {
 struct HeldVolume;
 struct VolumeHeader;
-}
+} // namespace jdti::core
 
 namespace jdti::jobs
 {

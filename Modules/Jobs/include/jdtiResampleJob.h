@@ -38,7 +38,9 @@ Run(const ResampleJob & job);
 template <>
 struct jdti::core::Names<jdti::jobs::ImageKind>
 {
-  static constexpr std::pair<jobs::ImageKind, const char *> table[] = { { jobs::ImageKind::Tensor, "tensor" }, { jobs::ImageKind::Scalar, "scalar" }, { jobs::ImageKind::Label, "label" } };
+  static constexpr std::pair<jobs::ImageKind, const char *> table[] = { { jobs::ImageKind::Tensor, "tensor" },
+                                                                        { jobs::ImageKind::Scalar, "scalar" },
+                                                                        { jobs::ImageKind::Label, "label" } };
 };
 
 #endif

@@ -12,7 +12,11 @@ using core::Slices;
 
 /** Opens an image with the voxels of a grid in any order of the axes, and gives its slices with that grid's indices. */
 std::pair<std::shared_ptr<core::VolumeReader>, Slices>
-OpenOnGrid(Work & work, const std::string & role, const std::string & path, const core::ReadOptions & options, const std::string & gridPath);
+OpenOnGrid(Work &                    work,
+           const std::string &       role,
+           const std::string &       path,
+           const core::ReadOptions & options,
+           const std::string &       gridPath);
 
 /** The same for a mask, with any warning; nothing for an empty name. */
 Slices
@@ -83,12 +87,12 @@ public:
   core::Limits limits;
 
 private:
-  Work &                                           m_Work;
-  Reading                                          m_Reading;
-  core::VolumeHeader                               m_Header;
-  mutable bool                                     m_FrameChecked = false;
-  Slices m_Tensors;
-  Slices m_Mask;
+  Work &             m_Work;
+  Reading            m_Reading;
+  core::VolumeHeader m_Header;
+  mutable bool       m_FrameChecked = false;
+  Slices             m_Tensors;
+  Slices             m_Mask;
 };
 
 /** Notes "floor 7e-05 (auto); 12 voxels raised to it; 3 non-finite voxels taken as background". */

@@ -33,7 +33,7 @@ public:
   Write(const core::VolumeView & buffer);
 
   std::optional<core::VolumeWriter> writer;
-  core::VolumeView memory;
+  core::VolumeView                  memory;
   /** Gets this output's foreground. */
   Output * mask = nullptr;
   /** Where values are copied as they are, the mask leaves out those that are no larger than this. */
@@ -155,12 +155,16 @@ private:
   Add(const Claim & claim);
 
   Output &
-  Begin(const std::string & role, const std::string & path, const core::VolumeHeader & header, const core::WriteOptions & options, const std::string & inPlaceOf);
+  Begin(const std::string &        role,
+        const std::string &        path,
+        const core::VolumeHeader & header,
+        const core::WriteOptions & options,
+        const std::string &        inPlaceOf);
 
   const Job &                      m_Job;
   std::optional<core::PendingFile> m_ReportFile;
-  std::list<core::PendingFile> m_Files;
-  int m_Listed = 0;
+  std::list<core::PendingFile>     m_Files;
+  int                              m_Listed = 0;
   std::vector<Claim>               m_Claims;
   std::list<Output>                m_Outputs;
 };

@@ -13,14 +13,21 @@ namespace
 using namespace core;
 
 NoiseSurvey
-SurveyNoise(Work & work, const Source & source, const std::optional<ScanFile> scan, const AxisOrder & along, const Execution & execution)
+SurveyNoise(Work &                        work,
+            const Source &                source,
+            const std::optional<ScanFile> scan,
+            const AxisOrder &             along,
+            const Execution &             execution)
 {
   const VolumeHeader & header = source.Header();
   NoiseSurvey          survey(along(header.grid.size));
-  const SlabPlan       plan(BoxNeighborhood(header.grid.size, { 0, 0, 1 }), header.BytesPerVoxel() + (scan ? scan->reader->Header().BytesPerVoxel() : 0), work);
+  const SlabPlan       plan(BoxNeighborhood(header.grid.size, { 0, 0, 1 }),
+                      header.BytesPerVoxel() + (scan ? scan->reader->Header().BytesPerVoxel() : 0),
+                      work);
   plan.ForEach(execution, [&](const Box & slab, const Execution & part) {
     const Span slices = along.Undo(survey.Reach(along(slab)))[2];
-    survey.Add(along(source.Read(slices)), along(slab), part, scan ? Scan{ along(scan->signals(slices)), scan->table } : Scan{});
+    survey.Add(
+      along(source.Read(slices)), along(slab), part, scan ? Scan{ along(scan->signals(slices)), scan->table } : Scan{});
   });
   return survey;
 }
@@ -34,7 +41,8 @@ DescribeNoise(Work & work, const DenoiseJob & job, const Denoising & denoising)
   line.precision(3);
   line << noise.Describe(job.noiseLevel ? "" : " (" + source + ")") << "; strength " << denoising.strength;
   work.Note(line.str());
-  work.Note(!job.noiseLevel && noise.level < 1e-3 ? "next to no noise was found, so little has changed" : noise.Outcome());
+  work.Note(!job.noiseLevel && noise.level < 1e-3 ? "next to no noise was found, so little has changed"
+                                                  : noise.Outcome());
   work.details.Set("noise", noise.level);
   work.details.Set("noise_source", source);
   work.details.Set("noise_correlation", noise.correlation);
@@ -48,13 +56,20 @@ DescribeNoise(Work & work, const DenoiseJob & job, const Denoising & denoising)
 } // namespace
 
 void
-Denoise(Work & work, const DenoiseJob & job, Source & source, std::optional<ScanFile> scan, Output & result, const Execution & execution)
+Denoise(Work &                  work,
+        const DenoiseJob &      job,
+        Source &                source,
+        std::optional<ScanFile> scan,
+        Output &                result,
+        const Execution &       execution)
 {
   const VolumeHeader & header = source.Header();
   const AxisOrder      along = result.Along(header.grid.size);
-  Denoising            denoising{ along(header.grid.size), along(header.grid.Spacing()), job.strength.value_or(1), job.noiseLevel };
-  const Neighborhood   support = Denoising{ header.grid.size, header.grid.Spacing() }.Support();
-  const SlabPlan       plan(support, header.BytesPerVoxel(), work);
+  Denoising            denoising{
+    along(header.grid.size), along(header.grid.Spacing()), job.strength.value_or(1), job.noiseLevel
+  };
+  const Neighborhood support = Denoising{ header.grid.size, header.grid.Spacing() }.Support();
+  const SlabPlan     plan(support, header.BytesPerVoxel(), work);
   source.Survey();
 
   const double surveyShare = scan ? 0.4 : 0.1;
@@ -72,7 +87,8 @@ Denoise(Work & work, const DenoiseJob & job, Source & source, std::optional<Scan
   ScreenCounts counts;
   plan.ForEach(execution.Part(surveyShare, 1), [&](const Box & slab, const Execution & part) {
     const VolumeView output = result.Buffer(slab[2]);
-    counts += DenoiseTensors(along(source.Read(support.Reach(slab)[2])), denoising, along(output), along(slab), part).counts;
+    counts +=
+      DenoiseTensors(along(source.Read(support.Reach(slab)[2])), denoising, along(output), along(slab), part).counts;
     result.Write(output);
   });
   source.Report(counts);
@@ -93,9 +109,11 @@ Run(const DenoiseJob & job)
   if (!job.dwi.empty())
   {
     scan.emplace(work, "--dwi", job.dwi, job, job.input);
-    for (const Advice & note : NamingFile(scan->name, [&] { return Protocol(scan->table, scan->reader->Header().components); }).notes)
+    for (const Advice & note :
+         NamingFile(scan->name, [&] { return Protocol(scan->table, scan->reader->Header().components); }).notes)
     {
-      work.report.notes.insert(work.report.notes.end(), note.topic == "table" ? 1 : 0, note.Worded(FrontEnd::CommandLine));
+      work.report.notes.insert(
+        work.report.notes.end(), note.topic == "table" ? 1 : 0, note.Worded(FrontEnd::CommandLine));
     }
   }
   Denoise(work, job, source, std::move(scan), work.CreateResult(job, source.Header()), work.Execution());

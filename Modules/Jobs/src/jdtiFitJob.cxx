@@ -20,7 +20,8 @@ class Fit
 public:
   Fit(Work & work, const FitJob & job, const ScanFile & scan, Slices mask, const Execution & execution)
     : header(HeaderOfFit(scan.reader->Header()))
-    , protocol(NamingFile(scan.name, [&] { return Protocol(scan.table, scan.reader->Header().components, job.highestB); }))
+    , protocol(
+        NamingFile(scan.name, [&] { return Protocol(scan.table, scan.reader->Header().components, job.highestB); }))
     , m_Signals(scan.signals)
     , m_Mask(std::move(mask))
     , m_Threads(work.Silent().threads)
@@ -68,7 +69,8 @@ private:
       const Box             slice = SlabBox(header.grid.size, Span{ i, i + 1 }.Shifted(slices.begin));
       const ConstVolumeView signals = m_Signals(slice[2]), mask = m_Mask ? m_Mask(slice[2]) : ConstVolumeView{};
       const VolumeView      output = tensors ? tensors : AllocateVolume(header.type, slice, 6, Packing::Planar);
-      const FitCounts       found = FitTensors(signals, mask, protocol, output, slice, { header.grid.size[2] > 1 ? 1 : m_Threads, {} });
+      const FitCounts       found =
+        FitTensors(signals, mask, protocol, output, slice, { header.grid.size[2] > 1 ? 1 : m_Threads, {} });
       if (check != nullptr)
       {
         check->Add(signals, mask, slice);
@@ -97,24 +99,31 @@ Turn(GradientTable & table, const Matrix3 & turn)
 Matrix3
 CheckAnatomy(Work & work, const FitJob & job, const Fit & fit, const Slices & mask)
 {
-  if (const auto held = job.held.find(job.input); job.reading.frame || (held != job.held.end() && !held->second->placed))
+  if (const auto held = job.held.find(job.input);
+      job.reading.frame || (held != job.held.end() && !held->second->placed))
   {
     return Identity3;
   }
-  const auto read = [&](Span slices) { return TensorInput{ fit.Read(slices), mask ? mask(slices) : ConstVolumeView{} }; };
+  const auto read = [&](Span slices) {
+    return TensorInput{ fit.Read(slices), mask ? mask(slices) : ConstVolumeView{} };
+  };
   const FrameFinding finding = CheckFrame(fit.header.grid, read, work.Silent(), fit.header.componentsToRAS, "fsl");
   work.details.Set("anatomy/verdict", NameOf(finding.verdict));
   if (job.reading.automaticFrame)
   {
     const Matrix3 repair = finding.Repair(job.input);
     work.details.Set("turned_from", finding.verdict == Verdict::Contradicted ? finding.supported : "");
-    work.Note(finding.verdict == Verdict::Contradicted ? "the directions were in the frame " + finding.supported + ", and were mended" : "the anatomy supports the directions as they are");
+    work.Note(finding.verdict == Verdict::Contradicted
+                ? "the directions were in the frame " + finding.supported + ", and were mended"
+                : "the anatomy supports the directions as they are");
     return repair;
   }
   if (auto doubt = finding.Doubt("fsl"))
   {
-    doubt->cause = "the anatomy contradicts the gradient table: the fibres follow their tracts in the frame " + finding.supported;
-    doubt->remedy = finding.repair ? "give {frame auto} to mend it, and {bvec-out} to keep the mended table" : "if the scan was moved, turn its table with it";
+    doubt->cause =
+      "the anatomy contradicts the gradient table: the fibres follow their tracts in the frame " + finding.supported;
+    doubt->remedy = finding.repair ? "give {frame auto} to mend it, and {bvec-out} to keep the mended table"
+                                   : "if the scan was moved, turn its table with it";
     work.Warn(doubt->About(job.input));
   }
   return Identity3;
@@ -124,10 +133,15 @@ void
 Describe(Work & work, const ScanFile & scan, const Fit & fit)
 {
   const auto & [fitted, incomplete, failed] = fit.counts;
-  const long   largest = std::lround(fit.protocol.largestB);
-  work.Note(scan.name + ": " + std::to_string(fit.protocol.volumes.size()) + " of " + std::to_string(scan.table.bValues.size()) + " volumes fitted, up to b = " + std::to_string(largest));
-  std::for_each(fit.protocol.notes.begin(), fit.protocol.notes.end(), [&](const Advice & note) { work.Note(note.Worded(FrontEnd::CommandLine)); });
-  work.Note(std::to_string(fitted) + " voxels fitted, " + std::to_string(incomplete) + " of them without samples that were not positive; " + std::to_string(failed) + " failed, and are background");
+  const long largest = std::lround(fit.protocol.largestB);
+  work.Note(scan.name + ": " + std::to_string(fit.protocol.volumes.size()) + " of " +
+            std::to_string(scan.table.bValues.size()) + " volumes fitted, up to b = " + std::to_string(largest));
+  std::for_each(fit.protocol.notes.begin(), fit.protocol.notes.end(), [&](const Advice & note) {
+    work.Note(note.Worded(FrontEnd::CommandLine));
+  });
+  work.Note(std::to_string(fitted) + " voxels fitted, " + std::to_string(incomplete) +
+            " of them without samples that were not positive; " + std::to_string(failed) +
+            " failed, and are background");
   work.details.Set("table", scan.files);
   work.details.Set("volumes", fit.protocol.volumes.size());
   work.details.Set("highest_b", fit.protocol.largestB);
@@ -147,10 +161,13 @@ Run(const FitJob & given)
   const Slices            mask = OpenMask(work, job.reading.mask, job.input);
   const VolumeHeader      header = HeaderOfFit(scan->reader->Header());
   Output &                result = work.CreateResult(job, header);
-  const File * const      bValues = job.bValuesOutput.empty() ? nullptr : &work.CreatePlain("--bval-out", job.bValuesOutput);
-  const File * const      directions = job.directionsOutput.empty() ? nullptr : &work.CreatePlain("--bvec-out", job.directionsOutput);
+  const File * const bValues = job.bValuesOutput.empty() ? nullptr : &work.CreatePlain("--bval-out", job.bValuesOutput);
+  const File * const directions =
+    job.directionsOutput.empty() ? nullptr : &work.CreatePlain("--bvec-out", job.directionsOutput);
 
-  Turn(scan->table, TurnBetween(job.reading.frame ? FrameToRAS(*job.reading.frame, header.grid) : scan->toRAS, header.componentsToRAS));
+  Turn(
+    scan->table,
+    TurnBetween(job.reading.frame ? FrameToRAS(*job.reading.frame, header.grid) : scan->toRAS, header.componentsToRAS));
   const double share = job.denoise ? 0.5 : 0.9;
   auto         fit = std::make_shared<Fit>(work, job, *scan, mask, work.Execution().Part(0, share));
   if (const Matrix3 repair = CheckAnatomy(work, job, *fit, mask); repair != Identity3)
@@ -159,7 +176,8 @@ Run(const FitJob & given)
     fit.reset();
     fit = std::make_shared<Fit>(work, job, *scan, mask, work.Silent());
   }
-  for (const auto & [file, text] : { std::pair(bValues, TextOf(scan->table).first), { directions, TextOf(scan->table).second } })
+  for (const auto & [file, text] :
+       { std::pair(bValues, TextOf(scan->table).first), { directions, TextOf(scan->table).second } })
   {
     if (file != nullptr)
     {
@@ -172,17 +190,19 @@ Run(const FitJob & given)
   {
     const std::string name = "the fit of " + job.input;
     const auto        open = [fit]() -> Slices { return [fit](Span slices) { return fit->Read(slices); }; };
-    job.held[name] = std::make_shared<HeldVolume>(HeldVolume{ header, { {}, Order::Upper, {} }, Basis::Stated, {}, true, false, {}, open });
+    job.held[name] = std::make_shared<HeldVolume>(
+      HeldVolume{ header, { {}, Order::Upper, {} }, Basis::Stated, {}, true, false, {}, open });
     Source source(work, "the fit", name, { job.reading.mask, {}, {}, {} });
     Denoise(work, {}, source, std::move(scan), result, work.Execution().Part(share, 1));
   }
   else
   {
-    SlabPlan(header.grid.size, 2 * header.BytesPerVoxel(), work).ForEach(work.Execution().Part(share, 1), [&](const Box & slab, const Execution & execution) {
-      const VolumeView output = result.Buffer(slab[2]);
-      CopyVolume(fit->Read(slab[2]), output, execution);
-      result.Write(output);
-    });
+    SlabPlan(header.grid.size, 2 * header.BytesPerVoxel(), work)
+      .ForEach(work.Execution().Part(share, 1), [&](const Box & slab, const Execution & execution) {
+        const VolumeView output = result.Buffer(slab[2]);
+        CopyVolume(fit->Read(slab[2]), output, execution);
+        result.Write(output);
+      });
   }
   if (result.writer)
   {

@@ -34,7 +34,13 @@ CheckedWeights(const MeanJob & job)
 
 /** A few slices at a time, so that the output takes little memory beside the sums. */
 void
-Write(const SubjectMean & mean, Span slab, double coverage, Output & result, Output * map, const AxisOrder & along, const Execution & execution)
+Write(const SubjectMean & mean,
+      Span                slab,
+      double              coverage,
+      Output &            result,
+      Output *            map,
+      const AxisOrder &   along,
+      const Execution &   execution)
 {
   const Index step = result.writer ? 16 : slab.Size();
   for (Index z = slab.begin; z < slab.end; z += step)
@@ -62,17 +68,26 @@ CountForeground(const TensorInput & subject, const VolumeView & total, const Exe
 }
 
 void
-ReportAgreement(Work & work, const MeanJob & job, std::vector<double> weights, const Spool & sketches, const Index3 & size, const Limits & limits)
+ReportAgreement(Work &              work,
+                const MeanJob &     job,
+                std::vector<double> weights,
+                const Spool &       sketches,
+                const Index3 &      size,
+                const Limits &      limits)
 {
   std::vector<std::string> names;
-  std::copy_if(job.subjects.begin(), job.subjects.end(), std::back_inserter(names), [&](const std::string & name) { return weights[&name - job.subjects.data()] > 0; });
+  std::copy_if(job.subjects.begin(), job.subjects.end(), std::back_inserter(names), [&](const std::string & name) {
+    return weights[&name - job.subjects.data()] > 0;
+  });
   weights.erase(std::remove(weights.begin(), weights.end(), 0.0), weights.end());
-  const Agreement agreement(weights, [&](std::size_t i) { return sketches.SketchOf(i, size); }, limits);
+  const Agreement agreement(
+    weights, [&](std::size_t i) { return sketches.SketchOf(i, size); }, limits);
   for (std::size_t i = 0; i < names.size(); ++i)
   {
     const double divergence = agreement.divergences[i];
     work.inputs[i].Set("divergence", divergence);
-    work.Note(names[i] + ": median divergence from the mean " + (std::isnan(divergence) ? "unknown" : CsvNumber(divergence, 2)));
+    work.Note(names[i] + ": median divergence from the mean " +
+              (std::isnan(divergence) ? "unknown" : CsvNumber(divergence, 2)));
     if (const auto doubt = agreement.Doubt(i))
     {
       work.Warn(doubt->About(names[i]));
@@ -136,14 +151,15 @@ Run(const MeanJob & job)
   first.limits = cohort.LimitsFor(job.reading.floor);
 
   const AxisOrder along = result.Along(size);
-  ScreenCounts counts;
+  ScreenCounts    counts;
   for (Index z = 0; z < size[2]; z += slices)
   {
-    const Span  slab{ z, std::min(z + slices, size[2]) };
-    SubjectMean mean(along(SlabBox(size, slab)));
+    const Span         slab{ z, std::min(z + slices, size[2]) };
+    SubjectMean        mean(along(SlabBox(size, slab)));
     std::vector<float> members(count != nullptr ? VoxelCount(SlabBox(size, slab)) : 0);
-    const VolumeView   counted = PackedView<void>(members.data(), ScalarType::Float32, SlabBox(size, slab), 1, Packing::Planar);
-    std::size_t        number = 0;
+    const VolumeView   counted =
+      PackedView<void>(members.data(), ScalarType::Float32, SlabBox(size, slab), 1, Packing::Planar);
+    std::size_t number = 0;
     forEachSubject(work.Execution().Part(surveyShare, 1).Part(slab, size[2]), [&](Source subject, double weight) {
       const TensorInput tensors = subject.Read(slab);
       Sketch            sketch(size);
@@ -153,10 +169,8 @@ Run(const MeanJob & job)
       {
         CountForeground(tensors, counted, work.Silent());
       }
-      counts += mean.Add(along(tensors),
-                         weight,
-                         work.Silent(),
-                         TurnBetween(subject.Header().componentsToRAS, header.componentsToRAS));
+      counts += mean.Add(
+        along(tensors), weight, work.Silent(), TurnBetween(subject.Header().componentsToRAS, header.componentsToRAS));
       if (surveyShare == 0)
       {
         survey(subject, weight);

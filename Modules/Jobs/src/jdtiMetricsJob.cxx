@@ -56,7 +56,7 @@ Run(const MetricsJob & job)
     source.Survey();
   }
   const AxisOrder along = outputs.front()->Along(header.grid.size);
-  ScreenCounts counts;
+  ScreenCounts    counts;
   plan.ForEach(work.Execution(), [&](const Box & slab, const Execution & execution) {
     std::vector<VolumeView> buffers;
     for (std::size_t i = 0; i < maps.size(); ++i)

@@ -88,7 +88,7 @@ struct Means
   }
 
   std::shared_ptr<VolumeReader> reader;
-  Output *     output = nullptr;
+  Output *                      output = nullptr;
 };
 
 void
@@ -143,13 +143,14 @@ RunWith(const NeighborhoodJob & job, const std::function<Neighborhood(const Grid
   const SlabPlan plan(weights, header.BytesPerVoxel() + (means ? means->reader->Header().BytesPerVoxel() : 0), work);
   if (normals)
   {
-    source.limits = Tissue::OfCovariances(source.reader->Sample(), source.reader->Description().order).LimitsFor(job.reading.floor);
+    source.limits =
+      Tissue::OfCovariances(source.reader->Sample(), source.reader->Description().order).LimitsFor(job.reading.floor);
   }
   else if (!probabilities)
   {
     source.Survey();
   }
-  const AxisOrder along = result.Along(weights.inputSize);
+  const AxisOrder   along = result.Along(weights.inputSize);
   ProbabilityCounts counts;
   plan.ForEach(work.Execution(), [&](const Box & slab, const Execution & execution) {
     const Span        slices = weights.Reach(slab)[2];
@@ -158,12 +159,22 @@ RunWith(const NeighborhoodJob & job, const std::function<Neighborhood(const Grid
     if (means)
     {
       const VolumeView meanOutput = means->output->Buffer(slab[2]);
-      counts += NormalCenters({ input, along(means->reader->Read(slices)) }, along(weights), { along(output), along(meanOutput) }, along(slab), execution, job.center);
+      counts += NormalCenters({ input, along(means->reader->Read(slices)) },
+                              along(weights),
+                              { along(output), along(meanOutput) },
+                              along(slab),
+                              execution,
+                              job.center);
       means->output->Write(meanOutput);
     }
     else if (probabilities)
     {
-      const auto found = ProbabilityCenters({ input.tensors, input.mask, input.limits.floor }, along(weights), along(output), along(slab), execution, job.center);
+      const auto found = ProbabilityCenters({ input.tensors, input.mask, input.limits.floor },
+                                            along(weights),
+                                            along(output),
+                                            along(slab),
+                                            execution,
+                                            job.center);
       counts += found;
       counts.improper += found.improper;
     }

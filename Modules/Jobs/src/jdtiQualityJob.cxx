@@ -25,7 +25,11 @@ MeasureMedians(const TensorInput & input, const Execution & execution, Quality &
   ParallelFor((whole[2].Size() + step - 1) / step, { execution.ThreadCount(), {} }, [&](Index i, unsigned worker) {
     const Box        slice{ whole[0], whole[1], { i * step, i * step + 1 } };
     const VolumeView maps = AllocateVolume(ScalarType::Float64, slice, 2, Packing::Planar);
-    ComputeMeasures({ input.tensors, input.mask, Limits(0) }, Identity3, { { Measure::FA, SelectComponents(maps, { 0 }) }, { Measure::MD, SelectComponents(maps, { 1 }) } }, slice, { 1, {} });
+    ComputeMeasures({ input.tensors, input.mask, Limits(0) },
+                    Identity3,
+                    { { Measure::FA, SelectComponents(maps, { 0 }) }, { Measure::MD, SelectComponents(maps, { 1 }) } },
+                    slice,
+                    { 1, {} });
     auto * const fa = static_cast<double *>(maps.data);
     auto * const md = fa + VoxelCount(slice);
     for (Index k = 0; k < VoxelCount(slice); ++k)
@@ -67,7 +71,8 @@ Examine(Work & work, const QualityJob & job, Quality & found, Spool & sketches, 
   survey.Add(input, input.tensors.box, work.Silent());
   found.noise = survey.Level();
   MeasureMedians(input, work.Silent(), found);
-  found.failed = 100.0 * static_cast<double>(census.notPositiveDefinite + census.wild) / static_cast<double>(census.foreground);
+  found.failed =
+    100.0 * static_cast<double>(census.notPositiveDefinite + census.wild) / static_cast<double>(census.foreground);
   found.floor = source.limits.floor;
 
   Sketch sketch(found.grid.size);
@@ -94,20 +99,28 @@ void
 DoubtOddFigures(std::vector<Quality> & subjects)
 {
   const double usualSize = MedianOf(subjects, &Quality::md);
-  for (const auto & [figure, name, ratio] : { std::tuple(&Quality::fa, "median FA", 1.25), { &Quality::md, "median MD", 1.25 }, { &Quality::noise, "noise level", 2 } })
+  for (const auto & [figure, name, ratio] : { std::tuple(&Quality::fa, "median FA", 1.25),
+                                              { &Quality::md, "median MD", 1.25 },
+                                              { &Quality::noise, "noise level", 2 } })
   {
     const double usual = MedianOf(subjects, figure);
-    const auto   deviation = [usual, member = figure](const Quality & subject) { return std::abs(std::log(subject.*member / usual)) + 1e-9; };
+    const auto   deviation = [usual, member = figure](const Quality & subject) {
+      return std::abs(std::log(subject.*member / usual)) + 1e-9;
+    };
     const double limit = std::max(std::log(ratio), 5 * 1.48 * MedianOf(subjects, deviation));
     for (Quality & subject : subjects)
     {
       if (figure == &Quality::md && subject.md > 0 && !SameUnit(subject.md, usualSize))
       {
-        subject.doubts.push_back({ "unit", "seems to be in another unit than the other subjects", "see 'jdti convert --scale'" });
+        subject.doubts.push_back(
+          { "unit", "seems to be in another unit than the other subjects", "see 'jdti convert --scale'" });
       }
       else if (subjects.size() >= 4 && deviation(subject) > limit)
       {
-        subject.doubts.push_back({ "outlier", std::string("its ") + name + " is " + CsvNumber(subject.*figure, 2) + ", and the study's " + CsvNumber(usual, 2), "check its scan, its mask and its protocol" });
+        subject.doubts.push_back({ "outlier",
+                                   std::string("its ") + name + " is " + CsvNumber(subject.*figure, 2) +
+                                     ", and the study's " + CsvNumber(usual, 2),
+                                   "check its scan, its mask and its protocol" });
       }
     }
   }
@@ -126,10 +139,14 @@ CompareWithMeans(std::vector<Quality> & subjects, const Spool & sketches)
   while (!waiting.empty())
   {
     const Grid grid = waiting.front()->grid;
-    const auto first = std::stable_partition(waiting.begin(), waiting.end(), [&](const Quality * each) { return !SameGrid(each->grid, grid); });
+    const auto first = std::stable_partition(
+      waiting.begin(), waiting.end(), [&](const Quality * each) { return !SameGrid(each->grid, grid); });
     if (const std::vector<Quality *> group(first, waiting.end()); group.size() > 1)
     {
-      const Agreement agreement(std::vector(group.size(), 1.0), [&](std::size_t i) { return sketches.SketchOf(group[i]->number, grid.size); }, MedianOf(subjects, &Quality::floor));
+      const Agreement agreement(
+        std::vector(group.size(), 1.0),
+        [&](std::size_t i) { return sketches.SketchOf(group[i]->number, grid.size); },
+        MedianOf(subjects, &Quality::floor));
       for (std::size_t i = 0; i < group.size(); ++i)
       {
         group[i]->divergence = agreement.divergences[i];
@@ -148,7 +165,9 @@ std::string
 Tabulate(Work & work, const std::vector<Quality> & subjects)
 {
   std::string table = "file,doubtful";
-  std::for_each(Quality::Columns.begin(), Quality::Columns.end(), [&](const auto & column) { table += std::string(",") + column.key; });
+  std::for_each(Quality::Columns.begin(), Quality::Columns.end(), [&](const auto & column) {
+    table += std::string(",") + column.key;
+  });
   table += ",anatomy,warnings\n";
   std::vector<Record> rows;
   for (const Quality & subject : subjects)
@@ -221,7 +240,8 @@ Run(const QualityJob & job)
   });
   DoubtOddFigures(subjects);
   CompareWithMeans(subjects, sketches);
-  std::stable_partition(subjects.begin(), subjects.end(), [](const Quality & subject) { return !subject.doubts.empty(); });
+  std::stable_partition(
+    subjects.begin(), subjects.end(), [](const Quality & subject) { return !subject.doubts.empty(); });
 
   const std::string figures = Tabulate(work, subjects);
   if (table != nullptr)

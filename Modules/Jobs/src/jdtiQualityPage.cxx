@@ -107,8 +107,11 @@ Cell(const std::string & heading, const std::string & key, const std::string & t
 void
 WritePage(const File & page, const std::vector<Quality> & subjects, const Spool & pictures)
 {
-  const auto doubtful = std::count_if(subjects.begin(), subjects.end(), [](const Quality & each) { return !each.doubts.empty(); });
-  std::string head = PageHead + ("<p><b>Doubtful: " + std::to_string(doubtful) + " of " + std::to_string(subjects.size())) + ".</b> Checked by jdti " JDTI_VERSION ".</p>" + PageLegend;
+  const auto doubtful =
+    std::count_if(subjects.begin(), subjects.end(), [](const Quality & each) { return !each.doubts.empty(); });
+  std::string head = PageHead +
+                     ("<p><b>Doubtful: " + std::to_string(doubtful) + " of " + std::to_string(subjects.size())) +
+                     ".</b> Checked by jdti " JDTI_VERSION ".</p>" + PageLegend;
   head += "<table><thead><tr><th><button>Subject</button></th><th class=pictures>Axial, coronal, sagittal</th>";
   for (const Quality::Column & column : Quality::Columns)
   {
@@ -124,7 +127,8 @@ WritePage(const File & page, const std::vector<Quality> & subjects, const Spool 
       reasons += "<li>" + Escaped(doubt.Worded(FrontEnd::CommandLine)) + "</li>";
     }
     std::string row = reasons.empty() ? "<tr>" : "<tr class=doubtful>";
-    row += "<td data-key=\"" + Escaped(subject.file) + "\"><b>" + Escaped(subject.file) + "</b>" + (reasons.empty() ? "" : "<ul>" + reasons + "</ul>") + "</td>";
+    row += "<td data-key=\"" + Escaped(subject.file) + "\"><b>" + Escaped(subject.file) + "</b>" +
+           (reasons.empty() ? "" : "<ul>" + reasons + "</ul>") + "</td>";
     row += "<td class=pictures>" + pictures.Of<std::string>(subject.number) + "</td>";
     for (const Quality::Column & column : Quality::Columns)
     {

@@ -28,7 +28,7 @@ Base64(const std::string & bytes)
   std::string                text;
   for (std::size_t i = 0; i < bytes.size(); i += 3)
   {
-    const auto     at = [&](std::size_t k) { return i + k < bytes.size() ? static_cast<unsigned char>(bytes[i + k]) : 0U; };
+    const auto at = [&](std::size_t k) { return i + k < bytes.size() ? static_cast<unsigned char>(bytes[i + k]) : 0U; };
     const unsigned group = at(0) << 16U | at(1) << 8U | at(2);
     for (std::size_t k = 0; k < 4; ++k)
     {
@@ -45,13 +45,21 @@ PictureOn(const Grid & grid, const TensorInput & input, const VolumeHeader & hea
   const Box        box = WholeBox(grid.size);
   const VolumeView tensors = AllocateVolume(ScalarType::Float64, box, input.tensors.Components(), Packing::Interleaved);
   const VolumeView colours = AllocateVolume(ScalarType::Float64, box, 3, Packing::Interleaved);
-  ResampleMap(input.tensors, input.mask, { header.grid, grid, {}, Identity3, Identity3, Reorientation::None, false, Interpolation::Nearest }, tensors, box, { 1, {} });
+  ResampleMap(input.tensors,
+              input.mask,
+              { header.grid, grid, {}, Identity3, Identity3, Reorientation::None, false, Interpolation::Nearest },
+              tensors,
+              box,
+              { 1, {} });
   Limits asTheyAre = input.limits;
   asTheyAre.floor = 0;
-  ComputeMeasures({ tensors, {}, asTheyAre }, header.componentsToRAS, { { Measure::ColorFA, colours } }, box, { 1, {} });
+  ComputeMeasures(
+    { tensors, {}, asTheyAre }, header.componentsToRAS, { { Measure::ColorFA, colours } }, box, { 1, {} });
   std::vector<std::uint8_t> pixels(3 * VoxelCount(box));
   // The eye parts no more than these 64 steps, which compress better.
-  std::transform(colours.At<double>({}), colours.At<double>({}) + pixels.size(), pixels.begin(), [](double colour) { return 4 * static_cast<int>(63.9 * std::min(colour / BrightestFA, 1.0)); });
+  std::transform(colours.At<double>({}), colours.At<double>({}) + pixels.size(), pixels.begin(), [](double colour) {
+    return 4 * static_cast<int>(63.9 * std::min(colour / BrightestFA, 1.0));
+  });
   return EncodePng(pixels, grid.size[0]);
 }
 
@@ -94,10 +102,13 @@ PicturesOf(const TensorInput & input, const VolumeHeader & header, const Sketch 
     grid.axes[3 - left - up][2] = pixel;
     for (const int axis : { left, up })
     {
-      grid.origin[axis] += (std::round((middle[axis] - median[axis]) / pixel + static_cast<double>(side - 1) / 2) + 0.01) * pixel;
+      grid.origin[axis] +=
+        (std::round((middle[axis] - median[axis]) / pixel + static_cast<double>(side - 1) / 2) + 0.01) * pixel;
     }
-    html += std::string("<button class=plane><img alt=\"") + name + " colour FA\" src=\"data:image/png;base64," + Base64(PictureOn(grid, input, header)) + "\">";
-    html += std::string("<i class=l>") + "RAS"[left] + "</i><i class=r>" + "LPI"[left] + "</i><i class=t>" + "RAS"[up] + "</i><i class=b>" + "LPI"[up] + "</i></button>";
+    html += std::string("<button class=plane><img alt=\"") + name + " colour FA\" src=\"data:image/png;base64," +
+            Base64(PictureOn(grid, input, header)) + "\">";
+    html += std::string("<i class=l>") + "RAS"[left] + "</i><i class=r>" + "LPI"[left] + "</i><i class=t>" + "RAS"[up] +
+            "</i><i class=b>" + "LPI"[up] + "</i></button>";
   }
   return html;
 }

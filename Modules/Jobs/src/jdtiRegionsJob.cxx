@@ -20,13 +20,17 @@ std::vector<std::pair<std::string, double>>
 FiguresOf(const Region & region, double voxelVolume)
 {
   const auto                                  count = static_cast<double>(region.voxels);
-  std::vector<std::pair<std::string, double>> figures{ { "voxels", count }, { "volume_mm3", count * voxelVolume }, { "background_voxels", region.background }, { "wild_voxels", region.wild } };
+  std::vector<std::pair<std::string, double>> figures{ { "voxels", count },
+                                                       { "volume_mm3", count * voxelVolume },
+                                                       { "background_voxels", region.background },
+                                                       { "wild_voxels", region.wild } };
   for (std::size_t k = 0; k < Region::Measures.size(); ++k)
   {
     figures.emplace_back(Region::Measures[k] + std::string("_mean"), count > 0 ? region.means[k] : NAN);
     if (k < 4)
     {
-      figures.emplace_back(Region::Measures[k] + std::string("_sd"), count > 1 ? std::sqrt(region.squares[k] / (count - 1)) : NAN);
+      figures.emplace_back(Region::Measures[k] + std::string("_sd"),
+                           count > 1 ? std::sqrt(region.squares[k] / (count - 1)) : NAN);
     }
   }
   return figures;
@@ -42,19 +46,25 @@ RegionsOf(Work & work, const RegionsJob & job, Source & source, Cohort & cohort,
   source.CheckFrame();
   source.ReportLayout();
 
-  const VolumeHeader &           header = source.Header();
-  const Slices                   labels = OpenOnGrid(work, "--labels", job.labels, work.ReadOptions({}, Content::Label, 2), source.path).second;
+  const VolumeHeader & header = source.Header();
+  const Slices         labels =
+    OpenOnGrid(work, "--labels", job.labels, work.ReadOptions({}, Content::Label, 2), source.path).second;
   std::map<std::int64_t, Region> regions;
-  SlabPlan(header.grid.size, header.BytesPerVoxel() + 49, work).ForEach(execution, [&](const Box & slab, const Execution & part) {
-    NamingFile(job.labels, [&] { MeasureRegions(source.Read(slab[2]), header.componentsToRAS, labels(slab[2]), slab, part, regions); });
-  });
+  SlabPlan(header.grid.size, header.BytesPerVoxel() + 49, work)
+    .ForEach(execution, [&](const Box & slab, const Execution & part) {
+      NamingFile(job.labels, [&] {
+        MeasureRegions(source.Read(slab[2]), header.componentsToRAS, labels(slab[2]), slab, part, regions);
+      });
+    });
   if (regions.empty())
   {
     throw FileError(job.labels, "holds no label but 0; check the transforms that moved it");
   }
   if (std::all_of(regions.begin(), regions.end(), [](const auto & each) { return each.second.voxels == 0; }))
   {
-    work.Warn({ "empty", source.path + ": is background in every region", "check that the labels, and any {mask}, meet its tissue" });
+    work.Warn({ "empty",
+                source.path + ": is background in every region",
+                "check that the labels, and any {mask}, meet its tissue" });
   }
   return regions;
 }
@@ -66,7 +76,8 @@ Run(const RegionsJob & job)
 {
   Work work(job);
   // An output that would replace an input is refused before any work.
-  std::for_each(job.subjects.begin(), job.subjects.end(), [&](const std::string & path) { work.ReadsImage("IN", path); });
+  std::for_each(
+    job.subjects.begin(), job.subjects.end(), [&](const std::string & path) { work.ReadsImage("IN", path); });
   const File * const                  output = job.output.empty() ? nullptr : &work.CreatePlain("--output", job.output);
   std::map<std::int64_t, std::string> names;
   if (!job.names.empty())
@@ -86,12 +97,15 @@ Run(const RegionsJob & job)
   for (Index i = 0; i < count; ++i)
   {
     Source source(work, "IN", job.subjects[i], job.reading);
-    for (const auto & [label, region] : RegionsOf(work, job, source, cohort, work.Execution().Part({ i, i + 1 }, count)))
+    for (const auto & [label, region] :
+         RegionsOf(work, job, source, cohort, work.Execution().Part({ i, i + 1 }, count)))
     {
       const std::string name = names.count(label) > 0 ? names[label] : "";
       if (!job.names.empty() && names.count(label) == 0)
       {
-        work.Warn({ "names", job.names + ": has no name for some labels of " + job.labels, "check that it is that atlas's table" });
+        work.Warn({ "names",
+                    job.names + ": has no name for some labels of " + job.labels,
+                    "check that it is that atlas's table" });
       }
       Record & row = rows.emplace_back();
       row.Set("file", source.path);

@@ -43,8 +43,11 @@ ResamplingBetween(Work & work, const ResampleJob & job, const VolumeHeader & inp
       work.Reads("--transform", file);
     }
   }
-  const auto     reference = job.reference.empty() ? std::nullopt : std::optional(RegisteredImageOf(job.reference, work.HeaderOf(job.reference)));
-  TransformsRead read = ReadTransforms(job.transforms, RegisteredImageOf(job.input, input), reference, work.Silent().threads, FieldValues::Mapped);
+  const auto     reference = job.reference.empty()
+                               ? std::nullopt
+                               : std::optional(RegisteredImageOf(job.reference, work.HeaderOf(job.reference)));
+  TransformsRead read = ReadTransforms(
+    job.transforms, RegisteredImageOf(job.input, input), reference, work.Silent().threads, FieldValues::Mapped);
   for (const Advice & doubt : read.warnings)
   {
     work.Warn(doubt);
@@ -61,7 +64,9 @@ KindOf(Work & work, const ResampleJob & job, const VolumeHeader & header, const 
   const bool      integers = header.labelType.find("int") != std::string::npos && values.whole;
   if (job.kind == ImageKind::Label && !values.whole)
   {
-    throw Refusal({ "kind", job.input + ": holds values that are not whole, and so no labels", "give {kind scalar}, with {interpolation nearest} to keep its values" });
+    throw Refusal({ "kind",
+                    job.input + ": holds values that are not whole, and so no labels",
+                    "give {kind scalar}, with {interpolation nearest} to keep its values" });
   }
   if (job.kind || (values.binary && (integers || values.largest == 1)))
   {
@@ -69,11 +74,15 @@ KindOf(Work & work, const ResampleJob & job, const VolumeHeader & header, const 
   }
   if (integers)
   {
-    throw Refusal({ "kind", job.input + ": holds integers, which may be labels or a map", "give {kind label} to keep their values, or {kind scalar} to interpolate them" });
+    throw Refusal({ "kind",
+                    job.input + ": holds integers, which may be labels or a map",
+                    "give {kind label} to keep their values, or {kind scalar} to interpolate them" });
   }
   if (values.whole && values.patchy && !values.binary && job.interpolation != Interpolation::Nearest)
   {
-    work.Warn({ "kind", job.input + ": was interpolated as a map, but its whole numbers look like labels", "give {kind label}, or {kind scalar}" });
+    work.Warn({ "kind",
+                job.input + ": was interpolated as a map, but its whole numbers look like labels",
+                "give {kind label}, or {kind scalar}" });
   }
   return ImageKind::Scalar;
 }
@@ -85,7 +94,10 @@ MoveMap(Work & work, const ResampleJob & job, int components)
   {
     throw WrongCall(job.input + ": is a map, which has no use for --order, --frame or --floor; leave them out");
   }
-  const auto reader = work.Open("IN", job.input, work.ReadOptions({}, components > 1 && job.kind == ImageKind::Scalar ? Content::Channels : Content::Label));
+  const auto reader = work.Open(
+    "IN",
+    job.input,
+    work.ReadOptions({}, components > 1 && job.kind == ImageKind::Scalar ? Content::Channels : Content::Label));
   VolumeHeader          input = reader->Header();
   const Span            whole{ 0, input.grid.size[2] };
   const ConstVolumeView map = reader->Read(whole);
@@ -98,15 +110,19 @@ MoveMap(Work & work, const ResampleJob & job, int components)
   Output &           result = work.CreateResult(job, header);
   Resampling         resampling = ResamplingBetween(work, job, input, header);
   resampling.interpolation = labels ? Interpolation::Nearest : job.interpolation;
-  result.empty = Advice{ "empty", job.output + ": is all zero", "check that the grids overlap, and the order and direction of the transforms" };
+  result.empty = Advice{ "empty",
+                         job.output + ": is all zero",
+                         "check that the grids overlap, and the order and direction of the transforms" };
   const ConstVolumeView inside = mask ? mask(whole) : ConstVolumeView{};
-  SlabPlan(header.grid.size, header.BytesPerVoxel(), work).ForEach(work.Execution(), [&](const Box & slab, const Execution & execution) {
-    const VolumeView output = result.Buffer(slab[2]);
-    ResampleMap(map, inside, resampling, output, slab, execution);
-    result.Write(output);
-  });
+  SlabPlan(header.grid.size, header.BytesPerVoxel(), work)
+    .ForEach(work.Execution(), [&](const Box & slab, const Execution & execution) {
+      const VolumeView output = result.Buffer(slab[2]);
+      ResampleMap(map, inside, resampling, output, slab, execution);
+      result.Write(output);
+    });
   work.details.Set("kind", labels ? "label" : "scalar");
-  work.Note(job.input + (labels ? ": labels or a mask, each voxel taken from the nearest" : ": a map, with " + NameOf(job.interpolation) + " weights"));
+  work.Note(job.input + (labels ? ": labels or a mask, each voxel taken from the nearest"
+                                : ": a map, with " + NameOf(job.interpolation) + " weights"));
 }
 
 } // namespace
@@ -118,15 +134,18 @@ Run(const ResampleJob & job)
   {
     throw WrongCall("give the output's grid, with --like REF or --spacing MM");
   }
-  Work   work(job);
-  if (const int components = work.HeaderOf(job.input).components; job.kind ? job.kind != ImageKind::Tensor : components == 1)
+  Work work(job);
+  if (const int components = work.HeaderOf(job.input).components;
+      job.kind ? job.kind != ImageKind::Tensor : components == 1)
   {
     MoveMap(work, job, components);
     return work.Finish();
   }
   else if (components == 3 && !job.kind)
   {
-    throw Refusal({ "kind", job.input + ": has 3 values a voxel, and directions must be turned with the tissue", "resample the tensors, and then take V1 from them; for colours, give {kind scalar}" });
+    throw Refusal({ "kind",
+                    job.input + ": has 3 values a voxel, and directions must be turned with the tissue",
+                    "resample the tensors, and then take V1 from them; for colours, give {kind scalar}" });
   }
   Source             source(work, job);
   const VolumeHeader header = OutputHeader(work, job, source.Header());

@@ -46,7 +46,9 @@ Rearranged(const std::shared_ptr<VolumeReader> & reader, const AxisMatch & match
   {
     return [reader](Span slices) { return reader->Read(slices); };
   }
-  return [whole = match.Apply(reader->Read({ 0, reader->Header().grid.size[2] }))](Span slices) { return SlabOf(whole, slices); };
+  return [whole = match.Apply(reader->Read({ 0, reader->Header().grid.size[2] }))](Span slices) {
+    return SlabOf(whole, slices);
+  };
 }
 
 } // namespace
@@ -67,7 +69,11 @@ OpenMask(Work & work, const std::string & path, const std::string & gridPath)
 }
 
 std::pair<std::shared_ptr<VolumeReader>, Slices>
-OpenOnGrid(Work & work, const std::string & role, const std::string & path, const ReadOptions & options, const std::string & gridPath)
+OpenOnGrid(Work &              work,
+           const std::string & role,
+           const std::string & path,
+           const ReadOptions & options,
+           const std::string & gridPath)
 {
   const AxisMatch match = MatchImages(work, path, gridPath);
   const auto      reader = work.Open(role, path, options);
@@ -212,7 +218,7 @@ Source::Report(const ScreenCounts & counts) const
 void
 ReportScreening(Work & work, const Limits & limits, bool automatic, const ScreenCounts & counts)
 {
-  const double floor = limits.floor;
+  const double       floor = limits.floor;
   std::ostringstream line;
   line << "floor " << floor << (automatic ? " (auto)" : "") << "; ";
   if (floor > 0)
@@ -225,7 +231,8 @@ ReportScreening(Work & work, const Limits & limits, bool automatic, const Screen
   }
   if (counts.wild > 0)
   {
-    line << counts.wild << " wild fits, larger than " << std::setprecision(2) << limits.ceiling << ", given no weight; ";
+    line << counts.wild << " wild fits, larger than " << std::setprecision(2) << limits.ceiling
+         << ", given no weight; ";
   }
   line << counts.nonFinite << " non-finite voxels taken as background";
   work.Note(line.str());

@@ -15,7 +15,9 @@ class Spool
 public:
   /** Beside an output, or else with the temporary files. */
   explicit Spool(const std::string & output)
-    : m_File(core::File::Scratch(output.empty() ? std::filesystem::temp_directory_path().u8string() + "/" : core::FolderOf(output), "a scratch file"))
+    : m_File(core::File::Scratch(output.empty() ? std::filesystem::temp_directory_path().u8string() + "/"
+                                                : core::FolderOf(output),
+                                 "a scratch file"))
   {}
 
   /** Of a string or a vector. */

@@ -85,7 +85,8 @@ Work::Work(const Job & job)
   {
     if (IsOthersJson(job.report))
     {
-      throw core::FileError(job.report, "is a JSON file but no report of jdti's, and is never replaced by one; give --report another name");
+      throw core::FileError(
+        job.report, "is a JSON file but no report of jdti's, and is never replaced by one; give --report another name");
     }
     Writes("--report", { job.report });
     m_ReportFile.emplace(job.report, job.overwrite);
@@ -220,7 +221,11 @@ Work::Writes(const std::string & role, const std::vector<std::string> & files, c
 }
 
 Output &
-Work::Begin(const std::string & role, const std::string & path, const core::VolumeHeader & header, const core::WriteOptions & options, const std::string & inPlaceOf)
+Work::Begin(const std::string &        role,
+            const std::string &        path,
+            const core::VolumeHeader & header,
+            const core::WriteOptions & options,
+            const std::string &        inPlaceOf)
 {
   if (const auto kept = m_Job.kept.find(path); kept != m_Job.kept.end())
   {

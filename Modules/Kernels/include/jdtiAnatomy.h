@@ -56,14 +56,19 @@ Unmasked(const SliceSource & read);
 /** A frame is supported where no rotation of the fibres fits their tracts clearly better. The whole volume is asked
  * where the mask leaves too little. */
 FrameFinding
-CheckFrame(const Grid & grid, const SliceSource & read, const Execution & execution, const Matrix3 & componentsToRAS, const std::string & name);
+CheckFrame(const Grid &        grid,
+           const SliceSource & read,
+           const Execution &   execution,
+           const Matrix3 &     componentsToRAS,
+           const std::string & name);
 
 /** A sample of the fibres of a volume. They run along their own tracts: in the right frame, a step along the principal
  * direction meets a tensor of the same shape more often than in any other. */
 class Anatomy
 {
 public:
-  Anatomy(const Grid & grid, const SliceSource & read, const Execution & execution);
+  /** A fibre is taken only where the voxels two steps away differ from it in size by less than a factor. */
+  Anatomy(const Grid & grid, const SliceSource & read, const Execution & execution, double sizeStep);
 
   /** Tries the frame against the usual mistakes, and against every rotation near the best of them. */
   FrameFinding
@@ -105,7 +110,7 @@ private:
   std::vector<Fibre> m_Fibres;
   /** What each patch would score if none of its fibres changed along their way, as shares of that sum. */
   std::vector<double> m_Shares;
-  double m_Perfect = 0;
+  double              m_Perfect = 0;
 };
 
 /** MRtrix, TORTOISE and VTK all begin with xx yy zz. Where a file does not say whose it is, its name, unit and anatomy

@@ -25,7 +25,9 @@ struct AxisOrder
     {
       // Shorter rows do not fill the processor's vectors.
       constexpr Index shortestRow = 16;
-      const auto      first = std::max_element(axes.begin(), axes.end(), [&](int a, int b) { return std::min(size[a], shortestRow) < std::min(size[b], shortestRow); });
+      const auto      first = std::max_element(axes.begin(), axes.end(), [&](int a, int b) {
+        return std::min(size[a], shortestRow) < std::min(size[b], shortestRow);
+      });
       std::rotate(axes.begin(), first, first + 1);
       std::stable_partition(axes.begin() + 1, axes.end(), [&](int axis) { return size[axis] == 1; });
     }

@@ -23,7 +23,7 @@ struct Denoising
   std::optional<double> noiseLevel = std::nullopt;
   /** With neither this nor a level, the noise is found from the input, which must then be the whole image. */
   std::optional<NoiseModel> noiseModel = std::nullopt;
-  Tuning tuning{};
+  Tuning                    tuning{};
 
   /** Sets the model from a survey. With a scan, it tries filters on the survey's cells, and takes one that suits. */
   void
@@ -53,7 +53,8 @@ struct DenoisingReport
 
 /** Each voxel of `region` becomes a Jeffreys centroid of the input tensors near it, with weights that fall with their
  * difference from it in a guide image, relative to the local noise. The centroid of noisy tensors is too small, so it
- * is rescaled to a weighted mean of their traces; and in tracts, it gets back the anisotropy that averaging took. docs/denoising.md has the equations.
+ * is rescaled to a weighted mean of their traces; and in tracts, it gets back the anisotropy that averaging took.
+ * docs/denoising.md has the equations.
  *
  * The input must hold Support().Reach(region), and must not share memory with the output. */
 DenoisingReport

@@ -53,10 +53,16 @@ struct FitCounts
   }
 };
 
-/** Least squares on the logarithms, weighted twice over by the squares of the signals that the last fit predicts. The
- * tensors are in the frame of the directions and in the unit of 1 / b, and negative eigenvalues are left as they are. */
+/** Least squares on the logarithms, weighted by the squares of the signals that the last fit predicts: the mean of a
+ * first and a second such fit. The tensors are in the frame of the directions and in the unit of 1 / b, and negative
+ * eigenvalues are left as they are. */
 FitCounts
-FitTensors(const ConstVolumeView & signals, const ConstVolumeView & mask, const Protocol & protocol, const VolumeView & output, const Box & region, const Execution & execution);
+FitTensors(const ConstVolumeView & signals,
+           const ConstVolumeView & mask,
+           const Protocol &        protocol,
+           const VolumeView &      output,
+           const Box &             region,
+           const Execution &       execution);
 
 /** Notices a table whose lines are not in the order of the volumes. Anatomy varies smoothly, and the right table leaves
  * little of that in the residuals, where a shuffled one leaves them their full share. */

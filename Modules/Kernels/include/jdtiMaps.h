@@ -10,7 +10,12 @@ namespace jdti::core
  * Catmull-Rom's cubic or the nearest voxel's. Zero is an ordinary value; what is not finite, or lies outside the mask,
  * has no weight, and a voxel with under half of its weight is zero. The views must hold the whole input. */
 void
-ResampleMap(const ConstVolumeView & map, const ConstVolumeView & mask, const Resampling & resampling, const VolumeView & output, const Box & region, const Execution & execution);
+ResampleMap(const ConstVolumeView & map,
+            const ConstVolumeView & mask,
+            const Resampling &      resampling,
+            const VolumeView &      output,
+            const Box &             region,
+            const Execution &       execution);
 
 /** What the values of a map say of its kind. */
 struct MapValues
@@ -30,7 +35,9 @@ inline double
 ValueAt(const ConstVolumeView & view, const Index3 & voxel, int component = 0)
 {
   const Index offset = view.componentOffset[component];
-  return view.type == ScalarType::Float32 ? view.At<float>(voxel)[offset] : (view.type == ScalarType::Float64 ? view.At<double>(voxel)[offset] : view.At<std::uint8_t>(voxel)[offset]);
+  return view.type == ScalarType::Float32
+           ? view.At<float>(voxel)[offset]
+           : (view.type == ScalarType::Float64 ? view.At<double>(voxel)[offset] : view.At<std::uint8_t>(voxel)[offset]);
 }
 
 /** From a view of 6 or 9 components. */
@@ -38,7 +45,8 @@ inline Matrix3
 TensorAt(const ConstVolumeView & view, const Index3 & voxel)
 {
   const auto at = [&](int six, int i, int j) {
-    return view.Components() == 6 ? ValueAt(view, voxel, six) : (ValueAt(view, voxel, 3 * i + j) + ValueAt(view, voxel, 3 * j + i)) / 2;
+    return view.Components() == 6 ? ValueAt(view, voxel, six)
+                                  : (ValueAt(view, voxel, 3 * i + j) + ValueAt(view, voxel, 3 * j + i)) / 2;
   };
   const double xy = at(1, 0, 1), xz = at(2, 0, 2), yz = at(4, 1, 2);
   return { { { at(0, 0, 0), xy, xz }, { xy, at(3, 1, 1), yz }, { xz, yz, at(5, 2, 2) } } };

@@ -30,6 +30,8 @@ struct NoiseModel
    * change that is made. */
   double gain = 1;
   double amount = 1;
+  /** Whether a failed fit gets the whole change even so. Where neighbours truly differ, that does harm. */
+  bool mends = true;
   /** The check's estimate of the result's error of shape, over the input's. Nothing where there was no check. */
   std::optional<double> errorLeft{};
 

@@ -11,7 +11,7 @@ namespace jdti
  * directions' lengths count only where they alone tell the shells apart: each b-value then goes as the square. */
 struct GradientTable
 {
-  std::vector<double>  bValues;
+  std::vector<double>                bValues;
   std::vector<std::array<double, 3>> directions;
 };
 

@@ -26,7 +26,12 @@ struct Region
 /** Adds a box to the regions of its labels, other than 0. The diagonal components are along the axes of RAS. Boxes of
  * whole slices give the same sums however they are cut. Throws std::invalid_argument for a label that is not whole. */
 void
-MeasureRegions(const TensorInput & input, const Matrix3 & componentsToRAS, const ConstVolumeView & labels, const Box & box, const Execution & execution, std::map<std::int64_t, Region> & regions);
+MeasureRegions(const TensorInput &              input,
+               const Matrix3 &                  componentsToRAS,
+               const ConstVolumeView &          labels,
+               const Box &                      box,
+               const Execution &                execution,
+               std::map<std::int64_t, Region> & regions);
 
 /** A subject's positive definite tensors on a lattice of some 12,000 voxels, which is enough to compare it with others
  * on its grid, and to find its middle. */
@@ -58,7 +63,9 @@ struct Sketch
 struct Agreement
 {
   /** `sketchOf` is called twice for each subject. */
-  Agreement(const std::vector<double> & weights, const std::function<Sketch(std::size_t)> & sketchOf, const Limits & limits);
+  Agreement(const std::vector<double> &                weights,
+            const std::function<Sketch(std::size_t)> & sketchOf,
+            const Limits &                             limits);
 
   /** For a subject that is far from the rest. */
   std::optional<Advice>

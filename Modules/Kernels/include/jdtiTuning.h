@@ -13,19 +13,17 @@ struct Tuning
 
   /** Where the detail is 1: the weight of an alike neighbour beside the voxel's own 1, in each pass; and the squared
    * difference, in noise variances a component, at which a neighbour stops counting. */
-  double detailedWeight1 = 0.08, detailedLimit1 = 45;
-  double detailedWeight2 = 0.07, detailedLimit2 = 2.5;
+  double detailedWeight1 = 0.128, detailedLimit1 = 90;
+  double detailedWeight2 = 0.0481, detailedLimit2 = 1.7;
   /** The share of the noise's variance that is taken off a neighbourhood's anisotropy before that is restored: where
    * the level is from tensors, and from the scan. */
-  double noiseShareOfTensors = 0.65, noiseShareOfScan = 0.65;
+  double noiseShareOfTensors = 0.468, noiseShareOfScan = 0.329;
   /** Restoring begins at this FA, and is whole so much further on. */
-  double tractBegins = 0.12, tractRamp = 0.3;
-  /** So many times the anisotropy that is lacking is put back, but a shape is scaled by no more than the next. */
-  double restoring = 1.1, mostRestored = 1.6;
-  /** Where the detail is 1, the weights follow this power of the level. */
-  double levelPower = 1;
+  double tractBegins = 0.102, tractRamp = 0.353;
+  /** So many times the anisotropy that is lacking is put back. */
+  double restoring = 0.813;
   /** The error of a fit over what its residuals show: motion and the noise floor add to it. */
-  double errorOverResiduals = 1.1;
+  double errorOverResiduals = 1.03;
 
   // Set on simulated scans, where the detail is 0. The third pass fades out as the detail nears 1.
 
@@ -47,7 +45,8 @@ struct Tuning
   double leastDetail = 0.15, detailRange = 0.25;
   /** What tensors show of correlation beyond this is smooth anatomy. */
   double mostCorrelation = 0.75;
-  /** The roundest tissue has an anisotropy of its own, in the unit of the level. With much less, clean scans are harmed. */
+  /** The roundest tissue has an anisotropy of its own, in the unit of the level. With much less, clean scans are
+   * harmed. */
   double greyAnisotropy = 0.11;
   /** No more than this share of the roundest tissue's variance is put down to anatomy. */
   double mostAnatomy = 0.9;
@@ -56,11 +55,14 @@ struct Tuning
   double contrastOffset = 7;
   /** Noise is relative to the mean diffusivity, but tensors under this many floors have no less of it. */
   double leastDiffusivity = 4;
-  /** Where the detail is 1, a voxel keeps this share of its own trace: fluid gives the trace a strong fine structure. */
+  /** Where the detail is 1, a voxel keeps this share of its own trace: fluid gives the trace a strong fine structure.
+   */
   double ownTraceShare = 0.9;
   /** A fit has failed where an eigenvalue is under this share of the floor. Its trust is u^2 / (u^2 + the next), with
    * u the level over the usual one: only in a noisy scan is it an ordinary sample. */
   double failedEigenvalue = 0.05, failedNoisiness = 12;
+  /** The most by which restoring scales a shape. */
+  double mostRestored = 1.6;
   /** The check takes the most usual filter whose squared error is within this share of the noise of the best one's. */
   double nearlyBest = 0.03;
   /** A scan is not that of the tensors if it implies this many times the variance of the roundest of them, unless its
@@ -71,11 +73,16 @@ struct Tuning
 
   /** Those that tune.py fits. */
   static constexpr std::pair<const char *, double Tuning::*> Fitted[] = {
-    { "detailedWeight1", &Tuning::detailedWeight1 }, { "detailedLimit1", &Tuning::detailedLimit1 },
-    { "detailedWeight2", &Tuning::detailedWeight2 }, { "detailedLimit2", &Tuning::detailedLimit2 },
+    { "detailedWeight1", &Tuning::detailedWeight1 },
+    { "detailedLimit1", &Tuning::detailedLimit1 },
+    { "detailedWeight2", &Tuning::detailedWeight2 },
+    { "detailedLimit2", &Tuning::detailedLimit2 },
     { "noiseShareOfTensors", &Tuning::noiseShareOfTensors },
-    { "noiseShareOfScan", &Tuning::noiseShareOfScan }, { "tractBegins", &Tuning::tractBegins },
-    { "tractRamp", &Tuning::tractRamp }, { "restoring", &Tuning::restoring }, { "mostRestored", &Tuning::mostRestored }, { "levelPower", &Tuning::levelPower }, { "errorOverResiduals", &Tuning::errorOverResiduals }
+    { "noiseShareOfScan", &Tuning::noiseShareOfScan },
+    { "tractBegins", &Tuning::tractBegins },
+    { "tractRamp", &Tuning::tractRamp },
+    { "restoring", &Tuning::restoring },
+    { "errorOverResiduals", &Tuning::errorOverResiduals }
   };
 };
 

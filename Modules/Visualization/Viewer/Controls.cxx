@@ -270,8 +270,8 @@ private:
   Report(double x, double y)
   {
     Settle();
-    auto & panes = m_Scene.Panes();
-    const auto   clicked =
+    auto &     panes = m_Scene.Panes();
+    const auto clicked =
       std::find_if(panes.begin(), panes.end(), [&](const Pane & pane) { return pane.Area().Contains(x, y); });
     if (clicked == panes.end())
     {

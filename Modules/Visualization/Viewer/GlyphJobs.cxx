@@ -63,7 +63,8 @@ TitleOf(const std::string & path)
 Map
 LoadMap(Work & work, const std::string & role, const std::string & path)
 {
-  const auto   reader = work.Open(role, path, work.ReadOptions({}, work.HeaderOf(path).components == 3 ? Content::Channels : Content::Scalar));
+  const auto reader = work.Open(
+    role, path, work.ReadOptions({}, work.HeaderOf(path).components == 3 ? Content::Channels : Content::Scalar));
   const Grid & grid = reader->Header().grid;
   const auto   values = reader->Read({ 0, grid.size[2] });
   return { TitleOf(path), values, grid, DisplayRange(values) };
@@ -72,9 +73,11 @@ LoadMap(Work & work, const std::string & role, const std::string & path)
 Subject
 LoadAlone(Work & work, const GlyphJob & job, const std::string & path, const Subject * first)
 {
-  const Map map = LoadMap(work, "IN", path);
-  const Box region = job.region.empty() ? map.values.box : (first != nullptr ? MatchingBox(map.grid, first->field.grid, first->region) : Region(job.region, map.grid));
-  Subject   subject{ map.title, { {}, map.grid }, region, { 0, {}, {}, 1 }, map };
+  const Map     map = LoadMap(work, "IN", path);
+  const Box     region = job.region.empty() ? map.values.box
+                                            : (first != nullptr ? MatchingBox(map.grid, first->field.grid, first->region)
+                                                                : Region(job.region, map.grid));
+  Subject       subject{ map.title, { {}, map.grid }, region, { 0, {}, {}, 1 }, map };
   FieldSurvey & survey = subject.survey;
   ForEachIndex(region, [&](const Index3 & voxel) {
     const bool shows = std::abs(ValueAt(map.values, voxel)) > 0;
@@ -89,7 +92,8 @@ LoadAlone(Work & work, const GlyphJob & job, const std::string & path, const Sub
   {
     throw FileError(path, "is all zero, so there is nothing to draw");
   }
-  std::for_each(survey.center.begin(), survey.center.end(), [&](Index & sum) { sum /= std::max<Index>(survey.shown, 1); });
+  std::for_each(
+    survey.center.begin(), survey.center.end(), [&](Index & sum) { sum /= std::max<Index>(survey.shown, 1); });
   return subject;
 }
 
@@ -108,9 +112,7 @@ Load(Work & work, const GlyphJob & job, const std::string & path, const Subject 
   source.Survey();
   const Grid & grid = source.Header().grid;
   const Box    whole = WholeBox(grid.size);
-  Subject      subject{
-    TitleOf(path), { source.Read(whole[2]), grid, source.Header().componentsToRAS }, whole, {}
-  };
+  Subject      subject{ TitleOf(path), { source.Read(whole[2]), grid, source.Header().componentsToRAS }, whole, {} };
   source.ReportLayout();
   source.CheckFrame();
 
@@ -145,7 +147,9 @@ LoadAll(Work & work, const ViewJob & job)
   Subject first = load(job.input, nullptr);
   if (backdrop && VoxelCount(MatchingBox(backdrop->grid, first.field.grid, first.survey.extent)) == 0)
   {
-    work.Warn({ "empty", job.backdrop + ": does not meet " + job.input, "register the two, and move one with 'jdti resample'" });
+    work.Warn({ "empty",
+                job.backdrop + ": does not meet " + job.input,
+                "register the two, and move one with 'jdti resample'" });
   }
   if (job.secondInput.empty())
   {
@@ -157,7 +161,8 @@ LoadAll(Work & work, const ViewJob & job)
     first.title = job.input;
     second.title = job.secondInput;
   }
-  if (first.HasTensors() && second.HasTensors() && second.survey.shown > 0 && !SameUnit(second.survey.diffusivity, first.survey.diffusivity))
+  if (first.HasTensors() && second.HasTensors() && second.survey.shown > 0 &&
+      !SameUnit(second.survey.diffusivity, first.survey.diffusivity))
   {
     work.Warn({ "unit",
                 job.secondInput + ": seems to be in another unit than " + job.input + ", whose scale it is drawn at",
@@ -239,7 +244,7 @@ Run(const ViewJob & job)
     picture.emplace(job.screenshot, job.overwrite);
   }
   const std::vector<Subject> subjects = LoadAll(work, job);
-  Settings settings = SettingsFor(job, subjects.front());
+  Settings                   settings = SettingsFor(job, subjects.front());
   settings.glyphs = !job.noGlyphs;
 
   const UsableDisplay display(picture.has_value());

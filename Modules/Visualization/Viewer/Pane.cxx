@@ -37,7 +37,10 @@ TextureOf(const VolumeView & view, Index width, const std::function<double(doubl
   image->SetDimensions(static_cast<int>(width), static_cast<int>(VoxelCount(view.box) / width), 1);
   image->AllocateScalars(VTK_UNSIGNED_CHAR, view.Components());
   const auto * values = static_cast<const float *>(view.data);
-  std::transform(values, values + VoxelCount(view.box) * view.Components(), static_cast<std::uint8_t *>(image->GetScalarPointer()), [&](float value) { return static_cast<std::uint8_t>(255 * brightness(value)); });
+  std::transform(values,
+                 values + VoxelCount(view.box) * view.Components(),
+                 static_cast<std::uint8_t *>(image->GetScalarPointer()),
+                 [&](float value) { return static_cast<std::uint8_t>(255 * brightness(value)); });
   auto texture = vtkSmartPointer<vtkTexture>::New();
   texture->SetInputData(image);
   texture->SetColorModeToDirectScalars();
@@ -47,12 +50,20 @@ TextureOf(const VolumeView & view, Index width, const std::function<double(doubl
 }
 
 vtkSmartPointer<vtkTexture>
-MeasureTexture(const TensorField & field, const Box & slice, int axis, Measure measure, const GlyphScale & scale, double dimming)
+MeasureTexture(const TensorField & field,
+               const Box &         slice,
+               int                 axis,
+               Measure             measure,
+               const GlyphScale &  scale,
+               double              dimming)
 {
-  const VolumeView values = AllocateVolume(ScalarType::Float32, slice, InfoOf(measure).components, Packing::Interleaved);
+  const VolumeView values =
+    AllocateVolume(ScalarType::Float32, slice, InfoOf(measure).components, Packing::Interleaved);
   ComputeMeasures(field.input, field.componentsToRAS, { { measure, values } }, slice, { 1, {} });
   const auto range = GreyRange(measure, scale);
-  return TextureOf(values, slice[AxesAlong(axis).first].Size(), [&](double value) { return value == 0 ? 0 : dimming * std::clamp((value - range[0]) / (range[1] - range[0]), 0.0, 1.0); });
+  return TextureOf(values, slice[AxesAlong(axis).first].Size(), [&](double value) {
+    return value == 0 ? 0 : dimming * std::clamp((value - range[0]) / (range[1] - range[0]), 0.0, 1.0);
+  });
 }
 
 /** The map in the plane of a slice, at its own resolution. */
@@ -65,7 +76,8 @@ MapTexture(const Map & map, const Grid & grid, const Box & slice, int axis, doub
   Grid          fine{ SizeOf(slice) };
   for (const int along : { AxesAlong(axis).first, AxesAlong(axis).second })
   {
-    const double wanted = alike ? 1 : std::ceil(2 * grid.Spacing()[along] / *std::min_element(spacing.begin(), spacing.end()));
+    const double wanted =
+      alike ? 1 : std::ceil(2 * grid.Spacing()[along] / *std::min_element(spacing.begin(), spacing.end()));
     const double parts = std::max(std::min(wanted, std::floor(2048 / static_cast<double>(fine.size[along]))), 1.0);
     fine.size[along] *= static_cast<Index>(parts);
     toSlice.linear[along][along] = 1 / parts;
@@ -73,10 +85,26 @@ MapTexture(const Map & map, const Grid & grid, const Box & slice, int axis, doub
   }
   fine.axes = (WorldMapOf(grid) * toSlice).linear;
   fine.origin = (WorldMapOf(grid) * toSlice).offset;
-  const VolumeView values = AllocateVolume(ScalarType::Float32, WholeBox(fine.size), map.values.Components(), Packing::Interleaved);
-  ResampleMap(map.values, {}, { map.grid, fine, {}, Identity3, Identity3, Reorientation::None, false, alike ? Interpolation::Nearest : Interpolation::Linear }, values, values.box, {});
+  const VolumeView values =
+    AllocateVolume(ScalarType::Float32, WholeBox(fine.size), map.values.Components(), Packing::Interleaved);
+  ResampleMap(map.values,
+              {},
+              { map.grid,
+                fine,
+                {},
+                Identity3,
+                Identity3,
+                Reorientation::None,
+                false,
+                alike ? Interpolation::Nearest : Interpolation::Linear },
+              values,
+              values.box,
+              {});
   return TextureOf(values, fine.size[AxesAlong(axis).first], [&](double value) {
-    return dimming * std::clamp(((values.Components() == 1 ? value : std::abs(value)) - map.range[0]) / (map.range[1] - map.range[0]), 0.0, 1.0);
+    return dimming * std::clamp(((values.Components() == 1 ? value : std::abs(value)) - map.range[0]) /
+                                  (map.range[1] - map.range[0]),
+                                0.0,
+                                1.0);
   });
 }
 
@@ -153,7 +181,8 @@ Pane::Show(const Box & slice, int axis, const Settings & settings, const GlyphSc
   m_Axis = axis;
   m_Shape = settings.style.shape;
   m_Upright = upright;
-  m_Points = settings.glyphs && subject.HasTensors() ? MakeGlyphPoints(subject.field, slice, settings.style, scale) : vtkSmartPointer<vtkPolyData>::New();
+  m_Points = settings.glyphs && subject.HasTensors() ? MakeGlyphPoints(subject.field, slice, settings.style, scale)
+                                                     : vtkSmartPointer<vtkPolyData>::New();
   m_Detail = 0;
   m_Backdrop->RemoveAllViewProps();
   const bool alone = m_Points->GetNumberOfPoints() == 0;
@@ -161,7 +190,12 @@ Pane::Show(const Box & slice, int axis, const Settings & settings, const GlyphSc
   {
     const auto actor = MakeBackdrop(subject.field, slice, axis);
     actor->SetTexture(subject.map ? MapTexture(*subject.map, subject.field.grid, slice, axis, alone ? 1 : MapDimming)
-                                  : MeasureTexture(subject.field, slice, axis, settings.glyphs ? Measure::FA : settings.style.color, scale, alone ? 1 : FADimming));
+                                  : MeasureTexture(subject.field,
+                                                   slice,
+                                                   axis,
+                                                   settings.glyphs ? Measure::FA : settings.style.color,
+                                                   scale,
+                                                   alone ? 1 : FADimming));
     PlaceActor(*actor, upright);
     m_Backdrop->AddActor(actor);
   }

@@ -27,7 +27,8 @@ struct Settings
 inline std::array<double, 2>
 GreyRange(Measure measure, const core::GlyphScale & scale)
 {
-  return measure == Measure::FA || measure == Measure::ColorFA ? std::array{ 0.0, core::BrightestFA } : core::RampRange(measure, scale);
+  return measure == Measure::FA || measure == Measure::ColorFA ? std::array{ 0.0, core::BrightestFA }
+                                                               : core::RampRange(measure, scale);
 }
 
 /** One file's part of the window: a slice of glyphs, over the same slice of FA or of a map. */
@@ -42,7 +43,11 @@ public:
 
   /** `slice` is one voxel thick along the axis, or empty. All is drawn where `upright` takes it. */
   void
-  Show(const core::Box & slice, int axis, const Settings & settings, const core::GlyphScale & scale, const core::AffineMap & upright);
+  Show(const core::Box &        slice,
+       int                      axis,
+       const Settings &         settings,
+       const core::GlyphScale & scale,
+       const core::AffineMap &  upright);
 
   /** Makes the meshes as fine as a glyph's size on screen needs. */
   void

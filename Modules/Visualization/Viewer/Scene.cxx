@@ -66,7 +66,8 @@ Scene::Upright(const Subject & subject) const
   const Subject & first = m_Panes.front().subject;
   const SliceAxes own(subject.field.grid, settings.plane), shown = Axes();
   const Vector3   pivot = WorldMapOf(first.field.grid)(PointOf(first.survey.center));
-  const Matrix3   turn = MatrixProduct(MatrixTranspose({ shown.right, shown.up, shown.towardViewer }), Matrix3{ own.right, own.up, own.towardViewer });
+  const Matrix3   turn = MatrixProduct(MatrixTranspose({ shown.right, shown.up, shown.towardViewer }),
+                                     Matrix3{ own.right, own.up, own.towardViewer });
   return AffineMap{ turn, pivot } * AffineMap{ Identity3, { -pivot[0], -pivot[1], -pivot[2] } };
 }
 
@@ -105,12 +106,12 @@ Scene::Reach(const Vector3 & direction) const
   std::array<double, 2> reach{ std::numeric_limits<double>::max(), std::numeric_limits<double>::lowest() };
   for (const Pane & pane : m_Panes)
   {
-    const Box &  extent = pane.subject.survey.extent;
-    const Grid & grid = pane.subject.field.grid;
-    const int    across = SliceAxes(grid, settings.plane).across;
+    const Box &     extent = pane.subject.survey.extent;
+    const Grid &    grid = pane.subject.field.grid;
+    const int       across = SliceAxes(grid, settings.plane).across;
     const AffineMap placed = Upright(pane.subject) * WorldMapOf(grid);
-    const double middle = Dot(direction, placed(MiddleOf(extent)));
-    double       half = 0;
+    const double    middle = Dot(direction, placed(MiddleOf(extent)));
+    double          half = 0;
     for (int axis = 0; axis < 3; ++axis)
     {
       const double step = Dot(direction, MatrixTranspose(placed.linear)[axis]);

@@ -166,7 +166,12 @@ Window::DrawColorKey(double right, double y)
   const bool grey = showsMap || !scene.settings.glyphs;
   const auto range = showsMap ? first.map->range : (grey ? GreyRange : core::RampRange)(measure, scene.Scale());
   label(Rounded(range[1]));
-  swatch(7 * m_Em, grey ? std::vector<Vector3>{ { 0, 0, 0 }, { 1, 1, 1 } } : std::vector{ core::RampColor(0), core::RampColor(0.25), core::RampColor(0.5), core::RampColor(0.75), core::RampColor(1) });
+  swatch(
+    7 * m_Em,
+    grey
+      ? std::vector<Vector3>{ { 0, 0, 0 }, { 1, 1, 1 } }
+      : std::vector{
+          core::RampColor(0), core::RampColor(0.25), core::RampColor(0.5), core::RampColor(0.75), core::RampColor(1) });
   label((showsMap ? first.map->title : core::InfoOf(measure).name) + "   " + Rounded(range[0]));
 }
 
@@ -209,7 +214,8 @@ Window::DrawControls(double y)
     for (const char * line :
          { "Up, Down: slice      a, c, s: axial, coronal, sagittal      +, -: size      g: shape      "
            "k: colour      b: backdrop      n: no glyphs",
-           "Drag: move      Right drag: tilt      Wheel: zoom      r: reset      p: save picture      h: help      q: quit" })
+           "Drag: move      Right drag: tilt      Wheel: zoom      r: reset      p: save picture      h: help      q: "
+           "quit" })
     {
       y -= 1.55 * m_Em;
       m_Overlay.Text(line, m_Em, y, Align::Left, Overlay::Dim);

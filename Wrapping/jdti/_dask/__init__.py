@@ -31,7 +31,9 @@ def centers(
     else:
         reading = find_reading([volume], foreground, settings, covariances=means is not None)
     forms = [(each.components, each.dtype) for each in volumes]
-    results = run(job, [each.values for each in volumes], foreground, forms, reading, settings.threads, job.neighborhood)
+    results = run(
+        job, [each.values for each in volumes], foreground, forms, reading, settings.threads, job.neighborhood
+    )
     return tuple(map(restored, volumes, results)) if means else restored(volume, results[0])
 
 
@@ -48,22 +50,38 @@ def _neighborhood(volume: Volume, **given: Any) -> _core.Neighborhood:
 def fitted(scan: Volume, mask: Volume | None, table: Table, highest_b: float | None, threads: int) -> Any:
     job = blocks.Fit(table, highest_b)
     job.protocol(scan.components)
-    return restored(scan, run(job, [scan.values], binary_mask(mask), [(6, scan.dtype)], Reading((), ()), threads)[0], True)
+    return restored(
+        scan, run(job, [scan.values], binary_mask(mask), [(6, scan.dtype)], Reading((), ()), threads)[0], True
+    )
 
 
 def denoised(
-    volume: Volume, mask: Volume | None, scan: Volume | None, table: Table, strength: float, level: float | None, settings: Settings
+    volume: Volume,
+    mask: Volume | None,
+    scan: Volume | None,
+    table: Table,
+    strength: float,
+    level: float | None,
+    settings: Settings,
 ) -> Any:
     foreground, spacing = binary_mask(mask), _core.spacing_of(volume.grid.tolist())
     search = NoiseSearch(volume.size, spacing, strength, level, table, settings.threads or 1)
     support = _core.Denoising(volume.size, spacing, strength, level).support()
     reading = find_noise(search, volume, foreground, scan, find_reading([volume], foreground, settings))
     forms = [(volume.components, volume.dtype)]
-    return restored(volume, run(blocks.denoise, [volume.values], foreground, forms, reading, settings.threads, support)[0])
+    return restored(
+        volume, run(blocks.denoise, [volume.values], foreground, forms, reading, settings.threads, support)[0]
+    )
 
 
 def averaged(
-    volumes: Sequence[Volume], mask: Volume | None, shares: Sequence[float], coverage: float, dispersion: bool, count: bool, settings: Settings
+    volumes: Sequence[Volume],
+    mask: Volume | None,
+    shares: Sequence[float],
+    coverage: float,
+    dispersion: bool,
+    count: bool,
+    settings: Settings,
 ) -> list[Any]:
     first, foreground = volumes[0], binary_mask(mask)
     reading = find_reading(volumes, foreground, settings, [share > 0 for share in shares])
@@ -73,9 +91,13 @@ def averaged(
     return [restored(first, mean), *(restored(first, each, True) for each in maps)]
 
 
-def measured(volume: Volume, mask: Volume | None, names: Sequence[str], as_they_are: bool, settings: Settings) -> list[Any]:
+def measured(
+    volume: Volume, mask: Volume | None, names: Sequence[str], as_they_are: bool, settings: Settings
+) -> list[Any]:
     foreground = binary_mask(mask)
-    reading = find_reading([volume], foreground, settings, [not as_they_are and settings.floor != 0], as_they_are=as_they_are)
+    reading = find_reading(
+        [volume], foreground, settings, [not as_they_are and settings.floor != 0], as_they_are=as_they_are
+    )
     forms = [(_core.MEASURES[name], volume.dtype) for name in names]
     maps = run(blocks.Measures(names), [volume.values], foreground, forms, reading, settings.threads)
     return [restored(volume, each, True) for each in maps]

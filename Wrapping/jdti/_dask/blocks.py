@@ -100,7 +100,9 @@ class Fit:
         self, inputs: Iterable[Array], mask: Array | None, outputs: Sequence[Array], reading: Reading, at: Placement
     ) -> None:
         (signals,) = inputs
-        failed = self.protocol(signals.shape[3]).fit(at.source(signals), at.source(mask), at.target(outputs[0]), at.threads)
+        failed = self.protocol(signals.shape[3]).fit(
+            at.source(signals), at.source(mask), at.target(outputs[0]), at.threads
+        )
         log.info("%d voxels failed, and are background", failed)
 
 

@@ -40,7 +40,9 @@ class Plan:
     def resampler(self) -> _core.Resampler:
         files = [name for each in self.chain if isinstance(each, str) for name in _core.files_of_transform(each)]
         with Call("resample", Settings()) as call:
-            resampler = _core.Resampler(self.source, self.target, self.has_reference, spellings(call, self.chain), self.methods, self.threads)
+            resampler = _core.Resampler(
+                self.source, self.target, self.has_reference, spellings(call, self.chain), self.methods, self.threads
+            )
         digests = {name: _digest(name) for name in files}
         self.digests = digests if self.digests is None else self.digests
         if changed := [name for name in files if digests[name] != self.digests.get(name)]:

@@ -50,7 +50,8 @@ Fields(const std::string & line)
   for (std::size_t at = 0; at < line.size(); ++at)
   {
     const bool typographic = line.compare(at, minus.size(), minus) == 0;
-    plain += typographic ? '-' : (std::string_view(",;\"'[]").find(line[at]) != std::string_view::npos ? ' ' : line[at]);
+    plain +=
+      typographic ? '-' : (std::string_view(",;\"'[]").find(line[at]) != std::string_view::npos ? ' ' : line[at]);
     at += typographic ? minus.size() - 1 : 0;
   }
   return Words(plain);
@@ -113,7 +114,10 @@ TableOfNrrd(const std::string & path, const NativeHeader & native)
   for (const std::string & note : native.notes)
   {
     const auto [key, value] = KeyAndValue(note);
-    for (const auto & [prefix, count] : { std::pair<std::string, std::size_t>("DWMRI_gradient_", 3), { "DWMRI_B-matrix_", 6 }, { "DWMRI_NEX_", 1 }, { "DWMRI_b-value", 1 } })
+    for (const auto & [prefix, count] : { std::pair<std::string, std::size_t>("DWMRI_gradient_", 3),
+                                          { "DWMRI_B-matrix_", 6 },
+                                          { "DWMRI_NEX_", 1 },
+                                          { "DWMRI_b-value", 1 } })
     {
       if (!StartsWith(key, prefix))
       {
@@ -123,7 +127,9 @@ TableOfNrrd(const std::string & path, const NativeHeader & native)
       const Index               volume = key == "DWMRI_b-value" ? 0 : ToInteger(key.substr(prefix.size())).value_or(-1);
       if (numbers.size() != count || volume < 0 || volume >= native.storage.components)
       {
-        throw FileError(path, "its key " + Quoted(key) + " must have " + std::to_string(count) + " numbers, for one of its " + std::to_string(native.storage.components) + " volumes");
+        throw FileError(path,
+                        "its key " + Quoted(key) + " must have " + std::to_string(count) + " numbers, for one of its " +
+                          std::to_string(native.storage.components) + " volumes");
       }
       if (count > 1)
       {
@@ -148,7 +154,8 @@ TableOfNrrd(const std::string & path, const NativeHeader & native)
   {
     const auto next = gradients.upper_bound(volume);
     const auto own = next == gradients.begin() ? gradients.end() : std::prev(next);
-    if (own == gradients.end() || (own->first != volume && !(static_cast<double>(volume - own->first) < repeats[own->first])))
+    if (own == gradients.end() ||
+        (own->first != volume && !(static_cast<double>(volume - own->first) < repeats[own->first])))
     {
       throw FileError(path, "has no DWMRI_gradient for its volume " + std::to_string(volume) + ", counted from 0");
     }
@@ -191,7 +198,9 @@ FilesBeside(const std::string & scan)
   const TableFiles files{ PathBeside(scan, "bvals"), PathBeside(scan, "bvecs"), "" };
   if (FileNameOf(stem) != "data" || !FileExists(files.bValues) || !FileExists(files.directions))
   {
-    throw Refusal({ "table", scan + ": has no gradient table in its header, and no .bval and .bvec of its name beside it", "give {bval} and {bvec}, or {grad}" });
+    throw Refusal({ "table",
+                    scan + ": has no gradient table in its header, and no .bval and .bvec of its name beside it",
+                    "give {bval} and {bvec}, or {grad}" });
   }
   return files;
 }
@@ -236,7 +245,7 @@ ReadGradientTable(const std::string & scan, const VolumeHeader & header, TableFi
 {
   if (const NativeHeader * native = header.native.get(); files.bValues.empty() && files.rows.empty())
   {
-    const bool nrrd = native != nullptr && native->format == Format::Nrrd;
+    const bool          nrrd = native != nullptr && native->format == Format::Nrrd;
     const GradientTable own = native == nullptr ? GradientTable{} : (nrrd ? TableOfNrrd : TableOfMRtrix)(scan, *native);
     if (!own.bValues.empty())
     {
@@ -246,10 +255,14 @@ ReadGradientTable(const std::string & scan, const VolumeHeader & header, TableFi
   }
   if (!files.rows.empty())
   {
-    return { NamingFile(files.rows, [&] { return MakeGradientTable(ReadNumberRows(files.rows)); }), Identity3, { files.rows } };
+    return { NamingFile(files.rows, [&] { return MakeGradientTable(ReadNumberRows(files.rows)); }),
+             Identity3,
+             { files.rows } };
   }
   const NumberRows bValues = ReadNumberRows(files.bValues), directions = ReadNumberRows(files.directions);
-  return { NamingFile(files.directions, [&] { return MakeGradientTable(bValues, directions); }), FrameToRAS(Frame::FSL, header.grid), { files.bValues, files.directions } };
+  return { NamingFile(files.directions, [&] { return MakeGradientTable(bValues, directions); }),
+           FrameToRAS(Frame::FSL, header.grid),
+           { files.bValues, files.directions } };
 }
 
 VolumeHeader
@@ -276,7 +289,8 @@ TextOf(const GradientTable & table)
     for (std::size_t i = 0; i < 4; ++i)
     {
       const double value = i < 3 ? table.directions[n][i] : table.bValues[n];
-      rows[i] += ToText(std::isnan(value) ? 0 : std::round(value * 1e8) / 1e8 + 0.0) + (n + 1 < table.bValues.size() ? " " : "\n");
+      rows[i] += ToText(std::isnan(value) ? 0 : std::round(value * 1e8) / 1e8 + 0.0) +
+                 (n + 1 < table.bValues.size() ? " " : "\n");
     }
   }
   return { rows[3], rows[0] + rows[1] + rows[2] };

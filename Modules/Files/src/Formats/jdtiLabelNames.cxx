@@ -36,7 +36,8 @@ Cells(const std::string & line, char separator)
       quoted = !quoted;
     }
   }
-  std::transform(cells.begin(), cells.end(), cells.begin(), [](const std::string & cell) { return std::string(Trimmed(cell)); });
+  std::transform(
+    cells.begin(), cells.end(), cells.begin(), [](const std::string & cell) { return std::string(Trimmed(cell)); });
   return cells;
 }
 
@@ -55,7 +56,8 @@ struct Columns
       const auto                     find = [&cells](std::initializer_list<const char *> words, std::size_t taken) {
         for (const char * word : words)
         {
-          if (const std::size_t at = std::find(cells.begin(), cells.end(), word) - cells.begin(); at < cells.size() && at != taken)
+          if (const std::size_t at = std::find(cells.begin(), cells.end(), word) - cells.begin();
+              at < cells.size() && at != taken)
           {
             return at;
           }
@@ -90,10 +92,15 @@ struct Columns
     }
     std::istringstream       rest(plain.substr(end, plain.find(" #") - end));
     std::vector<std::string> words(std::istream_iterator<std::string>(rest), {});
-    const auto               numbers = std::find_if(words.rbegin(), words.rend(), [](const std::string & word) { return !ToReal(word); }) - words.rbegin();
-    words.resize(words.size() - (numbers < 3 ? 0 : std::min<std::size_t>({ 4, static_cast<std::size_t>(numbers), words.size() - 1 })));
+    const auto               numbers =
+      std::find_if(words.rbegin(), words.rend(), [](const std::string & word) { return !ToReal(word); }) -
+      words.rbegin();
+    words.resize(words.size() -
+                 (numbers < 3 ? 0 : std::min<std::size_t>({ 4, static_cast<std::size_t>(numbers), words.size() - 1 })));
     std::string joined;
-    std::for_each(words.begin(), words.end(), [&joined](const std::string & word) { joined += (joined.empty() ? "" : " ") + word; });
+    std::for_each(words.begin(), words.end(), [&joined](const std::string & word) {
+      joined += (joined.empty() ? "" : " ") + word;
+    });
     return { plain.substr(0, end), joined };
   }
 };
@@ -134,7 +141,10 @@ ReadLabelNames(const std::string & path)
     const std::string place = "line " + std::to_string(number);
     if (!(label == std::floor(label) && std::abs(label) < 0x1p53))
     {
-      throw FileError(path, place + " has " + Quoted(index) + " in place of a label's number; give a table of FreeSurfer or ITK-SNAP, or one with the columns index and name");
+      throw FileError(path,
+                      place + " has " + Quoted(index) +
+                        " in place of a label's number; give a table of FreeSurfer or ITK-SNAP, or one with the "
+                        "columns index and name");
     }
     if (names.emplace(static_cast<std::int64_t>(label), name).first->second != name)
     {
@@ -143,7 +153,8 @@ ReadLabelNames(const std::string & path)
   }
   if (names.empty())
   {
-    throw FileError(path, "holds no label; give a table of FreeSurfer or ITK-SNAP, or one with the columns index and name");
+    throw FileError(path,
+                    "holds no label; give a table of FreeSurfer or ITK-SNAP, or one with the columns index and name");
   }
   return names;
 }

@@ -81,10 +81,10 @@ private:
 
 struct Array
 {
-  Index       components = 0;
+  Index components = 0;
   /** Where it is not one for each point or cell. */
   std::optional<Index> tuples;
-  std::string type;
+  std::string          type;
 };
 
 /** Of a line such as "TENSORS name float", or of a FIELD's "name 3 210 float"; no components for any other line. */
@@ -93,7 +93,9 @@ ArrayOf(const Field & line, bool inField)
 {
   std::vector<std::string> words = Words(line.value);
   words.resize(3);
-  const auto count = [&](int word) { return std::clamp<Index>(ToInteger(words[word]).value_or(0), 0, Index{ 1 } << 40); };
+  const auto count = [&](int word) {
+    return std::clamp<Index>(ToInteger(words[word]).value_or(0), 0, Index{ 1 } << 40);
+  };
   if (inField)
   {
     return { std::min<Index>(count(0), 65535), count(1), words[2] };
@@ -110,7 +112,12 @@ ArrayOf(const Field & line, bool inField)
   {
     return { 4, count(1), "unsigned_char" };
   }
-  for (const auto & [keyword, components] : { std::pair{ "vectors", 3 }, { "normals", 3 }, { "tensors", 9 }, { "tensors6", 6 }, { "global_ids", 1 }, { "pedigree_ids", 1 } })
+  for (const auto & [keyword, components] : { std::pair{ "vectors", 3 },
+                                              { "normals", 3 },
+                                              { "tensors", 9 },
+                                              { "tensors6", 6 },
+                                              { "global_ids", 1 },
+                                              { "pedigree_ids", 1 } })
   {
     if (line.name == keyword)
     {
@@ -125,7 +132,12 @@ TypeOfArray(const FieldTable & table, const Field & line, const std::string & gi
 {
   // NRRD names the types of C too. VTK writes its indices in 32 bits, and a long as Linux has it.
   std::string name = Lowercase(given);
-  for (const auto & [own, plain] : { std::pair{ "char", "int8" }, { "long", "int64" }, { "unsigned_long", "uint64" }, { "vtktypeint64", "int64" }, { "vtktypeuint64", "uint64" }, { "vtkidtype", "int32" } })
+  for (const auto & [own, plain] : { std::pair{ "char", "int8" },
+                                     { "long", "int64" },
+                                     { "unsigned_long", "uint64" },
+                                     { "vtktypeint64", "int64" },
+                                     { "vtktypeuint64", "uint64" },
+                                     { "vtkidtype", "int32" } })
   {
     name = name == own ? plain : name;
   }

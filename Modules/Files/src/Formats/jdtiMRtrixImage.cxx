@@ -69,10 +69,10 @@ struct RankedAxis
 std::vector<RankedAxis>
 ReadRankedAxes(const FieldTable & table)
 {
-  const Field &     dim = table.Require("dim");
-  const Field &     layout = table.Require("layout");
-  const std::size_t count = std::clamp<std::size_t>(Words(dim.value).size(), 1, 16);
-  const auto        sizes = table.Integers(dim, count, { 1, Index{ INT32_MAX } + 1 });
+  const Field &           dim = table.Require("dim");
+  const Field &           layout = table.Require("layout");
+  const std::size_t       count = std::clamp<std::size_t>(Words(dim.value).size(), 1, 16);
+  const auto              sizes = table.Integers(dim, count, { 1, Index{ INT32_MAX } + 1 });
   std::vector<RankedAxis> axes;
   for (const std::string & word : table.WordsOf(&layout, count))
   {
@@ -122,12 +122,12 @@ HeaderGrid(const FieldTable & table, const std::vector<RankedAxis> & axes, const
 
 void
 ReadLayout(const std::string &        path,
-             const FieldTable &         table,
-             const std::vector<Field> & transform,
-             NativeHeader &             native)
+           const FieldTable &         table,
+           const std::vector<Field> & transform,
+           NativeHeader &             native)
 {
   const std::vector<RankedAxis> axes = ReadRankedAxes(table);
-  AxisMatch               stored;
+  AxisMatch                     stored;
   std::sort(stored.axis.begin(), stored.axis.end(), [&](int a, int b) { return axes[a].rank < axes[b].rank; });
   for (int i = 0; i < 3; ++i)
   {
@@ -142,7 +142,10 @@ ReadLayout(const std::string &        path,
   {
     if (axis->size > 1 && components > 1)
     {
-      throw FileError(path, components == 3 && axis->size == 4 ? std::string("is ") + FullWarpAdvice : "has more than one axis besides those of space; keep one, with 'mrconvert -coord'");
+      throw FileError(path,
+                      components == 3 && axis->size == 4
+                        ? std::string("is ") + FullWarpAdvice
+                        : "has more than one axis besides those of space; keep one, with 'mrconvert -coord'");
     }
     if (axis->size > 1)
     {

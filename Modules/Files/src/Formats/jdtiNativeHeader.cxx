@@ -131,7 +131,8 @@ std::optional<double>
 StatedUnit(const VolumeHeader & header)
 {
   const NativeHeader * native = header.native.get();
-  return native == nullptr ? std::nullopt : (native->format == Format::Nifti ? native->nifti.StatedUnit() : native->statedUnit);
+  return native == nullptr ? std::nullopt
+                           : (native->format == Format::Nifti ? native->nifti.StatedUnit() : native->statedUnit);
 }
 
 std::optional<std::pair<std::string, Layout>>

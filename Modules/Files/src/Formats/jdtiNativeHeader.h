@@ -75,7 +75,9 @@ struct NativeHeader
   std::shared_ptr<StoredArray> camino;
 };
 
-constexpr const char * FullWarpAdvice = "a file of mrregister -nl_warp_full, whose fields go only half way; make a whole one with 'warpconvert FULL warpfull2deformation WARP.mif -template REFERENCE'";
+constexpr const char * FullWarpAdvice =
+  "a file of mrregister -nl_warp_full, whose fields go only half way; make a whole one with 'warpconvert FULL "
+  "warpfull2deformation WARP.mif -template REFERENCE'";
 
 /** By its ending; NIfTI for one that is not known. */
 Format

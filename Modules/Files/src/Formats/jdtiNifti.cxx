@@ -208,7 +208,8 @@ RenderNifti(const OutputPlan & plan, const WrittenData & written)
   header.calMin *= plan.scale;
 
   // MRtrix's words tell its layout, and so stay. Any other text is the user's own.
-  if (header.LayoutOf(6).FromMRtrix() && header.description.find("jdti") == std::string::npos && header.description.size() < 60)
+  if (header.LayoutOf(6).FromMRtrix() && header.description.find("jdti") == std::string::npos &&
+      header.description.size() < 60)
   {
     header.description += "; processed by jdti";
   }

@@ -70,7 +70,9 @@ OutputPlan::OutputPlan(const std::string & path, const VolumeHeader & header, co
 {
   const NativeHeader * native = header.native.get();
   const bool           tensor = content == Content::Tensor;
-  const auto named = std::find_if(StoredTypes.begin(), StoredTypes.end(), [&](const auto & each) { return content == Content::Label && header.labelType == each.name; });
+  const auto           named = std::find_if(StoredTypes.begin(), StoredTypes.end(), [&](const auto & each) {
+    return content == Content::Label && header.labelType == each.name;
+  });
   stored = named != StoredTypes.end() ? static_cast<StoredType>(named - StoredTypes.begin()) : StoredTypeOf(type);
   ChooseFiles(path, native);
   CheckGeometry(path, grid, storedComponents);

@@ -25,7 +25,10 @@ AppendUtf8(std::string & text, char32_t code)
 std::string
 BigEndian(std::uint32_t value)
 {
-  return { static_cast<char>(value >> 24U), static_cast<char>(value >> 16U), static_cast<char>(value >> 8U), static_cast<char>(value) };
+  return { static_cast<char>(value >> 24U),
+           static_cast<char>(value >> 16U),
+           static_cast<char>(value >> 8U),
+           static_cast<char>(value) };
 }
 
 std::string
@@ -39,7 +42,9 @@ PngChunk(const std::string & body)
 std::string
 ToUtf8(const std::string & bytes)
 {
-  const auto  at = [&bytes](std::size_t i) -> char32_t { return i < bytes.size() ? static_cast<unsigned char>(bytes[i]) : 1; };
+  const auto at = [&bytes](std::size_t i) -> char32_t {
+    return i < bytes.size() ? static_cast<unsigned char>(bytes[i]) : 1;
+  };
   const bool  little = (at(0) == 0xFF && at(1) == 0xFE) || at(1) == 0;
   std::string text;
   if (little || (at(0) == 0xFE && at(1) == 0xFF) || at(0) == 0)
@@ -48,18 +53,22 @@ ToUtf8(const std::string & bytes)
     for (std::size_t i = unit(0) == 0xFEFF ? 2 : 0; i + 1 < bytes.size(); i += 2)
     {
       const bool pair = unit(i) >> 10U == 0x36 && unit(i + 2) >> 10U == 0x37;
-      AppendUtf8(text, pair ? 0x10000 + ((unit(i) & 0x3FFU) << 10U | (unit(i + 2) & 0x3FFU)) : (unit(i) >> 11U == 0x1B ? U'?' : unit(i)));
+      AppendUtf8(text,
+                 pair ? 0x10000 + ((unit(i) & 0x3FFU) << 10U | (unit(i + 2) & 0x3FFU))
+                      : (unit(i) >> 11U == 0x1B ? U'?' : unit(i)));
       i += pair ? 2 : 0;
     }
     return text;
   }
   // Windows' code page 1252 has these in place of Latin-1's controls.
-  constexpr std::u16string_view windows = u"\u20AC?\u201A\u0192\u201E\u2026\u2020\u2021\u02C6\u2030\u0160\u2039\u0152?\u017D?"
-                                          u"?\u2018\u2019\u201C\u201D\u2022\u2013\u2014\u02DC\u2122\u0161\u203A\u0153?\u017E\u0178";
+  constexpr std::u16string_view windows =
+    u"\u20AC?\u201A\u0192\u201E\u2026\u2020\u2021\u02C6\u2030\u0160\u2039\u0152?\u017D?"
+    u"?\u2018\u2019\u201C\u201D\u2022\u2013\u2014\u02DC\u2122\u0161\u203A\u0153?\u017E\u0178";
   for (std::size_t i = bytes.rfind("\xEF\xBB\xBF", 0) == 0 ? 3 : 0; i < bytes.size(); ++i)
   {
     const std::size_t more = at(i) < 0xC2 || at(i) > 0xF4 ? 0 : (at(i) < 0xE0 ? 1 : (at(i) < 0xF0 ? 2 : 3));
-    if (more > 0 && at(i + 1) >> 6U == 2 && at(i + std::min<std::size_t>(more, 2)) >> 6U == 2 && at(i + more) >> 6U == 2)
+    if (more > 0 && at(i + 1) >> 6U == 2 && at(i + std::min<std::size_t>(more, 2)) >> 6U == 2 &&
+        at(i + more) >> 6U == 2)
     {
       text.append(bytes, i, more + 1);
       i += more;
@@ -76,8 +85,9 @@ std::string
 CsvField(const std::string & text)
 {
   const std::size_t start = text.find_first_not_of(" \t\r\n");
-  const bool        formula = start != std::string::npos && std::string_view("=+-@").find(text[start]) != std::string_view::npos;
-  std::string       field = formula ? "'" : "";
+  const bool        formula =
+    start != std::string::npos && std::string_view("=+-@").find(text[start]) != std::string_view::npos;
+  std::string field = formula ? "'" : "";
   for (const char letter : ToUtf8(text))
   {
     field.append(letter == '"' ? 2 : 1, letter);
@@ -90,7 +100,11 @@ std::string
 CsvNumber(double value, int digits)
 {
   std::array<char, 32> text{};
-  return std::isnan(value) ? "" : std::string(text.data(), std::to_chars(text.data(), text.data() + text.size(), value, std::chars_format::general, digits).ptr);
+  return std::isnan(value)
+           ? ""
+           : std::string(
+               text.data(),
+               std::to_chars(text.data(), text.data() + text.size(), value, std::chars_format::general, digits).ptr);
 }
 
 std::string
@@ -111,7 +125,9 @@ EncodePng(const std::vector<std::uint8_t> & pixels, Index width)
   }
   // An empty last block.
   data += std::string("\x03\x00", 2) + BigEndian(Checksum(false, rows.data(), size));
-  return "\x89PNG\r\n\x1A\n" + PngChunk("IHDR" + BigEndian(width) + BigEndian(height) + std::string("\x08\x02\0\0\0", 5)) + PngChunk(data) + PngChunk("IEND");
+  return "\x89PNG\r\n\x1A\n" +
+         PngChunk("IHDR" + BigEndian(width) + BigEndian(height) + std::string("\x08\x02\0\0\0", 5)) + PngChunk(data) +
+         PngChunk("IEND");
 }
 
 } // namespace jdti::core

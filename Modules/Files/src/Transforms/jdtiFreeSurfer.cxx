@@ -151,7 +151,9 @@ ParseLinearTransformArray(const std::string & text)
   }
   // The first of these lines gives the size of the matrix.
   LinearTransformArray array{ MatrixOf({ bare.begin() + 1, bare.begin() + 5 }).Inverse(), {} };
-  const auto valid = [&](const std::string & key) { return entries.count(key) > 0 && Trimmed(entries.at(key).text) == "1"; };
+  const auto           valid = [&](const std::string & key) {
+    return entries.count(key) > 0 && Trimmed(entries.at(key).text) == "1";
+  };
   if (type == 0 || (valid("src valid") && valid("dst valid")))
   {
     array.grids = { GridOfVolume(entries, "dst "), GridOfVolume(entries, "src ") };

@@ -135,7 +135,8 @@ bool
 IsWarpOfMatrix(const std::string & warp, const std::string & kind, const std::string & matrix)
 {
   const std::size_t end = matrix.rfind("GenericAffine");
-  return end != std::string::npos && end > 0 && warp.size() > end && warp.compare(0, end - 1, matrix, 0, end - 1) == 0 && StartsWith(warp.substr(end), kind + ".");
+  return end != std::string::npos && end > 0 && warp.size() > end &&
+         warp.compare(0, end - 1, matrix, 0, end - 1) == 0 && StartsWith(warp.substr(end), kind + ".");
 }
 
 /** Takes each link from and to LPS millimetres. */
@@ -194,19 +195,29 @@ private:
   {
     const std::string &       path = placed.spelling.path;
     const std::vector<Grid> & grids = placed.link.statedGrids;
-    const auto isBackward = [this](const TransformLink & link) { return link.ownGrid && m_Ends[0] && IsAtEnd(*link.ownGrid, 1) && !IsAtEnd(*link.ownGrid, 0); };
-    const std::string invert = placed.spelling.inverse ? "leave out the ,1 after its name" : "for its inverse, put ,1 after its name";
+    const auto                isBackward = [this](const TransformLink & link) {
+      return link.ownGrid && m_Ends[0] && IsAtEnd(*link.ownGrid, 1) && !IsAtEnd(*link.ownGrid, 0);
+    };
+    const std::string invert =
+      placed.spelling.inverse ? "leave out the ,1 after its name" : "for its inverse, put ,1 after its name";
     const std::string keep = ", or ,0 if it is meant as it is";
 
-    const auto misplaced = [&](int end) { return neighbours[end] == nullptr && IsAtEnd(grids[1 - end], end) && !IsAtEnd(grids[end], end); };
+    const auto misplaced = [&](int end) {
+      return neighbours[end] == nullptr && IsAtEnd(grids[1 - end], end) && !IsAtEnd(grids[end], end);
+    };
     if (!grids.empty() && !IsAtEnd(grids[1], 1) && (misplaced(0) || misplaced(1)))
     {
-      return Advice{ "direction", path + (misplaced(1) ? " would move an image on to the grid of " + m_Ends[1]->name + ", not away from it" : " would move an image away from the grid of " + m_Ends[0]->name + ", not on to it"), invert };
+      return Advice{ "direction",
+                     path + (misplaced(1)
+                               ? " would move an image on to the grid of " + m_Ends[1]->name + ", not away from it"
+                               : " would move an image away from the grid of " + m_Ends[0]->name + ", not on to it"),
+                     invert };
     }
     if (neighbours[0] == nullptr && isBackward(placed.link))
     {
       return Advice{ "direction",
-                     path + " lies on the grid of " + m_Ends[1]->name + ", and a warp on to " + m_Ends[0]->name + " would lie on that of the latter",
+                     path + " lies on the grid of " + m_Ends[1]->name + ", and a warp on to " + m_Ends[0]->name +
+                       " would lie on that of the latter",
                      "give the warp of the other direction, or put ,0 after its name if it is meant" };
     }
     if (placed.link.tool != Tool::ITK || !placed.link.map.IsAffine())
@@ -214,15 +225,21 @@ private:
       return std::nullopt;
     }
     // ANTs' pair goes forwards as Warp and then the matrix, and backwards as the inverted matrix and then InverseWarp.
-    const auto isTwin = [&](int side, const char * kind) { return neighbours[side] != nullptr && IsWarpOfMatrix(neighbours[side]->spelling.path, kind, path); };
-    const bool beforeInverse = isTwin(1, "InverseWarp") || (neighbours[0] == nullptr && neighbours[1] != nullptr && isBackward(neighbours[1]->link));
+    const auto isTwin = [&](int side, const char * kind) {
+      return neighbours[side] != nullptr && IsWarpOfMatrix(neighbours[side]->spelling.path, kind, path);
+    };
+    const bool beforeInverse = isTwin(1, "InverseWarp") || (neighbours[0] == nullptr && neighbours[1] != nullptr &&
+                                                            isBackward(neighbours[1]->link));
     if (beforeInverse && !placed.spelling.inverse)
     {
-      return Advice{ "direction", path + " comes before an inverse warp, as in ANTsPy's invtransforms, but is not inverted", invert + keep };
+      return Advice{ "direction",
+                     path + " comes before an inverse warp, as in ANTsPy's invtransforms, but is not inverted",
+                     invert + keep };
     }
     if (isTwin(1, "Warp") || isTwin(0, "InverseWarp") || (isTwin(0, "Warp") && placed.spelling.inverse))
     {
-      return Advice{ "direction", path + " and its warp are in neither of ANTs' two orders",
+      return Advice{ "direction",
+                     path + " and its warp are in neither of ANTs' two orders",
                      "give the Warp and then the matrix; or, backwards, the matrix with ,1 and then the InverseWarp" };
     }
     return std::nullopt;
@@ -237,15 +254,17 @@ private:
       return;
     }
     const RegisteredImage & field = *placed.link.reference;
-    const auto placeOf = [&](const RegisteredImage & image) {
+    const auto              placeOf = [&](const RegisteredImage & image) {
       const AffineMap map = CoordinatesOf(Tool::FSL, image) * OtherWorld * WorldMapOf(reference.grid);
       return Grid{ reference.grid.size, map.linear, map.offset };
     };
     if (!SameGrid(placeOf(field), placeOf(reference)))
     {
       Warn({ "position",
-             field.name + " was placed by its own header, and FSL would lay it elsewhere, on the voxels of " + reference.name,
-             "for FSL's result put ,reference=" + reference.name + " after its name, and to keep this one, ,reference=" + field.name });
+             field.name + " was placed by its own header, and FSL would lay it elsewhere, on the voxels of " +
+               reference.name,
+             "for FSL's result put ,reference=" + reference.name +
+               " after its name, and to keep this one, ,reference=" + field.name });
     }
   }
 
@@ -317,7 +336,8 @@ TransformsRead
 ReadTransforms(const std::vector<std::string> &       spellings,
                const std::optional<RegisteredImage> & moving,
                const std::optional<RegisteredImage> & reference,
-               unsigned threads, FieldValues values)
+               unsigned                               threads,
+               FieldValues                            values)
 {
   std::vector<PlacedLink> links;
   bool                    positionsMatter = false;

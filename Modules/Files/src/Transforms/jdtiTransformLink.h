@@ -30,9 +30,9 @@ struct TransformSpelling
   std::optional<Tool> tool;
   bool                inverse = false;
   /** The user wrote ,0 and so has thought of the direction. */
-  bool forward = false;
-  std::string         moving;
-  std::string         reference;
+  bool        forward = false;
+  std::string moving;
+  std::string reference;
   /** Whether a field holds positions. */
   std::optional<bool> absolute;
 

@@ -15,7 +15,8 @@ RefuseUnreadText(const std::string & path, const std::string & text, const std::
 {
   if (StartsWith(text, "# 3dAllineate parameters") || HasEnding(path, ".param.1d"))
   {
-    throw std::invalid_argument("holds AFNI's shifts, angles, scales and shears, and no matrix; give the .aff12.1D file of -1Dmatrix_save");
+    throw std::invalid_argument(
+      "holds AFNI's shifts, angles, scales and shears, and no matrix; give the .aff12.1D file of -1Dmatrix_save");
   }
   if (lines.empty())
   {

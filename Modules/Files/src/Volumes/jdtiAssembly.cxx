@@ -82,7 +82,7 @@ AssembleComponents(const std::vector<std::string> & files, const ReadOptions & o
   }
   const auto    volume = std::make_shared<HeldVolume>();
   const Readers readers = OpenParts(files, 6, options, Frame::Voxel, *volume);
-  const Slices read = [readers, type = volume->header.type](Span slices) {
+  const Slices  read = [readers, type = volume->header.type](Span slices) {
     return ConstVolumeView(ReadParts(readers, slices, type, 6));
   };
   volume->open = [read] { return read; };
@@ -93,9 +93,9 @@ std::shared_ptr<const HeldVolume>
 AssembleDtifit(const std::string & prefix, const ReadOptions & options)
 {
   // The user may or may not have typed the underscore that dtifit adds.
-  const std::string        stem = HasEnding(prefix, "_") && !FindNifti(prefix + "_V1") ? prefix : prefix + "_";
+  const std::string stem = HasEnding(prefix, "_") && !FindNifti(prefix + "_V1") ? prefix : prefix + "_";
   // The Spinal Cord Toolbox has its own letter for the eigenvalues. It fits FSL's table as it is, as dtifit does.
-  const bool ofCord = !FindNifti(stem + "L1") && FindNifti(stem + "E1");
+  const bool               ofCord = !FindNifti(stem + "L1") && FindNifti(stem + "E1");
   std::vector<std::string> files;
   for (std::string part : { "L1", "L2", "L3", "V1", "V2", "V3" })
   {
@@ -103,13 +103,14 @@ AssembleDtifit(const std::string & prefix, const ReadOptions & options)
     const std::optional<std::string> file = FindNifti(stem + part);
     if (!file)
     {
-      throw FileError(stem + part + ".nii.gz", "is missing; give the prefix that followed dtifit's -o, such as dti for dti_L1.nii.gz");
+      throw FileError(stem + part + ".nii.gz",
+                      "is missing; give the prefix that followed dtifit's -o, such as dti for dti_L1.nii.gz");
     }
     files.push_back(*file);
   }
   const auto    volume = std::make_shared<HeldVolume>();
   const Readers readers = OpenParts(files, 3, options, Frame::FSL, *volume);
-  const Slices read = [readers, type = volume->header.type](Span slices) {
+  const Slices  read = [readers, type = volume->header.type](Span slices) {
     const VolumeView parts = ReadParts(readers, slices, ScalarType::Float64, 12);
     const VolumeView sums = AllocateVolume(ScalarType::Float64, parts.box, 6, Packing::Planar);
     const Index      count = VoxelCount(parts.box);

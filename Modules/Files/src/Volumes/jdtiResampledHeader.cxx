@@ -81,7 +81,7 @@ HasDoubtfulPosition(const VolumeHeader & header)
     return IsNifti(header) && header.native->nifti.sformCode <= 0;
   }
   const NativeHeader & native = *header.native;
-  NiftiHeader onlyQForm = native.nifti;
+  NiftiHeader          onlyQForm = native.nifti;
   onlyQForm.sformCode = 0;
   // A quaternion of floats is coarse near a half turn, so only the first few voxels are compared.
   Grid byQForm = onlyQForm.GetGrid();

@@ -72,7 +72,7 @@ struct VolumeReader::Implementation
   std::shared_ptr<StoredArray> array;
   Slices                       held;
   TensorSample                 sample;
-  std::optional<double> maskThreshold;
+  std::optional<double>        maskThreshold;
   Matrix3                      repair = Identity3;
 
   ConstVolumeView
@@ -86,7 +86,9 @@ struct VolumeReader::Implementation
   Tensors(Span slices, Order order) const
   {
     const ConstVolumeView stored = array ? ReadTensors(*array, slices, header.type) : held(slices);
-    return !array && stored.Components() == 9 ? stored : SelectComponents(stored, TensorPlaces(description.storedComponents, order));
+    return !array && stored.Components() == 9
+             ? stored
+             : SelectComponents(stored, TensorPlaces(description.storedComponents, order));
   }
 
   SliceSource
@@ -113,9 +115,8 @@ void
 VolumeReader::Implementation::FindOrder(OrderClaims claims, Layout * layout)
 {
   claims.given = options.order ? options.order : claims.given;
-  const SliceSource stored = Masked([&](Span slices) {
-    return claims.wholeMatrices ? Stored(slices, header.type) : Tensors(slices, Order::Upper);
-  });
+  const SliceSource stored = Masked(
+    [&](Span slices) { return claims.wholeMatrices ? Stored(slices, header.type) : Tensors(slices, Order::Upper); });
   sample = TensorSample(header.grid.size, WholeBox(header.grid.size), stored);
   description.evidence = sample.Evidence();
   if (options.mask && !claims.given && !description.evidence.Winner())
@@ -182,9 +183,9 @@ VolumeReader::Implementation::OpenFile()
   header.grid = native->grid;
   header.content = options.content;
   header.components = tensors ? 6 : storage.components;
-  header.type = options.content == Content::Mask      ? ScalarType::UInt8
+  header.type = options.content == Content::Mask                                           ? ScalarType::UInt8
                 : storage.type == StoredType::Float64 || options.content == Content::Label ? ScalarType::Float64
-                                                      : ScalarType::Float32;
+                                                                                           : ScalarType::Float32;
   header.labelType = storage.slope == 1 && storage.intercept == 0 ? NamesOf(storage.type).name : "";
   description.format =
     NameOf(native->format) + (native->format == Format::Nifti ? "-" + std::to_string(native->nifti.version) : "");
@@ -327,7 +328,11 @@ VolumeReader::CheckFrame() const
   {
     return {};
   }
-  return core::CheckFrame(self.header.grid, self.Masked([this](Span slices) { return Read(slices); }), { self.options.threads, {} }, self.header.componentsToRAS, self.description.FrameName());
+  return core::CheckFrame(self.header.grid,
+                          self.Masked([this](Span slices) { return Read(slices); }),
+                          { self.options.threads, {} },
+                          self.header.componentsToRAS,
+                          self.description.FrameName());
 }
 
 std::optional<Advice>

@@ -48,8 +48,10 @@ HeaderToWrite(const std::string & path, const VolumeHeader & header, const Const
   {
     written.evidence.Add(stored, 8192);
   }
-  const bool turned = (tensor || header.content == Content::Vector) && !SameFrame(header.componentsToRAS, plan.storedToRAS);
-  return { RenderHeader(plan, written), !turned && plan.storedComponents == stored.Components() && (!tensor || plan.order == header.order) };
+  const bool turned =
+    (tensor || header.content == Content::Vector) && !SameFrame(header.componentsToRAS, plan.storedToRAS);
+  return { RenderHeader(plan, written),
+           !turned && plan.storedComponents == stored.Components() && (!tensor || plan.order == header.order) };
 }
 
 struct VolumeWriter::Implementation
@@ -146,7 +148,9 @@ VolumeWriter::Implementation::Store(const VolumeView & stored)
   if (plan.stored != StoredTypeOf(plan.type))
   {
     // In the order of StoredType.
-    constexpr std::array narrowers{ Narrow<std::int8_t>, Narrow<std::uint8_t>, Narrow<std::int16_t>, Narrow<std::uint16_t>, Narrow<std::int32_t>, Narrow<std::uint32_t>, Narrow<std::int64_t>, Narrow<std::uint64_t>, Narrow<float> };
+    constexpr std::array narrowers{ Narrow<std::int8_t>,   Narrow<std::uint8_t>,  Narrow<std::int16_t>,
+                                    Narrow<std::uint16_t>, Narrow<std::int32_t>,  Narrow<std::uint32_t>,
+                                    Narrow<std::int64_t>,  Narrow<std::uint64_t>, Narrow<float> };
     narrowers.at(static_cast<std::size_t>(plan.stored))(static_cast<char *>(stored.data), VoxelCount(stored.box));
   }
   const Index perPlane = plan.packing == Packing::Planar ? 1 : plan.storedComponents;
@@ -239,8 +243,8 @@ std::string
 VolumeWriter::Summary() const
 {
   const OutputPlan & plan = m_Implementation->plan;
-  std::string        line = plan.headerPath + ": " + std::to_string(plan.storedComponents) + " components of " +
-                     NamesOf(plan.stored).name;
+  std::string        line =
+    plan.headerPath + ": " + std::to_string(plan.storedComponents) + " components of " + NamesOf(plan.stored).name;
   if (plan.content == Content::Tensor)
   {
     line += plan.storedComponents == 9 ? ", whole matrices" : ", " + NameOf(plan.order) + " order";

@@ -23,7 +23,8 @@ constexpr double WidestTurn = 15;
 /** A reflection or a swap turns by at least 90 degrees; a slice's tilt, by less than this. */
 constexpr double Distinct = 50;
 
-constexpr const char * UnrepairedRemedy = "if the image was moved without turning its tensors or b-vectors, move the original with jdti resample; or name the frame to keep it";
+constexpr const char * UnrepairedRemedy = "if the image was moved without turning its tensors or b-vectors, move the "
+                                          "original with jdti resample; or name the frame to keep it";
 
 constexpr double DegreesPerRadian = 57.29577951308232;
 
@@ -94,12 +95,13 @@ UsualMistakes(const Grid & grid, const Matrix3 & claimed, const std::string & na
       all.push_back({ toRAS, words });
     }
   };
-  const auto addMirrors = [&](const Matrix3 & axes, const Matrix3 & then, const std::string & base, const char * after) {
-    for (const Matrix3 & permutation : SignedPermutations())
-    {
-      add(MatrixProduct(MatrixProduct(axes, permutation), then), base + " with " + Describe(permutation) + after);
-    }
-  };
+  const auto addMirrors =
+    [&](const Matrix3 & axes, const Matrix3 & then, const std::string & base, const char * after) {
+      for (const Matrix3 & permutation : SignedPermutations())
+      {
+        add(MatrixProduct(MatrixProduct(axes, permutation), then), base + " with " + Describe(permutation) + after);
+      }
+    };
   // Wrong b-vectors act along the voxel axes, whatever frame the fit is then turned to.
   const Matrix3 voxel = FrameToRAS(Frame::FSL, grid);
   const Matrix3 toVoxel = MatrixProduct(MatrixTranspose(voxel), claimed);
@@ -128,13 +130,16 @@ Rotation(int axis, double degrees)
   return turn;
 }
 
-/** Asks the anatomy under the mask, and then, if that leaves the answer open, that of the whole volume. */
+/** Asks the anatomy under the mask. If that leaves the answer open, it asks that of the whole volume; or, with no mask,
+ * only the depths of even tissue, since the scalp may have had too much say. */
 template <typename TAsk, typename TIsOpen>
 auto
 AskAnatomy(const Grid & grid, const SliceSource & read, const Execution & execution, TAsk ask, TIsOpen isOpen)
 {
-  const auto answer = ask(Anatomy(grid, read, execution));
-  return isOpen(answer) && read({ 0, 1 }).mask ? ask(Anatomy(grid, Unmasked(read), execution)) : answer;
+  constexpr double upToFluid = 5, withinTissue = 1.5;
+  const auto       answer = ask(Anatomy(grid, read, execution, upToFluid));
+  return isOpen(answer) ? ask(Anatomy(grid, Unmasked(read), execution, read({ 0, 1 }).mask ? upToFluid : withinTissue))
+                        : answer;
 }
 
 /** By squaring a positive matrix until only its principal part is left. */
@@ -166,9 +171,9 @@ struct Anatomy::Trial
 {
   Matrix3 toRAS;
   /** As a share of what fibres that never change would score. */
-  std::vector<double> patches;
+  std::vector<double>         patches;
   const std::vector<double> * shares;
-  double              score = 0;
+  double                      score = 0;
 
   /** In standard errors of the paired differences. */
   double
@@ -255,7 +260,7 @@ Anatomy::Refine(const std::vector<Vector3> & directions, Trial start) const
     // It stops once a step each way about each axis has failed.
     for (int move = 0, failed = 0; failed < 6; ++move)
     {
-      Trial      next = Try(directions, MatrixProduct(Rotation(move % 3, move % 6 < 3 ? step : -step), start.toRAS));
+      Trial next = Try(directions, MatrixProduct(Rotation(move % 3, move % 6 < 3 ? step : -step), start.toRAS));
       ++failed;
       if (start < next)
       {
@@ -285,7 +290,9 @@ Anatomy::Check(const Matrix3 & componentsToRAS, const std::string & name) const
   const Trial best = Refine(directions, *std::max_element(trials.begin(), trials.end()));
   const auto  apart = [&best](const Trial & trial) { return DegreesBetween(trial.toRAS, best.toRAS); };
   const auto  rejected = [&](const Trial & trial) { return apart(trial) > UsualTurn && best.Over(trial) >= ClearLead; };
-  const auto  holds = [&](const Trial & trial) { return !rejected(trial) && apart(trial) < WidestTurn && trial.OverRivals(trials) >= ClearLead; };
+  const auto  holds = [&](const Trial & trial) {
+    return !rejected(trial) && apart(trial) < WidestTurn && trial.OverRivals(trials) >= ClearLead;
+  };
 
   // The anatomy cannot part frames that are a few degrees apart, so the likeliest that holds is taken.
   const auto chosen = std::find_if(trials.begin(), trials.end(), holds);
@@ -342,10 +349,16 @@ Unmasked(const SliceSource & read)
 }
 
 FrameFinding
-CheckFrame(const Grid & grid, const SliceSource & read, const Execution & execution, const Matrix3 & componentsToRAS, const std::string & name)
+CheckFrame(const Grid &        grid,
+           const SliceSource & read,
+           const Execution &   execution,
+           const Matrix3 &     componentsToRAS,
+           const std::string & name)
 {
   return AskAnatomy(
-    grid, read, execution,
+    grid,
+    read,
+    execution,
     [&](const Anatomy & anatomy) { return anatomy.Check(componentsToRAS, name); },
     [](const FrameFinding & finding) { return finding.verdict == Verdict::CannotTell; });
 }
@@ -358,7 +371,8 @@ FrameFinding::Doubt(const std::string & checked) const
     return std::nullopt;
   }
   return Advice{ "frame",
-                 "the anatomy contradicts the " + checked + " frame: the fibres follow their tracts in the frame " + supported,
+                 "the anatomy contradicts the " + checked + " frame: the fibres follow their tracts in the frame " +
+                   supported,
                  repair ? "give {frame auto} to take that, or name the frame to keep it" : UnrepairedRemedy };
 }
 
@@ -373,7 +387,10 @@ FrameFinding::Repair(const std::string & subject) const
   }
   if (!repair)
   {
-    throw Refusal({ "frame", subject + ": the fibres follow their tracts in the frame " + supported + ", which no reflection or swap of axes surely explains", UnrepairedRemedy });
+    throw Refusal({ "frame",
+                    subject + ": the fibres follow their tracts in the frame " + supported +
+                      ", which no reflection or swap of axes surely explains",
+                    UnrepairedRemedy });
   }
   return *repair;
 }
@@ -409,7 +426,9 @@ SettleDiagonalOrder(OrderVerdict &       verdict,
     const double lead = AskAnatomy(grid, diagonal, execution, ask, [](double found) { return found == 0; });
     layout.fromTORTOISE = std::abs(lead) >= ClearLead / 2 ? lead > 0 : layout.description.empty();
   }
-  else if (AskAnatomy(grid, diagonal, execution, std::mem_fn(&Anatomy::FavoursVTKOrder), [](auto found) { return !found; }) == true)
+  else if (AskAnatomy(grid, diagonal, execution, std::mem_fn(&Anatomy::FavoursVTKOrder), [](auto found) {
+             return !found;
+           }) == true)
   {
     verdict.order = Order::VTK;
     verdict.basis = Basis::Detected;

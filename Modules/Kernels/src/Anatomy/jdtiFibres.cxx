@@ -85,10 +85,11 @@ struct Point
   double trace;
 };
 
-/** The points of a lattice that are not spheres and have only sound neighbours, which those in air seldom have. */
+/** The points of a lattice that are not spheres and have sound voxels for two steps each way, which those in air and in
+ * the scalp seldom have. */
 template <typename T>
 std::vector<Point>
-InteriorPoints(const TensorInput & input, const Box & slice, Index stride)
+InteriorPoints(const TensorInput & input, const Box & slice, Index stride, double sizeStep)
 {
   const Shapes<T>    shapes(input);
   const Index        z = slice[2].begin;
@@ -108,14 +109,12 @@ InteriorPoints(const TensorInput & input, const Box & slice, Index stride)
         interior = shapes.At(neighbour, other);
         shared += Product(shape, other) / 6;
       }
-      static const int JA = getenv("JA") ? atoi(getenv("JA")) : 0;
-      static const double JR = getenv("JR") ? atof(getenv("JR")) : 2;
-      for (int side = 0; side < 6 && interior && JA; ++side)
+      for (int side = 0; side < 6 && interior; ++side)
       {
-        Index3 neighbour{ x, y, z };
-        neighbour[side / 2] += side % 2 == 0 ? JA : -JA;
-        const double ratio = shapes.TraceAt(neighbour) / shapes.TraceAt({ x, y, z });
-        interior = shapes.At(neighbour, other) && ratio < JR && ratio * JR > 1;
+        Index3 further{ x, y, z };
+        further[side / 2] += side % 2 == 0 ? 2 : -2;
+        const double ratio = shapes.TraceAt(further) / shapes.TraceAt({ x, y, z });
+        interior = shapes.At(further, other) && ratio < sizeStep && ratio * sizeStep > 1;
       }
       if (interior)
       {
@@ -152,7 +151,7 @@ FibreAt(const TensorInput & input, const Index3 & voxel, const Index3 & unit)
 
 } // namespace
 
-Anatomy::Anatomy(const Grid & grid, const SliceSource & read, const Execution & execution)
+Anatomy::Anatomy(const Grid & grid, const SliceSource & read, const Execution & execution, double sizeStep)
   : m_Grid(grid)
 {
   const Vector3 spacing = grid.Spacing();
@@ -181,7 +180,7 @@ Anatomy::Anatomy(const Grid & grid, const SliceSource & read, const Execution & 
     const Index       z = sliceAt(i);
     const TensorInput input = read({ z - 2, z + 3 });
     const auto        find = input.tensors.type == ScalarType::Float32 ? InteriorPoints<float> : InteriorPoints<double>;
-    points[i] = find(input, { inner[0], inner[1], { z, z + 1 } }, stride);
+    points[i] = find(input, { inner[0], inner[1], { z, z + 1 } }, stride, sizeStep);
   });
 
   PositiveMedian median;
@@ -193,7 +192,9 @@ Anatomy::Anatomy(const Grid & grid, const SliceSource & read, const Execution & 
   std::vector<double> anisotropies;
   for (auto & slice : points)
   {
-    const auto odd = [typical](const Point & point) { return point.trace > WidestSizeRatio * typical || WidestSizeRatio * point.trace < typical; };
+    const auto odd = [typical](const Point & point) {
+      return point.trace > WidestSizeRatio * typical || WidestSizeRatio * point.trace < typical;
+    };
     slice.erase(std::remove_if(slice.begin(), slice.end(), odd), slice.end());
     std::transform(slice.begin(), slice.end(), std::back_inserter(anisotropies), [](const Point & point) {
       return point.anisotropy;
@@ -223,7 +224,7 @@ Anatomy::Anatomy(const Grid & grid, const SliceSource & read, const Execution & 
     for (const Point & point : slice)
     {
       const Index3 & voxel = point.voxel;
-      const Index3 patch{ voxel[0] / unit[0] / PatchWidth,
+      const Index3   patch{ voxel[0] / unit[0] / PatchWidth,
                           voxel[1] / unit[1] / PatchWidth,
                           voxel[2] / unit[2] / PatchWidth };
       m_Fibres.emplace_back().patch = patches.emplace(patch, patches.size()).first->second;

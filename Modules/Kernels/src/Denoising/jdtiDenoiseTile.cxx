@@ -166,10 +166,12 @@ private:
     Reduce(sums.FromVoxel(span.begin), keep + span.begin, span.Size());
     for (Index i = span.begin; i < span.end; i += P::Lanes)
     {
-      const S        centroid = S::Load(sums, i);
-      const P        trace = P::Load(traces + i);
-      const S        restored = Restored(centroid * (trace / Trace(centroid)), trace, P::Load(sums[Energy] + i), y, z, i);
-      const P        untouched = P::Load(own[Influence] + i) * static_cast<T>(1 - m_Plan.noise.amount);
+      const S centroid = S::Load(sums, i);
+      const P trace = P::Load(traces + i);
+      const S restored = Restored(centroid * (trace / Trace(centroid)), trace, P::Load(sums[Energy] + i), y, z, i);
+      const P trust = P::Load(own[Influence] + i);
+      const P untouched =
+        (m_Plan.noise.mends ? trust : Keep(trust > 0, P(1))) * static_cast<T>(1 - m_Plan.noise.amount);
       const S        rescaled = MulAdd(S::Load(own, i), untouched, restored * (P(1) - untouched));
       const Flags<T> alone = (P::Load(own[Influence] + i) > 0) & (P(static_cast<T>(m_Plan.level)) == 0);
       const Flags<T> served = (P::Load(keep + i) > 0) & IsFinite(rescaled) & !alone;

@@ -104,13 +104,14 @@ DenoisingPlan::DenoisingPlan(const Denoising & denoising)
     return std::pow(plain, plainShare) * std::pow(detailed, noise.detail);
   };
   // The less of the finest structure is anatomy, and the more the noise is correlated, the more averaging pays.
-  const double gain = between(relative, std::pow(relative, t.levelPower)) * std::pow(std::max(noise.finestShare, t.leastFinestShare), -0.25 * noise.detail);
+  const double gain = relative * std::pow(std::max(noise.finestShare, t.leastFinestShare), -0.25 * noise.detail);
   const double root = std::sqrt(relative);
 
   guide = Neighbors(steps, 1, t.guideWeight, 1);
-  for (const auto & [weight, limit] : { std::pair(between(t.plainWeight1, t.detailedWeight1), between(t.plainLimit1 / root, t.detailedLimit1)),
-                                        { between(t.plainWeight2, t.detailedWeight2), between(t.plainLimit2 / root, t.detailedLimit2) },
-                                        { plainShare * plainShare * t.plainWeight3, t.plainLimit3 / root } })
+  for (const auto & [weight, limit] :
+       { std::pair(between(t.plainWeight1, t.detailedWeight1), between(t.plainLimit1 / root, t.detailedLimit1)),
+         { between(t.plainWeight2, t.detailedWeight2), between(t.plainLimit2 / root, t.detailedLimit2) },
+         { plainShare * plainShare * t.plainWeight3, t.plainLimit3 / root } })
   {
     if (weight > 0)
     {
@@ -121,7 +122,9 @@ DenoisingPlan::DenoisingPlan(const Denoising & denoising)
   const double noisiness = std::pow(std::clamp(level / noise.gain, t.lowestLevel, t.highestLevel) / t.usualLevel, 2);
   failedWeight = noisiness / (noisiness + t.failedNoisiness);
   ownTraceShare = noise.detail * t.ownTraceShare;
-  noiseEnergy = level > 0 ? 5 * (noise.fromScan ? t.noiseShareOfScan : t.noiseShareOfTensors) * std::pow(noise.level / level, 2) : 0;
+  noiseEnergy = level > 0
+                  ? 5 * (noise.fromScan ? t.noiseShareOfScan : t.noiseShareOfTensors) * std::pow(noise.level / level, 2)
+                  : 0;
 }
 
 NoiseModel

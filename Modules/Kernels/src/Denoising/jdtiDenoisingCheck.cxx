@@ -35,9 +35,9 @@ public:
   Cells(const NoiseSurvey & survey, const Denoising & denoising, const Limits & limits)
     : m_Limits(limits)
   {
-    constexpr Index          width = NoiseSurvey::CellWidth;
-    const auto               cellOf = [](const Index3 & at) { return Index3{ at[0] / width, at[1] / width, at[2] / width }; };
-    std::map<Index3, Index>  places;
+    constexpr Index width = NoiseSurvey::CellWidth;
+    const auto      cellOf = [](const Index3 & at) { return Index3{ at[0] / width, at[1] / width, at[2] / width }; };
+    std::map<Index3, Index> places;
     for (const auto & probe : survey.probes)
     {
       places[cellOf(probe.voxel)];
@@ -45,15 +45,18 @@ public:
     Index count = 0;
     std::for_each(places.begin(), places.end(), [&count](auto & place) { place.second = count++; });
     const int along = denoising.size[0] > 1 ? 0 : (denoising.size[1] > 1 ? 1 : 2);
-    std::transform(denoising.size.begin(), denoising.size.end(), m_Size.begin(), [](Index length) { return std::min(length, Index{ width }); });
+    std::transform(denoising.size.begin(), denoising.size.end(), m_Size.begin(), [](Index length) {
+      return std::min(length, Index{ width });
+    });
     m_Size[along] = std::max<Index>(count, 1) * (width + 1);
     m_Tensors.resize(6 * VoxelCount(WholeBox(m_Size)));
-    const Index3 stride{ 6, 6 * m_Size[0], 6 * m_Size[0] * m_Size[1] };
+    const Index3       stride{ 6, 6 * m_Size[0], 6 * m_Size[0] * m_Size[1] };
     std::vector<Index> offsets;
     for (const auto & probe : survey.probes)
     {
       const auto & [x, y, z] = probe.voxel;
-      offsets.push_back(places[cellOf(probe.voxel)] * (width + 1) * stride[along] + x % width * stride[0] + y % width * stride[1] + z % width * stride[2]);
+      offsets.push_back(places[cellOf(probe.voxel)] * (width + 1) * stride[along] + x % width * stride[0] +
+                        y % width * stride[1] + z % width * stride[2]);
       std::copy(probe.tensor.begin(), probe.tensor.end(), &m_Tensors[offsets.back()]);
     }
 
@@ -76,12 +79,14 @@ public:
         continue;
       }
       const double                a = 1 / std::sqrt(2.0), b = 1 / std::sqrt(6.0);
-      const std::array<double, 6> change{ a * noise[3] + b * noise[4], a * noise[0], a * noise[1], b * noise[4] - a * noise[3], a * noise[2], -2 * b * noise[4] };
+      const std::array<double, 6> change{ a * noise[3] + b * noise[4], a * noise[0], a * noise[1],
+                                          b * noise[4] - a * noise[3], a * noise[2], -2 * b * noise[4] };
       for (int c = 0; c < 6; ++c)
       {
         m_Nudged[offsets[i] + c] += static_cast<float>(Nudge * change[c]);
       }
-      if (const double local = LocalSize(probe.voxel, offsets[i], stride, denoising.size) / typical; probe.tissue && probe.fair && local > LeastScoredSize && local < MostScoredSize)
+      if (const double local = LocalSize(probe.voxel, offsets[i], stride, denoising.size) / typical;
+          probe.tissue && probe.fair && local > LeastScoredSize && local < MostScoredSize)
       {
         m_Scored.emplace_back(offsets[i], noise);
       }
@@ -96,7 +101,8 @@ public:
     return static_cast<double>(m_Scored.size()) >= FewestScored;
   }
 
-  /** The squared error over the input's is 1 + amount (slope + amount curvature), where a share of the change is made. */
+  /** The squared error over the input's is 1 + amount (slope + amount curvature), where a share of the change is made.
+   */
   struct Risk
   {
     double slope = 0, curvature = 0;
@@ -115,14 +121,20 @@ public:
     const auto filtered = [&](const std::vector<float> & tensors) {
       const Box          box = WholeBox(m_Size);
       std::vector<float> result(tensors.size());
-      DenoiseTensors({ PackedView<const void>(tensors.data(), ScalarType::Float32, box, 6, Packing::Interleaved), {}, m_Limits }, denoising, PackedView<void>(result.data(), ScalarType::Float32, box, 6, Packing::Interleaved), box, execution);
+      DenoiseTensors(
+        { PackedView<const void>(tensors.data(), ScalarType::Float32, box, 6, Packing::Interleaved), {}, m_Limits },
+        denoising,
+        PackedView<void>(result.data(), ScalarType::Float32, box, 6, Packing::Interleaved),
+        box,
+        execution);
       return result;
     };
     const std::vector<float> plain = filtered(m_Tensors), moved = filtered(m_Nudged);
     double                   variance = 0, change = 0, passed = 0;
     for (const auto & [offset, noise] : m_Scored)
     {
-      const Shape given = ShapeOf(&m_Tensors[offset]), result = ShapeOf(&plain[offset]), other = ShapeOf(&moved[offset]);
+      const Shape given = ShapeOf(&m_Tensors[offset]), result = ShapeOf(&plain[offset]),
+                  other = ShapeOf(&moved[offset]);
       for (int k = 0; k < 5; ++k)
       {
         variance += noise[k] * noise[k];
@@ -189,22 +201,28 @@ Denoising::Learn(const NoiseSurvey & survey, const Limits & limits, const Execut
   // The most usual first. The strength and any level that the user gave then act on the one that is chosen.
   std::vector<std::pair<NoiseModel, double>> tried;
   const double                               near = std::round(found.detail), far = 1 - near;
-  for (const auto & [detail, gain] : { std::pair(found.detail, 1.0), { near, 2.5 }, { far, 1 }, { far, 2.5 }, { 0, 6 } })
+  for (const auto & [detail, gain] : { std::pair(found.detail, 1.0), { near, 2 }, { far, 1 }, { far, 2.5 }, { 0, 6 } })
   {
     NoiseModel model = found;
     model.detail = detail;
     model.gain = gain;
     const Cells::Risk risk = cells.Try({ size, spacing, 1, {}, model, tuning }, execution);
-    for (const double amount : { 1.0, 0.8, 0.6, 0.4, 0.2, 0.1 })
-    {
-      model.amount = amount;
-      tried.emplace_back(model, risk.At(amount));
-    }
+    model.amount = std::clamp(-risk.slope / (2 * risk.curvature + 1e-12), 0.0, 1.0);
+    tried.emplace_back(model, risk.At(model.amount));
   }
-  // The very best for shape is worse for FA. Where there is little to gain, less of it is given up.
-  const double best = std::min_element(tried.begin(), tried.end(), [](const auto & a, const auto & b) { return a.second < b.second; })->second;
-  const double margin = std::clamp(0.2 * (1 - best), 0.0, tuning.nearlyBest);
-  auto [chosen, risk] = *std::find_if(tried.begin(), tried.end(), [&](const auto & each) { return !(each.second > best + margin); });
+  // The very best for shape is worse for FA.
+  const double best = std::min_element(tried.begin(), tried.end(), [](const auto & a, const auto & b) {
+                        return a.second < b.second;
+                      })->second;
+  auto [chosen, risk] = *std::find_if(
+    tried.begin(), tried.end(), [&](const auto & each) { return !(each.second > best + tuning.nearlyBest); });
+  if (chosen.amount < 1)
+  {
+    // The risks above took failed fits for ordinary ones.
+    const double mended = cells.Try({ size, spacing, 1, {}, chosen, tuning }, execution).At(1);
+    chosen.mends = mended < std::max(risk + tuning.nearlyBest, 1.0);
+    risk = chosen.mends ? mended : risk;
+  }
   noiseModel = chosen;
   risk = strength == 1 && !noiseLevel ? risk : cells.Try(*this, execution).At(1);
   noiseModel->errorLeft = std::sqrt(std::max(risk, 0.0));

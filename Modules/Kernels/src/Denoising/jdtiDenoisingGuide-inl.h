@@ -32,7 +32,7 @@ constexpr Index Sharpness = 6;
 /** |shape|^2 / MD^2, for a tensor of this trace. It is 6 at an FA of 1. */
 template <typename T>
 HWY_INLINE Pack<T>
-EnergyOf(const Symmetric<T> & tensor, Pack<T> trace)
+           EnergyOf(const Symmetric<T> & tensor, Pack<T> trace)
 {
   const Symmetric<T> shape = PlusIdentity(tensor, Trace(tensor) * T(-1.0 / 3)) * (Pack<T>(3) / trace);
   return Min(Dot(shape, shape), Pack<T>(6));
@@ -155,7 +155,7 @@ private:
       const P trace = Trace(S::Load(row, i));
       const P inverseTrace = Trace(S::Load(row.FromChannel(6), i));
       P       influence = Keep(trace > 0, P(1));
-      P energy = EnergyOf(S::Load(row, i), trace);
+      P       energy = EnergyOf(S::Load(row, i), trace);
       // The lift may have raised these eigenvalues, so the tensors are read again.
       if (const Flags<T> raised = inverseTrace * static_cast<T>(m_Input.limits.floor) > T(0.99); raised.Any())
       {

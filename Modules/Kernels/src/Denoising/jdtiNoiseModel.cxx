@@ -116,7 +116,8 @@ public:
   double
   MostFinest() const
   {
-    return ShapeOverSize * Quantile(Values([](const Entry & entry) { return entry.finestSize; }), OfSizes.share) / OfSizes.underNoise;
+    return ShapeOverSize * Quantile(Values([](const Entry & entry) { return entry.finestSize; }), OfSizes.share) /
+           OfSizes.underNoise;
   }
 
   /** The variance of the roundest tensors' anisotropy. However the noise is correlated, it is no more than this. */
@@ -141,7 +142,8 @@ public:
     {
       return "no tensor can be fitted to the scan in most of the tissue";
     }
-    const bool noisier = Fitted() > tuning.mostFitted * Roundest() && Mismatch(m_Shells) > tuning.sameDiffusivity * std::sqrt(Fitted());
+    const bool noisier =
+      Fitted() > tuning.mostFitted * Roundest() && Mismatch(m_Shells) > tuning.sameDiffusivity * std::sqrt(Fitted());
     return noisier ? "the scan's residuals imply more noise than the tensors hold" : nullptr;
   }
 
@@ -191,7 +193,7 @@ private:
   }
 
   unsigned           m_Axes;
-  std::size_t m_Shells = 0;
+  std::size_t        m_Shells = 0;
   std::vector<Entry> m_Entries;
 };
 
@@ -200,7 +202,8 @@ Vector3
 RatiosOfProbes(std::vector<NoiseSurvey::Probe> probes)
 {
   using Probe = NoiseSurvey::Probe;
-  probes.erase(std::remove_if(probes.begin(), probes.end(), [](const Probe & probe) { return !probe.tissue; }), probes.end());
+  probes.erase(std::remove_if(probes.begin(), probes.end(), [](const Probe & probe) { return !probe.tissue; }),
+               probes.end());
   std::sort(probes.begin(), probes.end(), [](const Probe & a, const Probe & b) { return a.voxel < b.voxel; });
   Vector3 ratios{};
   for (int axis = 0; axis < 3; ++axis)
@@ -304,14 +307,16 @@ NoiseSurvey::Doubts(bool levelIsGiven) const
   std::vector<Advice> doubts;
   if (const char * const fault = model.level > 0 ? blocks.FaultOfScan(tuning) : nullptr)
   {
-    doubts.push_back({ "scan",
-                       fault + std::string(", so the noise was found from the tensors alone"),
-                       "give {dwi} the very scan and table that were fitted, after any preprocessing, or leave it out" });
+    doubts.push_back(
+      { "scan",
+        fault + std::string(", so the noise was found from the tensors alone"),
+        "give {dwi} the very scan and table that were fitted, after any preprocessing, or leave it out" });
   }
   if (!levelIsGiven && !model.fromScan && model.level > tuning.believableLevel && blocks.Finest() > blocks.MostFinest())
   {
     doubts.push_back({ "level",
-                       "the noise level found, " + std::to_string(std::lround(100 * model.level)) + "%, is too high to be believed: it is likely fine structure, which denoising erases",
+                       "the noise level found, " + std::to_string(std::lround(100 * model.level)) +
+                         "%, is too high to be believed: it is likely fine structure, which denoising erases",
                        "give {dwi} the scan, so that the result is checked, or give the true {noise}" });
   }
   return doubts;
@@ -334,8 +339,13 @@ jdti::NoiseModel::Outcome() const
 {
   if (!errorLeft)
   {
-    return std::string("the result was not checked, which takes ") + (fromScan ? "8 weighted volumes, and more tissue than a few slices of a cord" : "the scan that was fitted");
+    return std::string("the result was not checked, which takes ") +
+           (fromScan ? "8 weighted volumes, and more tissue than a few slices of a cord" : "the scan that was fitted");
   }
-  const std::string left = "about " + std::to_string(5 * std::lround(20 * *errorLeft)) + "% of the error in the tensors' shapes is left";
-  return *errorLeft > 1.025 ? "at this strength the filter does harm: " + left : (*errorLeft > 0.925 ? "the scan was already clean for its voxel size, so little was gained: " + left : left + ", by a check against the scan");
+  const std::string left =
+    "about " + std::to_string(5 * std::lround(20 * *errorLeft)) + "% of the error in the tensors' shapes is left";
+  return *errorLeft > 1.025
+           ? "at this strength the filter does harm: " + left
+           : (*errorLeft > 0.925 ? "the scan was already clean for its voxel size, so little was gained: " + left
+                                 : left + ", by a check against the scan");
 }

@@ -193,7 +193,8 @@ LatticeOfCell(const Index3 & cell, int coarsest)
     return value ^ value >> 29U;
   };
   int lattice = 0;
-  for (auto bits = mixed(mixed(cell[0]) + mixed(cell[1]) + mixed(cell[2])); lattice < coarsest && bits % 2 == 0; bits /= 2)
+  for (auto bits = mixed(mixed(cell[0]) + mixed(cell[1]) + mixed(cell[2])); lattice < coarsest && bits % 2 == 0;
+       bits /= 2)
   {
     ++lattice;
   }
@@ -205,11 +206,14 @@ template <typename TItem, typename TCounts>
 void
 ThinOut(std::vector<TItem> & items, int & lattice, Index enough, TCounts counts)
 {
-  while (std::count_if(items.begin(), items.end(), [&](const TItem & item) { return item.lattice > lattice && counts(item); }) >= enough)
+  while (std::count_if(items.begin(), items.end(), [&](const TItem & item) {
+           return item.lattice > lattice && counts(item);
+         }) >= enough)
   {
     ++lattice;
   }
-  items.erase(std::remove_if(items.begin(), items.end(), [&](const TItem & item) { return item.lattice < lattice; }), items.end());
+  items.erase(std::remove_if(items.begin(), items.end(), [&](const TItem & item) { return item.lattice < lattice; }),
+              items.end());
 }
 
 } // namespace
@@ -262,7 +266,8 @@ NoiseSurvey::Add(const TensorInput & input, const Box & region, const Execution 
         const bool tissue = row.Describe(voxel[0], entry);
         if (tissue && fit)
         {
-          entry.fitted = fit->Measure(scan.signals, voxel, measured) ? measured.variances : decltype(entry.fitted){ -1 };
+          entry.fitted =
+            fit->Measure(scan.signals, voxel, measured) ? measured.variances : decltype(entry.fitted){ -1 };
           entry.fittedSize = measured.diffusivities;
         }
         found.insert(found.end(), tissue ? 1 : 0, entry);
@@ -299,16 +304,20 @@ void
 NoiseSurvey::AddProbes(const TensorInput & input, const Box & region, const Execution & execution, const Scan & scan)
 {
   const ResidualFit fit(scan.gradients, scan.signals.Components());
-  const int         coarsest = std::max(std::ilogb(static_cast<double>(VoxelCount(WholeBox(m_Size))) / EnoughProbes), 0);
-  Box               cells;
-  std::transform(region.begin(), region.end(), cells.begin(), [](Span span) { return Span{ span.begin / CellWidth, RoundUp(span.end, CellWidth) / CellWidth }; });
+  const int coarsest = std::max(std::ilogb(static_cast<double>(VoxelCount(WholeBox(m_Size))) / EnoughProbes), 0);
+  Box       cells;
+  std::transform(region.begin(), region.end(), cells.begin(), [](Span span) {
+    return Span{ span.begin / CellWidth, RoundUp(span.end, CellWidth) / CellWidth };
+  });
   std::mutex probesMutex;
   for (int visited = coarsest; visited >= probeLattice; --visited)
   {
     std::vector<Box> boxes;
     ForEachIndex(cells, [&](const Index3 & cell) {
       const auto along = [&](int axis) { return Span{ 0, CellWidth }.Shifted(cell[axis] * CellWidth); };
-      boxes.insert(boxes.end(), LatticeOfCell(cell, coarsest) == visited ? 1 : 0, Intersection(region, { along(0), along(1), along(2) }));
+      boxes.insert(boxes.end(),
+                   LatticeOfCell(cell, coarsest) == visited ? 1 : 0,
+                   Intersection(region, { along(0), along(1), along(2) }));
     });
     ParallelFor(static_cast<Index>(boxes.size()), execution, [&](Index i, unsigned) {
       const Box &        box = boxes[i];

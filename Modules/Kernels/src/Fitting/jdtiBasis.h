@@ -21,7 +21,8 @@ DotProduct(const Series & a, const Series & b)
 inline void
 AddMultiple(Series & sum, double factor, const Series & term)
 {
-  std::transform(sum.begin(), sum.end(), term.begin(), sum.begin(), [factor](double a, double b) { return a + factor * b; });
+  std::transform(
+    sum.begin(), sum.end(), term.begin(), sum.begin(), [factor](double a, double b) { return a + factor * b; });
 }
 
 /** b to a power, times each product of `degree` components of the direction. A rotation only mixes these. */
@@ -37,7 +38,8 @@ Monomials(const Protocol & protocol, int power, int degree)
       for (std::size_t n = 0; n < protocol.b.size(); ++n)
       {
         const Vector3 & g = protocol.directions[n];
-        term.push_back(std::pow(protocol.b[n], power) * std::pow(g[0], x) * std::pow(g[1], y) * std::pow(g[2], degree - x - y));
+        term.push_back(std::pow(protocol.b[n], power) * std::pow(g[0], x) * std::pow(g[1], y) *
+                       std::pow(g[2], degree - x - y));
       }
     }
   }
@@ -75,7 +77,8 @@ ReadSeries(const ConstVolumeView & signals, const Index3 & voxel, const std::vec
 {
   series.resize(volumes.size());
   const auto read = [&](const auto * first) {
-    std::transform(volumes.begin(), volumes.end(), series.begin(), [&](int n) { return first[signals.componentOffset[n]]; });
+    std::transform(
+      volumes.begin(), volumes.end(), series.begin(), [&](int n) { return first[signals.componentOffset[n]]; });
   };
   signals.type == ScalarType::Float32 ? read(signals.At<float>(voxel)) : read(signals.At<double>(voxel));
 }

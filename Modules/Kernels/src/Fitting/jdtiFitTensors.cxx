@@ -51,7 +51,12 @@ public:
   }
 
   void
-  Fit(const ConstVolumeView & signals, const ConstVolumeView & mask, const Target & target, const Index3 & start, Index count, FitCounts & counts)
+  Fit(const ConstVolumeView & signals,
+      const ConstVolumeView & mask,
+      const Target &          target,
+      const Index3 &          start,
+      Index                   count,
+      FitCounts &             counts)
   {
     const Row<T> tensors = m_Tensors[0];
     T * const    inside = tensors[6];
@@ -118,9 +123,14 @@ private:
     {
       solved = present & (Improve(fit, incomplete, 0, T(2e-4)) | (!incomplete));
     }
-    for (int round = 0; round < 2; ++round)
+    // DIPY weighs once, and MRtrix goes on until the weights settle. In a noisy cord their FA differs by 0.015, and
+    // half of a second step lies between them.
+    Improve(fit, solved, 2, T(1e-5));
+    const Terms first = fit;
+    Improve(fit, solved, 2, T(1e-5));
+    for (int k = 0; k < 6; ++k)
     {
-      Improve(fit, solved, 2, T(1e-5));
+      fit[k] = (fit[k] + first[k]) * T(0.5);
     }
 
     const S tensor = S{ fit[0], fit[1], fit[2], fit[3], fit[4], fit[5] } * P(m_OverB);
@@ -139,7 +149,7 @@ private:
   /** Solves for the change that fits the residuals, with the predicted signals to a power as weights: rounding then
    * harms only that change. Returns the lanes that have a solution. */
   HWY_NOINLINE Flags<T>
-  Improve(Terms & fit, Flags<T> wanted, T power, T leastPivot)
+               Improve(Terms & fit, Flags<T> wanted, T power, T leastPivot)
   {
     const Row<T> series = m_Series[0];
     Terms        change = Zeros();
@@ -186,7 +196,7 @@ private:
 
   /** By Cholesky's factors of a lower triangle, in place. A pivot must keep a share of its diagonal entry. */
   static HWY_INLINE Flags<T>
-  Solve(std::array<P, 28> & matrix, Terms & x, T leastPivot)
+                    Solve(std::array<P, 28> & matrix, Terms & x, T leastPivot)
   {
     const auto at = [](int i, int j) { return i * (i + 1) / 2 + j; };
     Flags<T>   sound = P(1) > 0;
@@ -225,7 +235,11 @@ private:
 
 template <typename T>
 FitCounts
-FitBox(const ConstVolumeView & signals, const ConstVolumeView & mask, const Protocol & protocol, const Target & target, const Box & box)
+FitBox(const ConstVolumeView & signals,
+       const ConstVolumeView & mask,
+       const Protocol &        protocol,
+       const Target &          target,
+       const Box &             box)
 {
   RowFitter<T> fitter(protocol);
   FitCounts    counts;
@@ -248,13 +262,19 @@ namespace jdti::core
 {
 
 FitCounts
-FitTensors(const ConstVolumeView & signals, const ConstVolumeView & mask, const Protocol & protocol, const VolumeView & output, const Box & region, const Execution & execution)
+FitTensors(const ConstVolumeView & signals,
+           const ConstVolumeView & mask,
+           const Protocol &        protocol,
+           const VolumeView &      output,
+           const Box &             region,
+           const Execution &       execution)
 {
-  if (signals.type == ScalarType::UInt8 || !Contains(signals.box, region) || !Contains(output.box, region) || (mask && !Contains(mask.box, region)))
+  if (signals.type == ScalarType::UInt8 || !Contains(signals.box, region) || !Contains(output.box, region) ||
+      (mask && !Contains(mask.box, region)))
   {
     throw std::invalid_argument("the scan must hold floating-point values, on the grid of the mask and the output");
   }
-  const auto             fit = output.type == ScalarType::Float32 ? JDTI_DISPATCH(FitBox<float>) : JDTI_DISPATCH(FitBox<double>);
+  const auto fit = output.type == ScalarType::Float32 ? JDTI_DISPATCH(FitBox<float>) : JDTI_DISPATCH(FitBox<double>);
   const ConstVolumeView  used = SelectComponents(signals, protocol.volumes);
   const Target           target = TensorTarget(output);
   const std::vector<Box> pieces = CutBox(region, { 8192, 256, 1 });

@@ -85,11 +85,16 @@ Protocol::Protocol(const GradientTable & table, Index volumeCount, std::optional
   const std::vector<double> & stated = table.bValues;
   if (static_cast<Index>(stated.size()) != volumeCount || table.directions.size() != stated.size() || stated.empty())
   {
-    throw std::invalid_argument("the scan has " + Counted(volumeCount, "volumes") + ", but its table has " + Counted(stated.size(), "b-values and ") + Counted(table.directions.size(), "directions") + "; give the table of this very scan");
+    throw std::invalid_argument("the scan has " + Counted(volumeCount, "volumes") + ", but its table has " +
+                                Counted(stated.size(), "b-values and ") +
+                                Counted(table.directions.size(), "directions") + "; give the table of this very scan");
   }
-  if (const auto bad = std::find_if(stated.begin(), stated.end(), [](double value) { return !(value >= 0 && std::isfinite(value)); }); bad != stated.end())
+  if (const auto bad =
+        std::find_if(stated.begin(), stated.end(), [](double value) { return !(value >= 0 && std::isfinite(value)); });
+      bad != stated.end())
   {
-    throw std::invalid_argument("the b-value of volume " + std::to_string(bad - stated.begin() + 1) + " is negative or not finite; give the table of this very scan");
+    throw std::invalid_argument("the b-value of volume " + std::to_string(bad - stated.begin() + 1) +
+                                " is negative or not finite; give the table of this very scan");
   }
 
   const double top = *std::max_element(stated.begin(), stated.end());
@@ -118,28 +123,43 @@ Protocol::Protocol(const GradientTable & table, Index volumeCount, std::optional
   {
     const auto [x, y, z] = directions[n];
     const double weight = -(b[n] /= largestB);
-    design.push_back({ weight * x * x, 2 * weight * x * y, 2 * weight * x * z, weight * y * y, 2 * weight * y * z, weight * z * z, 1 });
+    design.push_back({ weight * x * x,
+                       2 * weight * x * y,
+                       2 * weight * x * z,
+                       weight * y * y,
+                       2 * weight * y * z,
+                       weight * z * z,
+                       1 });
   }
   inverse = PseudoInverse(design);
   if (inverse.empty())
   {
-    throw std::invalid_argument("the scan has too few volumes" + std::string(highestB ? " up to that b-value" : "") + " for a tensor, which needs 7, with 6 directions and two b-values among them");
+    throw std::invalid_argument("the scan has too few volumes" + std::string(highestB ? " up to that b-value" : "") +
+                                " for a tensor, which needs 7, with 6 directions and two b-values among them");
   }
 
   if (byLength)
   {
-    notes.push_back({ "table", "the b-values were scaled by the squared lengths of the directions", "give unit vectors if that is not meant" });
+    notes.push_back({ "table",
+                      "the b-values were scaled by the squared lengths of the directions",
+                      "give unit vectors if that is not meant" });
   }
   if (isotropic > 0)
   {
-    notes.push_back({ "table", Counted(isotropic, "weighted volumes have no direction"), "they were left out as isotropic images" });
+    notes.push_back(
+      { "table", Counted(isotropic, "weighted volumes have no direction"), "they were left out as isotropic images" });
   }
   if (largestB > HighB && largestB < 1e7)
   {
     std::vector<double> lower = Shells();
-    lower.erase(std::find_if(lower.begin(), lower.end(), [this](double shell) { return shell * largestB > HighB; }), lower.end());
+    lower.erase(std::find_if(lower.begin(), lower.end(), [this](double shell) { return shell * largestB > HighB; }),
+                lower.end());
     const long suited = lower.empty() ? 0 : std::lround(lower.back() * largestB);
-    notes.push_back({ "", "b-values up to " + std::to_string(std::lround(largestB)) + " lower the diffusivities of living tissue", suited < 500 ? "compare them only with those of the same protocol" : "{max-b " + std::to_string(suited) + "} fits the lower shells alone" });
+    notes.push_back(
+      { "",
+        "b-values up to " + std::to_string(std::lround(largestB)) + " lower the diffusivities of living tissue",
+        suited < 500 ? "compare them only with those of the same protocol"
+                     : "{max-b " + std::to_string(suited) + "} fits the lower shells alone" });
   }
 }
 
@@ -167,7 +187,8 @@ MakeGradientTable(const NumberRows & bValues, const NumberRows & directions)
     table.bValues.insert(table.bValues.end(), row.begin(), row.end());
   }
   const auto allOfLength = [&](std::size_t length) {
-    return std::all_of(directions.begin(), directions.end(), [length](const auto & row) { return row.size() == length; });
+    return std::all_of(
+      directions.begin(), directions.end(), [length](const auto & row) { return row.size() == length; });
   };
   const bool byRows = allOfLength(3);
   if (!byRows && !(directions.size() == 3 && allOfLength(directions[0].size())))
@@ -187,7 +208,9 @@ GradientTable
 MakeGradientTable(const std::vector<Vector3> & gradients, double bValue)
 {
   double longest = 0;
-  std::for_each(gradients.begin(), gradients.end(), [&](const Vector3 & g) { longest = std::max(longest, std::hypot(g[0], g[1], g[2])); });
+  std::for_each(gradients.begin(), gradients.end(), [&](const Vector3 & g) {
+    longest = std::max(longest, std::hypot(g[0], g[1], g[2]));
+  });
   GradientTable table;
   for (const auto & [x, y, z] : gradients)
   {
@@ -211,7 +234,8 @@ MakeGradientTable(const NumberRows & rows)
     }
     if (row.size() != 4)
     {
-      throw std::invalid_argument("a row of MRtrix's table has x, y, z and b, and one here has " + Counted(row.size(), "numbers"));
+      throw std::invalid_argument("a row of MRtrix's table has x, y, z and b, and one here has " +
+                                  Counted(row.size(), "numbers"));
     }
     table.directions.push_back({ row[0], row[1], row[2] });
     table.bValues.push_back(row[3]);

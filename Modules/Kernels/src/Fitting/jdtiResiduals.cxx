@@ -34,12 +34,15 @@ LowerShells(const GradientTable & gradients, const Protocol & all)
 {
   if (all.volumes.size() < 8)
   {
-    throw std::invalid_argument("the scan has too few volumes to leave residuals: it needs 8; denoise without the scan");
+    throw std::invalid_argument(
+      "the scan has too few volumes to leave residuals: it needs 8; denoise without the scan");
   }
   Series weighted;
   std::copy_if(all.b.begin(), all.b.end(), std::back_inserter(weighted), [](double value) { return value > 0.1; });
   std::sort(weighted.begin(), weighted.end());
-  const auto low = weighted.size() < EnoughVolumes ? std::nullopt : ShellsUpTo(gradients, 1.49 * weighted[EnoughVolumes - 1] * all.largestB);
+  const auto low = weighted.size() < EnoughVolumes
+                     ? std::nullopt
+                     : ShellsUpTo(gradients, 1.49 * weighted[EnoughVolumes - 1] * all.largestB);
   return low.value_or(all);
 }
 
@@ -49,7 +52,8 @@ InefficiencyOf(const Protocol & protocol)
   double anisotropic = 0;
   for (const auto & [xx, xy, xz, yy, yz, zz, unused] : protocol.inverse)
   {
-    anisotropic += xx * xx + yy * yy + zz * zz + 2 * (xy * xy + xz * xz + yz * yz) - (xx + yy + zz) * (xx + yy + zz) / 3;
+    anisotropic +=
+      xx * xx + yy * yy + zz * zz + 2 * (xy * xy + xz * xz + yz * yz) - (xx + yy + zz) * (xx + yy + zz) / 3;
   }
   return anisotropic / 5 * DotProduct(protocol.b, protocol.b);
 }
@@ -63,7 +67,8 @@ ResidualFit::ResidualFit(const GradientTable & gradients, Index volumes)
 {
   for (const int volume : m_Low.volumes)
   {
-    m_Places.push_back(static_cast<int>(std::find(m_All.volumes.begin(), m_All.volumes.end(), volume) - m_All.volumes.begin()));
+    m_Places.push_back(
+      static_cast<int>(std::find(m_All.volumes.begin(), m_All.volumes.end(), volume) - m_All.volumes.begin()));
   }
   for (const double shell : m_All.Shells())
   {
@@ -87,7 +92,8 @@ ResidualFit::ResidualFit(const GradientTable & gradients, Index volumes)
   for (std::size_t n = 0; n < count; ++n)
   {
     Series & row = m_BasisByVolume.emplace_back();
-    std::transform(m_Basis.begin(), m_Basis.end(), std::back_inserter(row), [n](const Series & unit) { return unit[n]; });
+    std::transform(
+      m_Basis.begin(), m_Basis.end(), std::back_inserter(row), [n](const Series & unit) { return unit[n]; });
     m_Freedom.push_back(std::max(1 - DotProduct(row, row), 0.0));
   }
 
@@ -97,7 +103,9 @@ ResidualFit::ResidualFit(const GradientTable & gradients, Index volumes)
   while (m_Probes.size() < 5)
   {
     Series drawn;
-    std::transform(m_Low.b.begin(), m_Low.b.end(), std::back_inserter(drawn), [&](double b) { return (static_cast<double>(random() % 2001) - 1000) * (b + 1e-3); });
+    std::transform(m_Low.b.begin(), m_Low.b.end(), std::back_inserter(drawn), [&](double b) {
+      return (static_cast<double>(random() % 2001) - 1000) * (b + 1e-3);
+    });
     taken = Widened(taken.size() < count ? taken : m_Basis, { drawn }, 1e-12);
     m_Probes.push_back(taken.back());
   }
@@ -125,16 +133,23 @@ ResidualFit::Measure(const ConstVolumeView & signals, const Index3 & voxel, Voxe
   Series & all = found.all;
   ReadSeries(signals, voxel, m_All.volumes, all);
   const auto   sound = [](double sample) { return std::isfinite(sample); };
-  const double mean = std::accumulate(all.begin(), all.end(), 0.0, [&](double sum, double sample) { return sound(sample) ? sum + sample : sum; }) / static_cast<double>(std::count_if(all.begin(), all.end(), sound));
+  const double mean =
+    std::accumulate(
+      all.begin(), all.end(), 0.0, [&](double sum, double sample) { return sound(sample) ? sum + sample : sum; }) /
+    static_cast<double>(std::count_if(all.begin(), all.end(), sound));
   if (!(mean > 0))
   {
     return false;
   }
-  std::transform(all.begin(), all.end(), all.begin(), [&](double sample) { return sound(sample) ? std::max(sample / mean, FaintestSignal) : 0; });
+  std::transform(all.begin(), all.end(), all.begin(), [&](double sample) {
+    return sound(sample) ? std::max(sample / mean, FaintestSignal) : 0;
+  });
   const auto missing = [&](std::size_t n) { return all[m_Places[n]] == 0; };
   Series &   logarithms = found.residuals;
   logarithms.resize(m_Places.size());
-  std::transform(m_Places.begin(), m_Places.end(), logarithms.begin(), [&](int place) { return all[place] > 0 ? std::log(all[place]) : 0; });
+  std::transform(m_Places.begin(), m_Places.end(), logarithms.begin(), [&](int place) {
+    return all[place] > 0 ? std::log(all[place]) : 0;
+  });
   Project(found);
   // A missing sample is given its fitted value, so that it no longer pulls the fit.
   for (int round = 0; round < 12 && std::count(all.begin(), all.end(), 0.0) > 0; ++round)
@@ -173,13 +188,19 @@ ResidualFit::Measure(const ConstVolumeView & signals, const Index3 & voxel, Voxe
       if (const double b = m_All.b[n]; b <= m_Choices[k].highest && all[n] > 0)
       {
         const double weight = same ? 0 : std::exp(-2 * lower * b), logarithm = same ? 0 : std::log(all[n]);
-        sums = { sums[0] + weight, sums[1] + weight * b, sums[2] + weight * b * b, sums[3] + weight * logarithm, sums[4] + weight * b * logarithm };
+        sums = { sums[0] + weight,
+                 sums[1] + weight * b,
+                 sums[2] + weight * b * b,
+                 sums[3] + weight * logarithm,
+                 sums[4] + weight * b * logarithm };
         information += all[n] * b * all[n] * b;
       }
     }
-    const double diffusivity = same ? lower : (sums[1] * sums[3] - sums[0] * sums[4]) / (sums[0] * sums[2] - sums[1] * sums[1]);
+    const double diffusivity =
+      same ? lower : (sums[1] * sums[3] - sums[0] * sums[4]) / (sums[0] * sums[2] - sums[1] * sums[1]);
     perSquare[k] = m_Choices[k].inefficiency / (expected * information * diffusivity * diffusivity);
-    found.variances[k] = static_cast<float>(DotProduct(found.residuals, found.residuals) * perSquare[k] / medianOverMean);
+    found.variances[k] =
+      static_cast<float>(DotProduct(found.residuals, found.residuals) * perSquare[k] / medianOverMean);
     found.diffusivities[k] = static_cast<float>(diffusivity / m_All.largestB);
   }
   for (std::size_t k = 0; k < 5; ++k)

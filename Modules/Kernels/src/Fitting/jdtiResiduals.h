@@ -38,7 +38,8 @@ public:
   bool
   CanProbe() const
   {
-    return m_Low.volumes.size() >= m_Basis.size() + 2 && std::count_if(m_All.b.begin(), m_All.b.end(), [](double b) { return b > 0.02; }) >= 8;
+    return m_Low.volumes.size() >= m_Basis.size() + 2 &&
+           std::count_if(m_All.b.begin(), m_All.b.end(), [](double b) { return b > 0.02; }) >= 8;
   }
 
 private:

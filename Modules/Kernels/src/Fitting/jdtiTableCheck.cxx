@@ -14,9 +14,9 @@ constexpr double FewestPairs = 100;
 /** Air loses no signal with b; this is in the logarithm. */
 constexpr double LeastAttenuation = 0.3;
 /** Each of a tensor's terms explains at least so many times what one of the residual's does; by chance it is 1. */
-constexpr double LeastExplained = 2.2;
+constexpr double LeastExplained = 2;
 /** Of the residuals' variance. With less of it shared, they are noise, as in water. */
-constexpr double LeastShared = 0.15;
+constexpr double LeastShared = 0.03;
 
 } // namespace
 
@@ -44,7 +44,8 @@ struct TableCheck::Sums
     AddMultiple(total, 1, series);
     std::transform(series.begin(), series.end(), series.begin(), [](double sample) { return std::log(sample); });
     const double attenuation = -DotProduct(series, basis[1]) / DotProduct(protocol.b, basis[1]);
-    std::for_each_n(basis.begin(), isotropic, [&](const Series & unit) { AddMultiple(series, -DotProduct(series, unit), unit); });
+    std::for_each_n(
+      basis.begin(), isotropic, [&](const Series & unit) { AddMultiple(series, -DotProduct(series, unit), unit); });
     return attenuation > LeastAttenuation;
   }
 };
@@ -53,7 +54,8 @@ TableCheck::TableCheck(const Protocol & protocol, const Index3 & size)
   : m_Sums(new Sums{ protocol, 1, {} })
 {
   Sums & sums = *m_Sums;
-  sums.step = std::max<Index>(std::lround(std::sqrt(static_cast<double>(VoxelCount(WholeBox(size))) / VoxelsSampled)), 1);
+  sums.step =
+    std::max<Index>(std::lround(std::sqrt(static_cast<double>(VoxelCount(WholeBox(size))) / VoxelsSampled)), 1);
   for (int power = 0; power < 3; ++power)
   {
     sums.basis = Widened(sums.basis, Monomials(protocol, power, 0), power < 2 ? 1e-6 : 0.03);
@@ -78,7 +80,8 @@ TableCheck::Add(const ConstVolumeView & signals, const ConstVolumeView & mask, c
       for (Index x = z % sums.step; (y + z) % sums.step == 0 && x + PairDistance < region[0].end; x += sums.step)
       {
         const auto read = [&](Index at, Series & series) {
-          return (!mask || *mask.At<std::uint8_t>({ at, y, z }) != 0) && sums.Read(signals, { at, y, z }, series, total);
+          return (!mask || *mask.At<std::uint8_t>({ at, y, z }) != 0) &&
+                 sums.Read(signals, { at, y, z }, series, total);
         };
         if (read(x, pair[0]) && read(x + PairDistance, pair[1]))
         {
@@ -102,13 +105,17 @@ TableCheck::Doubt() const
   const auto        lowest = std::min_element(b.begin(), b.end()) - b.begin();
   if (sums.signals[brightest] > 1.25 * sums.signals[lowest] && b[brightest] > b[lowest] + 0.2)
   {
-    return Advice{ "table", "volume " + std::to_string(sums.protocol.volumes[brightest] + 1) + " is the brightest, though the table gives it more weight than others", remedy };
+    return Advice{ "table",
+                   "volume " + std::to_string(sums.protocol.volumes[brightest] + 1) +
+                     " is the brightest, though the table gives it more weight than others",
+                   remedy };
   }
 
   // What all voxels share, such as the scanner's drift, is no anatomy.
   const auto count = static_cast<double>(sums.pairs.size());
   Series     mean(b.size());
-  std::for_each(sums.pairs.begin(), sums.pairs.end(), [&](const auto & pair) { AddMultiple(mean, 1 / count, pair[0]); });
+  std::for_each(
+    sums.pairs.begin(), sums.pairs.end(), [&](const auto & pair) { AddMultiple(mean, 1 / count, pair[0]); });
   double explained = 0, shared = 0, residual = 0;
   for (auto [first, second] : sums.pairs)
   {
@@ -127,7 +134,8 @@ TableCheck::Doubt() const
   }
   const auto freedom = static_cast<double>(b.size() - sums.basis.size());
   const auto terms = static_cast<double>(sums.basis.size() - sums.isotropic);
-  if (count < FewestPairs || freedom < 4 || shared < LeastShared * residual || explained / terms > LeastExplained * shared / freedom)
+  if (count < FewestPairs || freedom < 4 || shared < LeastShared * residual ||
+      explained / terms > LeastExplained * shared / freedom)
   {
     return std::nullopt;
   }

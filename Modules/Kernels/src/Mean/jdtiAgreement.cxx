@@ -29,7 +29,8 @@ NodesAlong(Index size, Index step)
 TensorInput
 Listed(const Sketch & sketch, const Limits & limits)
 {
-  const Index      nodes = NodesAlong(sketch.size[0], sketch.step) * NodesAlong(sketch.size[1], sketch.step) * NodesAlong(sketch.size[2], sketch.step);
+  const Index nodes = NodesAlong(sketch.size[0], sketch.step) * NodesAlong(sketch.size[1], sketch.step) *
+                      NodesAlong(sketch.size[2], sketch.step);
   const VolumeView list = AllocateVolume(ScalarType::Float32, WholeBox({ nodes, 1, 1 }), 6, Packing::Interleaved);
   std::fill_n(list.At<float>({}), 6 * nodes, 0.0F);
   for (const Sketch::Point & point : sketch.points)
@@ -45,7 +46,8 @@ Sketch::Sketch(const Index3 & gridSize)
   : size(gridSize)
   , step(1)
 {
-  while (static_cast<double>(NodesAlong(size[0], step) * NodesAlong(size[1], step) * NodesAlong(size[2], step)) > 1.5 * SketchNodes)
+  while (static_cast<double>(NodesAlong(size[0], step) * NodesAlong(size[1], step) * NodesAlong(size[2], step)) >
+         1.5 * SketchNodes)
   {
     ++step;
   }
@@ -70,18 +72,23 @@ Sketch::Add(const TensorInput & input, const Matrix3 & componentsToRAS, Span sli
     {
       continue;
     }
-    const Matrix3 d = MatrixProduct(MatrixProduct(componentsToRAS, TensorAt(input.tensors, voxel)), MatrixTranspose(componentsToRAS));
-    const double  mean = (d[0][0] + d[1][1] + d[2][2]) / 3;
+    const Matrix3 d =
+      MatrixProduct(MatrixProduct(componentsToRAS, TensorAt(input.tensors, voxel)), MatrixTranspose(componentsToRAS));
+    const double mean = (d[0][0] + d[1][1] + d[2][2]) / 3;
     // DIPY clips the eigenvalues of air to next to nothing.
-    if (d[0][0] > 0 && d[0][0] * d[1][1] > d[0][1] * d[0][1] && MatrixDeterminant(d) > 0.01 * mean * mean * mean && mean > input.limits.negligible && mean < input.limits.ceiling)
+    if (d[0][0] > 0 && d[0][0] * d[1][1] > d[0][1] * d[0][1] && MatrixDeterminant(d) > 0.01 * mean * mean * mean &&
+        mean > input.limits.negligible && mean < input.limits.ceiling)
     {
       const auto at = [&d](int i, int j) { return static_cast<float>(d[i][j]); };
-      points.push_back({ static_cast<std::int32_t>(node), { at(0, 0), at(0, 1), at(0, 2), at(1, 1), at(1, 2), at(2, 2) } });
+      points.push_back(
+        { static_cast<std::int32_t>(node), { at(0, 0), at(0, 1), at(0, 2), at(1, 1), at(1, 2), at(2, 2) } });
     }
   }
 }
 
-Agreement::Agreement(const std::vector<double> & weights, const std::function<Sketch(std::size_t)> & sketchOf, const Limits & limits)
+Agreement::Agreement(const std::vector<double> &                weights,
+                     const std::function<Sketch(std::size_t)> & sketchOf,
+                     const Limits &                             limits)
 {
   const Execution            alone{ 1, {} };
   std::optional<SubjectMean> sums;
@@ -96,22 +103,27 @@ Agreement::Agreement(const std::vector<double> & weights, const std::function<Sk
       members.resize(subject.tensors.box[0].Size());
     }
     sums->Add(subject, weights[i], alone);
-    std::for_each(sketch.points.begin(), sketch.points.end(), [&](const Sketch::Point & point) { ++members[point.node]; });
+    std::for_each(
+      sketch.points.begin(), sketch.points.end(), [&](const Sketch::Point & point) { ++members[point.node]; });
   }
   const Box        box = WholeBox({ static_cast<Index>(members.size()), 1, 1 });
   const VolumeView mean = AllocateVolume(ScalarType::Float32, box, 6, Packing::Interleaved);
   const VolumeView shared = AllocateVolume(ScalarType::UInt8, box, 1, Packing::Planar);
   sums->Write(mean, {}, 0, alone);
   // Where a subject is alone, it is the mean.
-  std::transform(members.begin(), members.end(), shared.At<std::uint8_t>({}), [&](int count) { return count > 1 || weights.size() == 1; });
+  std::transform(members.begin(), members.end(), shared.At<std::uint8_t>({}), [&](int count) {
+    return count > 1 || weights.size() == 1;
+  });
 
   const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
   const double squares = std::inner_product(weights.begin(), weights.end(), weights.begin(), 0.0) / total / total;
   for (std::size_t i = 0; i < weights.size(); ++i)
   {
-    const Comparison found = CompareTensors(Listed(sketchOf(i), limits), { mean, shared, limits }, Identity3, {}, box, alone);
+    const Comparison found =
+      CompareTensors(Listed(sketchOf(i), limits), { mean, shared, limits }, Identity3, {}, box, alone);
     divergences.push_back(found.inBoth >= std::min(FewestShared, box[0].Size() / 4 + 1) ? found.median : NAN);
-    m_Fair.push_back(divergences.back() * (1 - 1 / static_cast<double>(weights.size())) / (1 - 2 * weights[i] / total + squares));
+    m_Fair.push_back(divergences.back() * (1 - 1 / static_cast<double>(weights.size())) /
+                     (1 - 2 * weights[i] / total + squares));
   }
 }
 
@@ -119,7 +131,9 @@ std::optional<Advice>
 Agreement::Doubt(std::size_t subject) const
 {
   std::vector<double> others;
-  std::copy_if(m_Fair.begin(), m_Fair.end(), std::back_inserter(others), [&](const double & each) { return &each != &m_Fair[subject] && !std::isnan(each); });
+  std::copy_if(m_Fair.begin(), m_Fair.end(), std::back_inserter(others), [&](const double & each) {
+    return &each != &m_Fair[subject] && !std::isnan(each);
+  });
   std::sort(others.begin(), others.end());
   const double usual = others.size() < 2 ? NAN : (others[(others.size() - 1) / 2] + others[others.size() / 2]) / 2;
   if (std::isnan(usual) || m_Fair[subject] < std::max(FarRatio * usual, FarDivergence))
@@ -129,8 +143,11 @@ Agreement::Doubt(std::size_t subject) const
   std::ostringstream cause;
   cause.imbue(std::locale::classic());
   cause.precision(2);
-  cause << "is far from the other subjects: its median divergence from their mean is " << divergences[subject] << ", and theirs " << usual;
-  return Advice{ "outlier", std::isnan(m_Fair[subject]) ? "shares next to no voxel with the other subjects" : cause.str(), "check its registration and its frame, or leave it out" };
+  cause << "is far from the other subjects: its median divergence from their mean is " << divergences[subject]
+        << ", and theirs " << usual;
+  return Advice{ "outlier",
+                 std::isnan(m_Fair[subject]) ? "shares next to no voxel with the other subjects" : cause.str(),
+                 "check its registration and its frame, or leave it out" };
 }
 
 } // namespace jdti::core

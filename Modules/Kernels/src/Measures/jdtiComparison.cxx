@@ -176,8 +176,8 @@ CompareTensors(const TensorInput & first,
         double & divergence = result[0][0][i] = 0;
         if (a.HasWeight(i) && b.HasWeight(i))
         {
-          divergence = Divergence(
-            a.Tensor(i), a.Inverse(i), Turned(turn, b.Tensor(i)), Turned(turnInverses, b.Inverse(i)));
+          divergence =
+            Divergence(a.Tensor(i), a.Inverse(i), Turned(turn, b.Tensor(i)), Turned(turnInverses, b.Inverse(i)));
           slice.Add(divergence, { start[0] + i, y, start[2] });
         }
         else

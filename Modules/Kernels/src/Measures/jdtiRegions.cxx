@@ -10,7 +10,12 @@ namespace jdti::core
 {
 
 void
-MeasureRegions(const TensorInput & input, const Matrix3 & componentsToRAS, const ConstVolumeView & labels, const Box & box, const Execution & execution, std::map<std::int64_t, Region> & regions)
+MeasureRegions(const TensorInput &              input,
+               const Matrix3 &                  componentsToRAS,
+               const ConstVolumeView &          labels,
+               const Box &                      box,
+               const Execution &                execution,
+               std::map<std::int64_t, Region> & regions)
 {
   // Only labelled voxels are measured.
   const VolumeView wanted = AllocateVolume(ScalarType::UInt8, box, 1, Packing::Planar);
@@ -18,7 +23,8 @@ MeasureRegions(const TensorInput & input, const Matrix3 & componentsToRAS, const
     const double label = ValueAt(labels, voxel);
     if (!std::isnan(label) && !(label == std::floor(label) && std::abs(label) < 0x1p53))
     {
-      throw std::invalid_argument("holds values that are not whole, and so no labels; move an atlas with 'jdti resample --kind label', and threshold a map of probabilities");
+      throw std::invalid_argument("holds values that are not whole, and so no labels; move an atlas with 'jdti "
+                                  "resample --kind label', and threshold a map of probabilities");
     }
     *wanted.At<std::uint8_t>(voxel) = std::abs(label) > 0 && (!input.mask || ValueAt(input.mask, voxel) != 0) ? 1 : 0;
   });
@@ -41,8 +47,9 @@ MeasureRegions(const TensorInput & input, const Matrix3 & componentsToRAS, const
       return;
     }
     region = label == std::exchange(last, label) ? region : &regions[static_cast<std::int64_t>(label)];
-    const Matrix3 tensor = MatrixProduct(MatrixProduct(componentsToRAS, TensorAt(input.tensors, voxel)), MatrixTranspose(componentsToRAS));
-    const auto    length = [&](int row) { return std::hypot(tensor[row][0], tensor[row][1], tensor[row][2]); };
+    const Matrix3 tensor =
+      MatrixProduct(MatrixProduct(componentsToRAS, TensorAt(input.tensors, voxel)), MatrixTranspose(componentsToRAS));
+    const auto length = [&](int row) { return std::hypot(tensor[row][0], tensor[row][1], tensor[row][2]); };
     if (ValueAt(measures, voxel, 4) == 0 || std::hypot(length(0), length(1), length(2)) >= input.limits.ceiling)
     {
       ++(ValueAt(measures, voxel, 4) == 0 ? region->background : region->wild);

@@ -24,10 +24,10 @@ Square(double x)
 /** Fibres on circles about one coordinate axis, in a tube of elliptical section. */
 struct Bundle
 {
-  Material  tissue;
-  int     axis;
-  Vector3 center;
-  double  radius;
+  Material tissue;
+  int      axis;
+  Vector3  center;
+  double   radius;
   /** Half of the tube's extent along the radius, and along the axis. */
   double thickness, width;
   /** The tube is the part of the ring where the cosine of the angle from `middle` is over `extent`. */

@@ -95,8 +95,9 @@ StoreSizes(Row<T> parts)
   const auto d = PlusIdentity(tensor * (P(1) / trace), P(T(-1) / 3));
   const P    square = Dot(d, d) * (T(1) / 6) + T(1e-12);
   const P    spread = Sqrt(square);
-  const P    determinant = d.xx * (d.yy * d.zz - d.yz * d.yz) + d.xy * (d.xz * d.yz * 2 - d.xy * d.zz) - d.yy * d.xz * d.xz;
-  const P    twiceCosine = Sqrt(Max(determinant / (square * spread * 4) + T(0.5), P(0))) + 1;
+  const P    determinant =
+    d.xx * (d.yy * d.zz - d.yz * d.yz) + d.xy * (d.xz * d.yz * 2 - d.xy * d.zz) - d.yy * d.xz * d.xz;
+  const P twiceCosine = Sqrt(Max(determinant / (square * spread * 4) + T(0.5), P(0))) + 1;
   Keep(trace > 0, MulAdd(spread, twiceCosine, P(T(1) / 3)) * trace).Store(parts[LargestEigenvalueChannel]);
   trace.Store(parts[LargestTraceChannel]);
 }
@@ -346,8 +347,8 @@ Sum(typename LiftedBlock<T>::State & block,
   Index covered = 0;
   for (Index i = 0; i < count; ++i)
   {
-    T * const sum = sums.linear + covered * SumChannels;
-    const T   total = taps[0].total[i] * taps[1].total[i] * taps[2].total[i];
+    T * const          sum = sums.linear + covered * SumChannels;
+    const T            total = taps[0].total[i] * taps[1].total[i] * taps[2].total[i];
     const Footprint<T> nearest(block.voxels, strides, taps, i);
     nearest.Sum().Store(sum);
     if (sums.cubic != nullptr)

@@ -12,7 +12,8 @@ constexpr Index SumChannels = 16;
 constexpr Index ForegroundWeightChannel = LiftedChannels;
 /** In sums under linear weights. */
 constexpr Index TotalWeightChannel = LiftedChannels + 1;
-/** For cubic weights: a voxel's largest eigenvalue and its trace; and in sums, the most that the nearest voxels have. */
+/** For cubic weights: a voxel's largest eigenvalue and its trace; and in sums, the most that the nearest voxels have.
+ */
 constexpr Index LargestEigenvalueChannel = LiftedChannels + 2;
 constexpr Index LargestTraceChannel = LiftedChannels + 3;
 

@@ -40,7 +40,10 @@ struct AxisTaps
 };
 
 double
-Interpolated(const ConstVolumeView & map, const ConstVolumeView & mask, const std::array<AxisTaps, 3> & axes, int component)
+Interpolated(const ConstVolumeView &         map,
+             const ConstVolumeView &         mask,
+             const std::array<AxisTaps, 3> & axes,
+             int                             component)
 {
   double sum = 0, used = 0, all = 0;
   for (const auto & [z, alongZ] : axes[2].taps)
@@ -63,7 +66,12 @@ Interpolated(const ConstVolumeView & map, const ConstVolumeView & mask, const st
 } // namespace
 
 void
-ResampleMap(const ConstVolumeView & map, const ConstVolumeView & mask, const Resampling & resampling, const VolumeView & output, const Box & region, const Execution & execution)
+ResampleMap(const ConstVolumeView & map,
+            const ConstVolumeView & mask,
+            const Resampling &      resampling,
+            const VolumeView &      output,
+            const Box &             region,
+            const Execution &       execution)
 {
   const AffineMap toPoint = OtherWorld * WorldMapOf(resampling.output);
   const AffineMap toIndex = (OtherWorld * WorldMapOf(resampling.input)).Inverse();
@@ -72,15 +80,23 @@ ResampleMap(const ConstVolumeView & map, const ConstVolumeView & mask, const Res
   for (int axis = 0; axis < 3; ++axis)
   {
     const double span = std::hypot(affine.linear[axis][0], affine.linear[axis][1], affine.linear[axis][2]);
-    radius[axis] = resampling.antialias && span > 1.001 ? std::min(span, static_cast<double>(resampling.input.size[axis])) : 1;
+    radius[axis] =
+      resampling.antialias && span > 1.001 ? std::min(span, static_cast<double>(resampling.input.size[axis])) : 1;
   }
   ParallelFor(region[1].Size() * region[2].Size(), execution, [&](Index row, unsigned) {
     std::array<AxisTaps, 3> axes;
-    for (Index3 voxel{ region[0].begin, region[1].begin + row % region[1].Size(), region[2].begin + row / region[1].Size() }; voxel[0] < region[0].end; ++voxel[0])
+    for (Index3 voxel{
+           region[0].begin, region[1].begin + row % region[1].Size(), region[2].begin + row / region[1].Size() };
+         voxel[0] < region[0].end;
+         ++voxel[0])
     {
-      const Vector3 at = resampling.transforms.IsAffine() ? affine(PointOf(voxel)) : toIndex(resampling.transforms.Map(toPoint(PointOf(voxel))).point);
-      const auto    place = [&](int axis) { return axes[axis].Place(at[axis], resampling.input.size[axis], radius[axis], resampling.interpolation); };
-      const bool    inside = place(0) && place(1) && place(2);
+      const Vector3 at = resampling.transforms.IsAffine()
+                           ? affine(PointOf(voxel))
+                           : toIndex(resampling.transforms.Map(toPoint(PointOf(voxel))).point);
+      const auto    place = [&](int axis) {
+        return axes[axis].Place(at[axis], resampling.input.size[axis], radius[axis], resampling.interpolation);
+      };
+      const bool inside = place(0) && place(1) && place(2);
       for (int c = 0; c < output.Components(); ++c)
       {
         const double value = inside ? Interpolated(map, mask, axes, c) : 0;

@@ -151,7 +151,8 @@ Resampling::Meets(const TensorInput & part, bool onlyBeyondWarp) const
   const AffineMap toIndex = (OtherWorld * WorldMapOf(input)).Inverse();
   Index3          lattice{};
   const Index     finest = onlyBeyondWarp ? 24 : 48;
-  std::transform(output.size.begin(), output.size.end(), lattice.begin(), [finest](Index n) { return std::min(n, finest); });
+  std::transform(
+    output.size.begin(), output.size.end(), lattice.begin(), [finest](Index n) { return std::min(n, finest); });
   bool meets = false;
   ForEachIndex(onlyBeyondWarp && transforms.IsAffine() ? Box{} : WholeBox(lattice), [&](const Index3 & node) {
     const auto    along = [&](int axis) { return (2 * node[axis] + 1) * output.size[axis] / (2 * lattice[axis]); };
@@ -168,8 +169,8 @@ Advice
 ShowsBeyondWarp()
 {
   return { "extent",
-                 "a warp covers only a part of the output, and beyond it the input shows again, unmoved",
-                 "take for the output the grid that the registration was made on" };
+           "a warp covers only a part of the output, and beyond it the input shows again, unmoved",
+           "take for the output the grid that the registration was made on" };
 }
 
 void

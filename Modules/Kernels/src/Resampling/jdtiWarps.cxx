@@ -60,7 +60,9 @@ struct VectorGrid
   IsBeyond(const Vector3 & point, double margin) const
   {
     const Vector3 index = toIndex(point);
-    const auto    beyond = [&](int axis) { return index[axis] < -margin || index[axis] > static_cast<double>(size[axis] - 1) + margin; };
+    const auto    beyond = [&](int axis) {
+      return index[axis] < -margin || index[axis] > static_cast<double>(size[axis] - 1) + margin;
+    };
     return beyond(0) || beyond(1) || beyond(2);
   }
 

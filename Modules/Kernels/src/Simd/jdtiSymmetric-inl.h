@@ -228,7 +228,7 @@ HWY_NOINLINE Symmetric<T>
 /** Whether a finite tensor is over the ceiling of Limits, of which this takes the reciprocal. */
 template <typename T>
 HWY_INLINE Flags<T>
-IsWild(const Symmetric<T> & a, Pack<T> overCeiling)
+           IsWild(const Symmetric<T> & a, Pack<T> overCeiling)
 {
   const Symmetric<T> relative = a * overCeiling;
   return !(Dot(relative, relative) < 1);

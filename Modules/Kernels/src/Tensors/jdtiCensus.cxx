@@ -61,7 +61,8 @@ CountSlice(const TensorInput & input, Index z, const VolumeView & copy)
       Six         tensor{};
       for (int c = 0; c < 6 && inside; ++c)
       {
-        tensor[c] = whole ? in[view.componentOffset[above[c]]] / 2 + in[view.componentOffset[below[c]]] / 2 : in[view.componentOffset[c]];
+        tensor[c] = whole ? in[view.componentOffset[above[c]]] / 2 + in[view.componentOffset[below[c]]] / 2
+                          : in[view.componentOffset[c]];
       }
       const bool foreground = Count(tensor, input, census);
       TOut *     out = copy ? copy.At<TOut>({ x, y, z }) : nullptr;

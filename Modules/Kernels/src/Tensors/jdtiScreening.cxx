@@ -47,7 +47,8 @@ MarkForeground(const ConstVolumeView & view, double negligible, const VolumeView
   ForEachIndex(view.box, [&](const Index3 & voxel) {
     *mask.At<std::uint8_t>(voxel) =
       std::any_of(view.componentOffset.begin(), view.componentOffset.end(), [&](Index at) {
-        return std::abs(view.type == ScalarType::Float32 ? view.At<float>(voxel)[at] : view.At<double>(voxel)[at]) > negligible;
+        return std::abs(view.type == ScalarType::Float32 ? view.At<float>(voxel)[at] : view.At<double>(voxel)[at]) >
+               negligible;
       });
   });
 }

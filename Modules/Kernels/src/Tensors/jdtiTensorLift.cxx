@@ -42,7 +42,7 @@ LoadCandidates(const TensorInput & input, Index3 start, Index count, Row<T> tens
 
 /** Of the lanes that are set in a pack that starts at voxel `first`. */
 HWY_INLINE std::int64_t
-CountWithin(Span counted, Index first, unsigned lanes)
+           CountWithin(Span counted, Index first, unsigned lanes)
 {
   std::int64_t count = 0;
   for (; lanes != 0; lanes &= lanes - 1)

@@ -34,7 +34,8 @@ constexpr double OverFibres = 1.3;
 /** Where no block is fibrous, it counts for no more than this times a low quantile of them all. */
 constexpr double OverSlowest = 1.5;
 constexpr double SlowQuantile = 0.02;
-/** Those of the fastest fluid. A fit of signals that are zero gives a huge sphere, so spheres must be more plentiful. */
+/** Those of the fastest fluid. A fit of signals that are zero gives a huge sphere, so spheres must be more plentiful.
+ */
 constexpr double FastQuantile = 0.99;
 constexpr double FastQuantileOfSpheres = 0.9;
 /** Free water over living tissue. A mask may leave out the fluid, so at least this much is allowed for. */
@@ -104,7 +105,9 @@ SolidOf(const Block & block, const SampledVoxel * voxels)
   std::nth_element(radial.begin(), upperQuartile, radial.begin() + block.count);
   const double roundness = MeanDiffusivity(mean) / FrobeniusNorm(mean);
   const double squaredFA = 1.5 * (1 - 3 * roundness * roundness);
-  return { MeanDiffusivity(mean), *upperQuartile, squaredFA > FibrousFA * FibrousFA, voxels[0].condition > ConditionOfSphere };
+  return {
+    MeanDiffusivity(mean), *upperQuartile, squaredFA > FibrousFA * FibrousFA, voxels[0].condition > ConditionOfSphere
+  };
 }
 
 /** Fills in the foreground voxels of a sample, and returns its solid blocks. */
@@ -182,12 +185,14 @@ MedianOf(const std::vector<double> & values)
 double
 ScaleOf(const std::vector<Solid> & solids, const std::vector<SampledVoxel> & voxels)
 {
-  if (const auto blocks = DiffusivitiesOf(solids, [](const Solid & solid) { return solid.shaped; }); blocks.size() >= FewestSolids)
+  if (const auto blocks = DiffusivitiesOf(solids, [](const Solid & solid) { return solid.shaped; });
+      blocks.size() >= FewestSolids)
   {
     return WeightedMedian(blocks);
   }
   const auto sound = [](const SampledVoxel & voxel) { return voxel.condition < WorstCondition; };
-  const auto shaped = DiffusivitiesOf(voxels, [&](const SampledVoxel & voxel) { return sound(voxel) && voxel.condition > ConditionOfSphere; });
+  const auto shaped = DiffusivitiesOf(
+    voxels, [&](const SampledVoxel & voxel) { return sound(voxel) && voxel.condition > ConditionOfSphere; });
   return shaped.empty() ? WeightedMedian(DiffusivitiesOf(voxels, sound)) : MedianOf(shaped).Value();
 }
 
@@ -206,7 +211,9 @@ Rounded(double value)
 bool
 IsTissue(const Block & block)
 {
-  return HasEvenSize(block) && std::all_of(block.voxels.begin(), block.voxels.begin() + block.count, [](const Six & tensor) { return ConditionOf(tensor) < WorstCondition; });
+  return HasEvenSize(block) && std::all_of(block.voxels.begin(),
+                                           block.voxels.begin() + block.count,
+                                           [](const Six & tensor) { return ConditionOf(tensor) < WorstCondition; });
 }
 
 Tissue::Tissue(const TensorSample & sample, Order order)
@@ -230,11 +237,15 @@ Tissue::Tissue(const TensorSample & sample, Order order)
 
   // The median of the fibrous blocks is the tissue's in any fluid, and a lesion hardly moves it.
   const std::vector<double> matter = DiffusivitiesOf(m_Solids, isMatter);
-  const std::vector<double> fibres = DiffusivitiesOf(m_Solids, [&](const Solid & solid) { return isMatter(solid) && solid.fibrous; });
-  m_Tissue = fibres.size() >= FewestSolids ? OverFibres * QuantileOfSolids(fibres, 0.5) : OverSlowest * QuantileOfSolids(matter, SlowQuantile);
+  const std::vector<double> fibres =
+    DiffusivitiesOf(m_Solids, [&](const Solid & solid) { return isMatter(solid) && solid.fibrous; });
+  m_Tissue = fibres.size() >= FewestSolids ? OverFibres * QuantileOfSolids(fibres, 0.5)
+                                           : OverSlowest * QuantileOfSolids(matter, SlowQuantile);
 
-  const std::vector<double> shaped = DiffusivitiesOf(m_Solids, [&](const Solid & solid) { return isMatter(solid) && solid.shaped; });
-  const double fluid = std::max(QuantileOfSolids(shaped, FastQuantile), QuantileOfSolids(matter, FastQuantileOfSpheres));
+  const std::vector<double> shaped =
+    DiffusivitiesOf(m_Solids, [&](const Solid & solid) { return isMatter(solid) && solid.shaped; });
+  const double fluid =
+    std::max(QuantileOfSolids(shaped, FastQuantile), QuantileOfSolids(matter, FastQuantileOfSpheres));
 
   const bool solidOnly = m_Tissue > 0 && UnsoundShare() > AiryShare;
   m_Diffusivities = MedianOf(DiffusivitiesOf(
@@ -242,7 +253,9 @@ Tissue::Tissue(const TensorSample & sample, Order order)
 
   // With no solid block to show the fluid, only what no fluid could be is wild.
   m_Ceiling = fluid > 0 ? CeilingRatio * std::max(fluid, WaterRatio * Diffusivity()) : scale / SlowestShare;
-  m_Wild = std::count_if(voxels.begin(), voxels.end(), [this](const SampledVoxel & voxel) { return m_Ceiling > 0 && voxel.norm >= m_Ceiling; });
+  m_Wild = std::count_if(voxels.begin(), voxels.end(), [this](const SampledVoxel & voxel) {
+    return m_Ceiling > 0 && voxel.norm >= m_Ceiling;
+  });
 }
 
 Tissue
@@ -291,7 +304,8 @@ Tissue::Pool(const Tissue & other)
 double
 Tissue::ShareOfNoise(double floor) const
 {
-  const auto count = std::count_if(m_Unsound.begin(), m_Unsound.end(), [floor](double least) { return least <= floor; });
+  const auto count =
+    std::count_if(m_Unsound.begin(), m_Unsound.end(), [floor](double least) { return least <= floor; });
   return static_cast<double>(count) / static_cast<double>(std::max<std::size_t>(m_Foreground, 1));
 }
 
@@ -301,9 +315,10 @@ Tissue::Doubts(const Limits & limits, bool masked) const
   std::vector<Advice> doubts;
   const double        floor = limits.floor;
   // What the automatic floor takes for background is no tissue, whatever floor is given.
-  const auto reshaped = DiffusivitiesOf(m_Solids, [floor, negligible = BackgroundOnly().negligible](const Solid & solid) {
-    return solid.smallest < floor && solid.diffusivity > negligible;
-  });
+  const auto reshaped =
+    DiffusivitiesOf(m_Solids, [floor, negligible = BackgroundOnly().negligible](const Solid & solid) {
+      return solid.smallest < floor && solid.diffusivity > negligible;
+    });
   if (reshaped.size() >= FewestSolids / 2)
   {
     const double slow = WeightedMedian(reshaped);
@@ -325,7 +340,8 @@ Tissue::Doubts(const Limits & limits, bool masked) const
   if (m_Wild > 0 && floor > 0 && std::isinf(limits.ceiling))
   {
     doubts.push_back({ "wild",
-                       "holds tensors far larger than its tissue's, as failed fits are, and with a given floor they spread to their neighbours",
+                       "holds tensors far larger than its tissue's, as failed fits are, and with a given floor they "
+                       "spread to their neighbours",
                        "leave out the {floor}, or give a {mask} that leaves them out" });
   }
   return doubts;

@@ -131,7 +131,9 @@ DecideOrder(const OrderClaims & claims, const OrderEvidence & evidence)
                           claims.stated ? Basis::Stated : (claims.given ? Basis::Given : Basis::Detected) };
     if (10 * evidence.rotations > evidence.voxels)
     {
-      verdict.objection = { "order", "holds eigenvectors or rotations, and not tensors", "give the tensors, such as the quadratic_form of DIPY's fit" };
+      verdict.objection = { "order",
+                            "holds eigenvectors or rotations, and not tensors",
+                            "give the tensors, such as the quadratic_form of DIPY's fit" };
     }
     else if (verdict.basis == Basis::Detected && 2 * evidence.asymmetric > evidence.voxels)
     {

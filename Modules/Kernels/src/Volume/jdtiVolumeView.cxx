@@ -45,7 +45,7 @@ public:
       return {};
     }
     const auto chosen = std::find_if(m_Blocks.begin(), m_Blocks.end() - 1, fits);
-    KeptBlock      block = std::move(*chosen);
+    KeptBlock  block = std::move(*chosen);
     m_Blocks.erase(chosen);
     return fits(block) ? std::move(block) : KeptBlock{};
   }
@@ -80,9 +80,9 @@ public:
   }
 
 private:
-  std::mutex         m_Mutex;
+  std::mutex             m_Mutex;
   std::vector<KeptBlock> m_Blocks;
-  int                m_Users = 0;
+  int                    m_Users = 0;
 };
 
 SpareBlocks &
@@ -111,11 +111,11 @@ AllocateBytes(Index bytes)
   const Index     alignment = bytes >= HugePage / 2 ? HugePage : 64;
   const FreeBlock release{ alignment, (std::max<Index>(bytes, 1) + alignment - 1) / alignment * alignment };
   const bool      reusable = SpareBlocks::Suit(release.bytes);
-  KeptBlock           block = reusable ? Spares().Take(release.bytes) : KeptBlock{};
+  KeptBlock       block = reusable ? Spares().Take(release.bytes) : KeptBlock{};
   if (!block)
   {
-    block =
-      KeptBlock(::operator new(static_cast<std::size_t>(release.bytes), static_cast<std::align_val_t>(alignment)), release);
+    block = KeptBlock(::operator new(static_cast<std::size_t>(release.bytes), static_cast<std::align_val_t>(alignment)),
+                      release);
     AdviseHugePages(block.get(), release.bytes);
   }
   if (!reusable)
