@@ -73,7 +73,7 @@ def scores(name: str, snr: float | None, trials: Array) -> Array:
             results, claims = [], []
             for part, (source, survey, limits) in enumerate(parts):
                 denoising = _core.Denoising(scan.mask.shape, scan.spacing.tolist(), 1, None).tuned(tuning)
-                # The check's choice would jump between neighbouring trials, so it is made again only for its own constant.
+                # The check's choice would jump between trials, so it is made again only for its own constant.
                 key = with_scan, part, tuning["errorOverResiduals"] * with_scan
                 if key not in checked:
                     checked[key] = denoising.learned(survey, limits, 1)
@@ -85,7 +85,7 @@ def scores(name: str, snr: float | None, trials: Array) -> Array:
 
 
 def cost(found: Array) -> float:
-    """Of cases, modes and scores. A bias counts beyond 0.018, and for less with noise added, where the score has its own."""
+    """Of cases, modes and scores. A bias counts beyond 0.018; with noise added, where it is less sure, for less."""
     shape, anisotropy, bias, white, claim = np.moveaxis(found, -1, 0)
     errors = np.log(np.maximum(shape**2 * anisotropy * np.abs(white) ** 0.3, 1e-3))
     plain, noisy = np.s_[0::2], np.s_[1::2]
@@ -125,15 +125,13 @@ def main(score_all: Callable[[Array], Array], rounds: int) -> None:
 
     found = score_all(fitted + around)
     held_out = score_all(np.array([fitted + step(found, sites != site, LONGEST_STEP / 2) for site in SITES]))
-    print(
-        "\n| Scan | Tensors only | With the scan | Claimed | Site left out: tensors only | With the scan |\n|---|---|---|---|---|---|"
-    )
+    print("\n| Scan | Tensors only | With the scan | Claimed | Site left out: tensors only | With the scan |")
+    print("|---" * 6 + "|")
     for index, (site, name, snr) in enumerate(CASES):
         own, other = found[index, 0], held_out[index, list(SITES).index(site)]
         claim = "" if np.isnan(own[1, 4]) else f"{own[1, 4]:.2f}"
-        print(
-            f"| `{name}`{', noisier' if snr else ''} | {cell(own[0])} | {cell(own[1])} | {claim} | {cell(other[0])} | {cell(other[1])} |"
-        )
+        cells = f"`{name}`" + ", noisier" * bool(snr), *map(cell, own), claim, *map(cell, other)
+        print("|", " | ".join(cells), "|")
 
 
 if __name__ == "__main__":

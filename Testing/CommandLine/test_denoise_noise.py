@@ -10,8 +10,9 @@ import simulation as sim
 from accuracy import Benchmark
 from real_brains import scan_folder
 from real_fits import fit_by_dipy, fit_by_mrtrix
-from real_scans import public_scan, shape_of, weighted_fit
+from real_scans import public_scan, scan_in, shape_of, weighted_fit
 from scipy.spatial.transform import Rotation
+from whole_scans import WholeScan
 
 AFFINE = np.diag([-2.0, 2, 2, 1])
 TRUTH = sim.tangle((26, 24, 22), seed=5)
@@ -80,6 +81,7 @@ BASELINE = {
 }
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize("name", BASELINE)
 def test_real_scans_keep_their_stored_scores(programs, data, tmp_path, monkeypatch, name):
     monkeypatch.chdir(tmp_path)
@@ -89,7 +91,7 @@ def test_real_scans_keep_their_stored_scores(programs, data, tmp_path, monkeypat
     scores = [scan.score(Benchmark(programs, data).denoise_parts(scan, given)) for given in (False, True)]
     found = [ratio for score in scores for ratio in (score.shape, score.anisotropy)]
     assert found == pytest.approx(BASELINE[name], abs=0.004) and max(found) < 1
-    assert all(abs(score.bias) < max(0.025, scan.score(scan.fits).bias) for score in scores)
+    assert abs(scores[0].bias) < 0.03 and abs(scores[1].bias) < 0.02
 
 
 @pytest.mark.parametrize("name", ["axis", "ortho"])
@@ -242,3 +244,53 @@ def test_threads_and_slabs_change_no_byte_with_a_scan(denoise, save_scan):
     tiled, signals = (np.tile(values, (3, 3, 2, 1)) for values in (FIT, SCAN[0]))
     expected = denoise(tiled, *save_scan(signals, *SCAN[1:]), "--threads", 1)[0]
     np.testing.assert_array_equal(denoise(tiled, *OPTIONS, "--threads", 3, "--max-memory", 16)[0], expected)
+
+
+@pytest.mark.parametrize("width", [0, 0.38, 0.48, 0.6])
+def test_with_the_scan_there_is_no_cliff_and_the_error_left_is_told(denoise, save_scan, width):
+    """From tensors alone, the error jumps to over 0.75 between the middle two widths."""
+    scan = sim.acquire(TRUTH, 20, seed=1, noise_width=width)
+    fit = sim.fit(*scan)
+    result, found = denoise(fit, *save_scan(*scan))
+    tissue = sim.foreground(TRUTH) & (sim.mean_diffusivity(TRUTH) < 1.2e-3)
+    left = np.linalg.norm(shape_of(result - TRUTH)[tissue]) / np.linalg.norm(shape_of(fit - TRUTH)[tissue])
+    assert sim.tensor_error(result, TRUTH) / sim.tensor_error(fit, TRUTH) < (0.56 if width < 0.5 else 0.7)
+    assert found["error_left"] == pytest.approx(left, abs=0.12) and "of the error" in found["notes"][-1]
+    assert denoise(fit)[1]["error_left"] is None
+    assert denoise(fit, *OPTIONS, "--strength", 0)[1]["error_left"] == pytest.approx(1, abs=0.02)
+
+
+def test_a_small_lesion_keeps_its_contrast(denoise, save_scan):
+    """Release 1.1 kept 0.97 of it."""
+    truth = np.tile([1.4e-3, 0, 0, 4e-4, 0, 4e-4], (24, 24, 24, 1))
+    lesions = (np.indices(truth.shape[:3]) % 8 // 2 == 2).all(axis=0)
+    truth[lesions] = [1.1e-3, 0, 0, 9e-4, 0, 9e-4]
+    scan = sim.acquire(truth, 20, seed=1)
+    for options in (), save_scan(*scan):
+        found, true = (sim.fractional_anisotropy(each) for each in (denoise(sim.fit(*scan), *options)[0], truth))
+        assert (found[~lesions].mean() - found[lesions].mean()) / np.ptp(true) > 0.92
+
+
+def test_fine_structure_is_doubted_from_tensors_and_kept_with_the_scan(programs, data, denoise, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    scan = scan_in(WholeScan.named(data, "liquid_crystal").folder)
+    assert denoise(scan.fits[0])[1]["topics"] == ["level"]
+    score = scan.score(Benchmark(programs, data).denoise_parts(scan, True))
+    assert max(score.shape, score.anisotropy) < 1.01
+
+
+def test_the_level_is_that_of_the_shells_and_volumes_that_were_fitted(denoise, save_scan):
+    random = np.random.default_rng(0)
+    b_values = np.repeat([0.0, 1000, 2000, 3000], [4, 15, 20, 30])
+    directions = sim.spread_directions(len(b_values), random)[random.permutation(len(b_values))]
+    felt = np.log1p(b_values * 2.4e-4) / 2.4e-4
+    signals = 1e3 * np.exp(-sim.design(felt, directions) @ [1e-3, 0, 0, 7e-4, 0, 7e-4]) + random.normal(
+        0, 30, (16, 16, 16, len(felt))
+    )
+    signals[..., 9] = np.nan
+    for highest in 1000, 2000, 3000:
+        used = (b_values <= highest) & (np.arange(len(felt)) != 9)
+        fit = weighted_fit(signals[..., used].reshape(-1, used.sum()), b_values[used], directions[used])
+        level = np.sqrt(shape_of(fit).var(axis=0).sum() / 5) / sim.mean_diffusivity(fit).mean()
+        found = denoise(fit.reshape(16, 16, 16, 6), *save_scan(signals, b_values, directions))[1]
+        assert found["topics"] == [] and found["noise"] == pytest.approx(level, rel=0.25), highest

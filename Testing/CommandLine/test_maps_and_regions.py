@@ -64,7 +64,7 @@ def test_a_map_goes_through_the_chain_as_in_simpleitk(cli):
 def test_a_map_agrees_with_mrtransform(cli, run_peer, interpolation):
     np.savetxt("m.txt", nib.affines.from_matvec(nib.eulerangles.euler2mat(0.05, 0.02), [1, -1, 0.5]))
     cli("resample", "map.nii", "out.nii", "--like", "like.nii", "-t", "mrtrix:m.txt", "--interpolation", interpolation)
-    peer = "-template like.nii -linear m.txt -oversample 1 -strides like.nii -interp".split()
+    peer = ["-template", "like.nii", "-linear", "m.txt", "-oversample", "1", "-strides", "like.nii", "-interp"]
     run_peer("mrtransform", "map.nii", "peer.nii", *peer, interpolation)
     # MRtrix's linear weights fade in the outer half voxel.
     inner = ndimage.binary_erosion(values_of("peer.nii") != 0, iterations=3)
@@ -123,18 +123,20 @@ def test_regions_agree_with_mrstats_and_numpy(cli, run_peer):
     assert [(row["file"], int(row["label"])) for row in rows] == [
         (f, k) for f in ("fsl.nii", "mrtrix.nii") for k in (3, 17, 100, 2035)
     ]
-    run_peer("tensor2metric", "mrtrix.nii", *"-fa fa.nii -adc md.nii -ad ad.nii -rd rd.nii".split())
+    run_peer("tensor2metric", "mrtrix.nii", *["-fa", "fa.nii", "-adc", "md.nii", "-ad", "ad.nii", "-rd", "rd.nii"])
     for row in rows:
-        inside = (LABELS == int(row["label"])) & WORLD.any((3, 4))
+        inside = (int(row["label"]) == LABELS) & WORLD.any((3, 4))
         assert (int(row["voxels"]), int(row["background_voxels"])) == (
             inside.sum(),
-            (LABELS == int(row["label"])).sum() - inside.sum(),
+            (int(row["label"]) == LABELS).sum() - inside.sum(),
         )
         assert float(row["volume_mm3"]) == pytest.approx(15 * inside.sum(), rel=1e-5)
         assert_allclose([float(row[f"d{a}{a}_mean"]) for a in "xyz"], WORLD[inside].mean(0).diagonal(), rtol=1e-5)
         save("region.nii", np.uint8(inside))
         for name in ("fa", "md", "ad", "rd") if row["file"] == "fsl.nii" else ():
-            peer = run_peer("mrstats", f"{name}.nii", *"-mask region.nii -output mean -output std".split()).stdout
+            peer = run_peer(
+                "mrstats", f"{name}.nii", *["-mask", "region.nii", "-output", "mean", "-output", "std"]
+            ).stdout
             assert_allclose([float(row[f"{name}_mean"]), float(row[f"{name}_sd"])], np.float64(peer.split()), rtol=1e-4)
     nib.load("labels.nii").as_reoriented([[2, -1], [0, 1], [1, 1]]).to_filename("other.nii")
     assert table_of(cli, "fsl.nii", "--labels", "other.nii", "--max-memory", 1, "--threads", 1) == rows[:4]
@@ -150,8 +152,10 @@ def test_an_empty_region_has_empty_cells_and_a_wild_fit_is_left_out(cli):
 
 
 TABLES = {
-    "freesurfer": "#No. Label Name:   R   G   B   A\n\n0   Unknown  0 0 0 0\n3\tLeft-Cortex\t205 62 78 0\n17  Hippocampe-é  220 216 20 0 # old\n",
-    "snap": '# IDX -R- -G- -B- -A-- VIS MSH LABEL\n    3   255 0 0    1  1  1    "Left-Cortex"\n   17  0 255 0  0.5 1 1  "Hippocampe-é"\n',
+    "freesurfer": "#No. Label Name:   R   G   B   A\n\n0   Unknown  0 0 0 0\n3\tLeft-Cortex\t205 62 78 0\n"
+    "17  Hippocampe-é  220 216 20 0 # old\n",
+    "snap": '# IDX -R- -G- -B- -A-- VIS MSH LABEL\n    3   255 0 0    1  1  1    "Left-Cortex"\n'
+    '   17  0 255 0  0.5 1 1  "Hippocampe-é"\n',
     "bids": "color\tindex\tname\tabbreviation\nff0000\t3\tLeft-Cortex\tLC\n00ff00\t17\tHippocampe-é\tn/a\n",
     "csv": '"index","name"\n3,"Left-Cortex"\n17,Hippocampe-é\n,\n',
     "semicolons": "sep=;\nIndex;Name\n3;Left-Cortex\n17;Hippocampe-é",

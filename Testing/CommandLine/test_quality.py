@@ -100,7 +100,8 @@ def test_pictures_are_upright_whatever_the_storage(run_jdti, tmp_path, layout, h
 def test_the_page_sorts_and_enlarges_in_chromium(run_jdti, run_peer, study, tmp_path):
     run_jdti("qc", *study, ODD, "missing.nii", "-o", "q.html", "--csv", "q.csv")
     script = """<script>
-    const names = () => [...body.rows].map(row => row.cells[0].dataset.key), heading = document.querySelectorAll("th")[7];
+    const names = () => [...body.rows].map(row => row.cells[0].dataset.key);
+    const heading = document.querySelectorAll("th")[7];
     const seen = [0, 1].map(() => (heading.firstChild.click(), names()));
     document.querySelector(".plane").click();
     const sizes = [dialog, body].map(each => each.querySelector("img").width);

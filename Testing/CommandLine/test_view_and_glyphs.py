@@ -261,3 +261,28 @@ def test_example_draws_and_quits(programs, run_peer, phantom, tmp_path):
             finally:
                 example.kill()
     assert (np.ptp(picture, axis=1) > 50).sum() > 1000
+
+
+def test_maps_backdrops_and_colour_fa_alone_are_drawn_bright_and_upright(run_jdti, programs, tmp_path):
+    if not (programs / "jdti-viewer").exists():
+        pytest.skip("built without VTK")
+
+    def picture(*words):
+        environment = os.environ | {"ASAN_OPTIONS": "detect_leaks=0"}
+        run_jdti("view", *words, "--screenshot", "p.png", "--size", "800,400", "--force", cwd=tmp_path, env=environment)
+        return np.asarray(Image.open(tmp_path / "p.png").convert("RGB"))[40:340].astype(int)
+
+    tensors = np.zeros((12, 10, 5, 6), np.float32)
+    tensors[2:10, 2:8] = [1.7e-3, 0, 0, 3e-4, 0, 3e-4]
+    for name, angles in ("straight.nii", (0, 0, 0)), ("tilted.nii", (0.5, 0.3, 0.2)):
+        turn = 2 * nib.eulerangles.euler2mat(*angles)
+        nib.Nifti1Image(tensors, nib.affines.from_matvec(turn, -turn @ [5.5, 4.5, 2])).to_filename(tmp_path / name)
+    both = picture("tilted.nii", "straight.nii", "--no-glyphs", "--color", "fa").min(axis=2) > 240
+    assert both[:, :400].mean() > 0.5 and (both[:, :400] != both[:, 400:]).mean() < 0.02
+    assert (picture("straight.nii", "--no-glyphs")[150, 400] == [255, 0, 0]).all()
+
+    ramp = nib.affines.from_matvec(np.eye(3), [-20, -20, -20])
+    nib.Nifti1Image(np.float32(np.indices((40, 40, 40))[0] + 1), ramp).to_filename(tmp_path / "ramp.nii")
+    for words in ["ramp.nii"], ["straight.nii", "--backdrop", "ramp.nii", "--no-glyphs"]:
+        # The subject's right is on the left.
+        assert picture(*words)[100, 300, 1] > picture(*words)[100, 500, 1] + 50

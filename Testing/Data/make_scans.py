@@ -25,14 +25,14 @@ FIBERCUP = "exampleSite/static/data/fibercup/"
 def digest(folder: Path) -> str:
     """Of the signals, the place and the table, rounded so that no converter's formatting matters."""
     scan = nib.load(folder / "dwi.nii.gz")
-    parts = scan.get_fdata(dtype=np.float32), scan.affine.round(2), np.loadtxt(folder / "dwi.bval").round()
-    parts += (np.loadtxt(folder / "dwi.bvec").round(3),)
+    b_values, directions = np.loadtxt(folder / "dwi.bval"), np.loadtxt(folder / "dwi.bvec")
+    parts = scan.get_fdata(dtype=np.float32), scan.affine.round(2), b_values.round(), directions.round(3)
     return hashlib.sha256(b"".join((np.ascontiguousarray(part, "<f4") + 0).tobytes() for part in parts)).hexdigest()
 
 
 def download(address: str, commit: str, prefixes: list[str], folder: Path) -> list[Path]:
-    def git(*arguments: str, **options: bytes) -> bytes:
-        return subprocess.run(["git", "-C", folder, *arguments], check=True, capture_output=True, **options).stdout
+    def git(*arguments: str, listed: bytes = b"") -> bytes:
+        return subprocess.run(["git", "-C", folder, *arguments], check=True, capture_output=True, input=listed).stdout
 
     git("init")
     git("remote", "add", "origin", address)
@@ -40,7 +40,7 @@ def download(address: str, commit: str, prefixes: list[str], folder: Path) -> li
     names = git("ls-tree", "-r", "-z", "--name-only", commit).decode().split("\0")
     wanted = [name for name in names if name.startswith(tuple(prefixes))]
     listed = "\0".join(wanted).encode()
-    git("--literal-pathspecs", "checkout", commit, "--pathspec-from-file=-", "--pathspec-file-nul", input=listed)
+    git("--literal-pathspecs", "checkout", commit, "--pathspec-from-file=-", "--pathspec-file-nul", listed=listed)
     return [folder / name for name in wanted]
 
 
@@ -64,7 +64,7 @@ def from_fibercup(files: list[Path], b_value: int, folder: Path) -> None:
     shutil.copy(named["wm.nii.gz"], folder / "mask.nii.gz")
     directions = np.loadtxt(named["grad64.txt"])[:, :3] * [-1, 1, 1]
     np.savetxt(folder / "dwi.bvec", directions.T, "%.6f")
-    np.savetxt(folder / "dwi.bval", b_value * directions.any(axis=1)[None], "%d")
+    np.savetxt(folder / "dwi.bval", b_value * np.atleast_2d(directions.any(axis=1)), "%d")
 
 
 def make_mask(folder: Path, is_cord: bool) -> None:

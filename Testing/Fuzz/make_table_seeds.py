@@ -5,7 +5,8 @@ from pathlib import Path
 
 DIRECTIONS = ["0 0 0", "1 0 0", "0 1 0", "0 0 1", ".7 .7 0", ".7 0 .7", "0 .7 .7", ".7 -.7 0", ".7 0 -.7"]
 ROWS = [f"{each} {1000 * (n > 0)}" for n, each in enumerate(DIRECTIONS)]
-NRRD = "NRRD0005\ntype: uchar\ndimension: 4\nsizes: 10 1 1 1\nkinds: list space space space\nencoding: raw\nDWMRI_b-value:=1000\n"
+NRRD = "NRRD0005\ntype: uchar\ndimension: 4\nsizes: 10 1 1 1\nkinds: list space space space\n"
+NRRD += "encoding: raw\nDWMRI_b-value:=1000\n"
 MIF = "mrtrix image\ndim: 1,1,1,9\nvox: 1,1,1,1\nlayout: +0,+1,+2,+3\ndatatype: UInt8\n"
 SEEDS = {
     "grad": "\n".join(ROWS),

@@ -46,6 +46,8 @@ def scan():
 
 @pytest.mark.heavy
 def test_the_manuals_samples(root, scan, tmp_path, monkeypatch):
+    import zarr
+
     monkeypatch.chdir(tmp_path)
     random, world = np.random.default_rng(0), random_tensors()
     for name in "dti_tensor", "template":

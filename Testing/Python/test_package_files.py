@@ -321,3 +321,21 @@ def test_a_nipype_workflow_equals_the_commands(cli, tmp_path, monkeypatch):
     cli("smooth", "2.nii", "3.nii", "--sigma", 2)
     cli("downsample", "3.nii", "4.nii", "--factor", "2,2,1")
     assert_close(nib.load("flow/downsample/half.nii.gz").dataobj, nib.load("4.nii").dataobj)
+
+
+@pytest.mark.heavy
+def test_nipype_sees_a_changed_matrix_and_hands_on_detached_data(cli, tmp_path, monkeypatch):
+    monkeypatch.setenv("NO_ET", "1")
+    from jdti.nipype import Resample, Smooth
+    from nipype import Node, Workflow
+
+    cli("convert", "fsl.nii", "t.nhdr")
+    results = []
+    for shift in 0, 4:
+        np.savetxt("m.mat", nib.affines.from_matvec(np.eye(3), [shift, 0, 0]))
+        flow, source = Workflow("flow", base_dir=str(tmp_path)), str(tmp_path / "t.nhdr")
+        move = Node(Resample(like_file=source, transforms=[f"fsl:{tmp_path}/m.mat"]), "move")
+        flow.connect(Node(Smooth(in_file=source), "smooth"), "out_file", move, "in_file")
+        flow.run()
+        results.append(jdti.load(tmp_path / "flow/move/t_smooth_resample.nrrd").array)
+    assert not np.array_equal(*results)

@@ -1,4 +1,4 @@
-"""Holds every later release to what the earlier ones promised. Each wrote the files of its folder, which never change."""
+"""Holds every later release to what the earlier ones promised. Each wrote its folder, which never changes."""
 
 import inspect
 import json

@@ -54,7 +54,7 @@ def denoise(
         strength: Multiplies the noise to remove.
         noise: The relative error of a diffusivity, such as 0.08. By default it is found from the data, and logged.
         dwi: The scan that was fitted, to measure the noise from and to check the result against: an array, an image
-            or a path, on the image's grid, with 8 volumes or more along its last axis. The error that is left is logged.
+            or a path, on the image's grid, with 8 volumes or more along its last axis. The error left is logged.
         bval, bvec, grad: Its table, as for `fit`, but in any frame.
 
     Returns:

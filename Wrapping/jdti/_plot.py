@@ -43,7 +43,7 @@ def plot(
     """Draws a slice of ellipses over FA, coloured by direction. It needs matplotlib, but no display.
 
     Args:
-        image: As for `smooth`, whose other keywords mean the same here. An image may also be a map, which is drawn alone.
+        image: As for `smooth`, whose other keywords mean the same here. A map is drawn alone.
         other: Drawn beside it at the same place and scale, such as the image after filtering. It may be on any grid.
         plane: The voxel slices nearest to this plane. The subject's right is on the left, as in `jdti view`.
             An array has no place in the world, so its axes are labelled x, y and z.
@@ -199,7 +199,7 @@ class _Subject:
     def of(cls, given: Any, mask: Any, settings: Settings) -> "_Subject":
         if is_image(given) and values_in(given) in (1, 3):
             image = _map_of(given)
-            filled = (np.abs(image.array) > 0).reshape(*image.shape[:3], -1).any(axis=3)
+            filled = np.asarray((np.abs(image.array) > 0).reshape(*image.shape[:3], -1).any(axis=3))
             return cls(image, image.affine, filled, image._path, True)
         volume = open_grid(given.compute() if is_lazy(given) else given)
         with Call("convert", settings, needs_frame=True) as call:

@@ -24,7 +24,7 @@ AS_THEY_ARE = _AsTheyAre(0)
 
 # fmt: off
 @overload
-def mean(
+def mean(  # type: ignore[overload-overlap]
     images: Iterable[Path], weights: Weights = ..., *, dispersion: Literal[False] = ..., min_coverage: float = ...,
     mask: Any = ..., floor: Floor = ..., order: Order | None = ..., frame: Frame | None = ...,
     count: Literal[False] = ..., threads: int | None = ...,

@@ -1,4 +1,4 @@
-"""The operations on Dask arrays. Nothing is computed at the call, and each block gets the result of the whole volume."""
+"""The operations on Dask arrays. Nothing is computed at the call, and each block gets the whole volume's result."""
 
 from collections.abc import Sequence
 from typing import Any

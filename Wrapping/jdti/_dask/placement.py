@@ -11,7 +11,7 @@ T = TypeVar("T")
 
 
 def kernel_axes(size: Sequence[int], output: Sequence[int]) -> list[int]:
-    """Those that a job would take for the whole array in C order, since the order of the sums decides their rounding."""
+    """Those that a job would take for the whole array in C order, since the order of sums decides the rounding."""
     return _core.kernel_axes(size, (output[1] * output[2], output[2], 1))
 
 

@@ -37,7 +37,7 @@ def find_reading(
     as_they_are: bool = False,
     plan: Any = None,
 ) -> Any:
-    """A Reading, or an array that holds one where the values must be read. `counted` volumes have a say in the floor."""
+    """A Reading, or an array that holds one where the values must be read. `counted` volumes set the floor."""
     check_frame(volumes[0], settings)
     if settings.order and settings.floor is not None and len(volumes) == 1 and plan is None:
         return Reading((settings.order,), _core.Cohort().limits_for(settings.floor))
