@@ -1,5 +1,6 @@
 """Runs the jdti commands and the C++ samples of the manual, and checks its links."""
 
+import csv
 import json
 import os
 import re
@@ -74,6 +75,13 @@ def folder(run_jdti, tmp_path):
     save("brain_mask.nii.gz", tensors.get_fdata().any(axis=-1))
     save("velocity.nii.gz", rng.normal(0, 0.01, (16, 18, 12, 3)))
     save("tissue.nii.gz", rng.dirichlet([1, 1, 1], (16, 18, 12)))
+    save("atlas.nii.gz", rng.integers(0, 4, (16, 18, 12)))
+    directions = rng.normal(size=(3, 21))
+    x, y, z = directions = directions / np.linalg.norm(directions, axis=0)
+    bvals = np.repeat([0, 1000], [1, 20])
+    save("dwi.nii.gz", np.exp(-bvals * (tensors.get_fdata() @ [x * x, 2 * x * y, 2 * x * z, y * y, 2 * y * z, z * z])))
+    np.savetxt(tmp_path / "dwi.bval", [bvals])
+    np.savetxt(tmp_path / "dwi.bvec", directions)
     subjects = ["sub-01", "sub-02", "sub-03"]
     for name in ["template", "covariance", *(f"{subject}_tensor" for subject in subjects)]:
         shutil.copy(tmp_path / "dti_tensor.nii.gz", tmp_path / f"{name}.nii.gz")
@@ -126,8 +134,9 @@ def test_the_tutorial_takes_real_scans_to_the_template(data, tmp_path, programs,
             nib.Nifti1Image(image.dataobj, move @ image.affine, image.header).to_filename(tmp_path / (subject + ending))
         for ending in ".bval", ".bvec":
             shutil.copy(data / "dwi" / f"axis{ending}", tmp_path / (subject + ending))
-    for part in (data / "fsl-eigen").glob("dti_*"):
-        shutil.copy(part, tmp_path)
+    atlas = np.digitize(ndimage.gaussian_filter(template.get_fdata(), 1), [0.15, 0.35]).astype(np.int16)
+    nib.Nifti1Image(atlas, template.affine).to_filename(tmp_path / "atlas.nii.gz")
+    (tmp_path / "atlas.tsv").write_text("index\tname\n1\tmixed\n2\twhite\n")
     np.savetxt(
         tmp_path / "sub-01_flirt.mat",
         np.diag([3, 3, 3, 1]) @ np.linalg.inv(template.affine) @ image.affine / [3, 3, 3, 1],
@@ -141,7 +150,18 @@ def test_the_tutorial_takes_real_scans_to_the_template(data, tmp_path, programs,
     done = run_script("".join(blocks(page, "sh")), tmp_path, programs, has_viewer, run_peer)
     assert "jdti: warning" not in done.stderr
     assert all(line in done.stdout for line in blocks(page, "text")[0].splitlines())
-    assert done.stdout.count("supported: ") == 2
+    for table, rows in ("regions.csv", 2), ("sub-01.csv", 1):
+        white = [row for row in csv.DictReader((tmp_path / table).read_text().splitlines()) if row["name"] == "white"]
+        assert [float(row["fa_mean"]) for row in white] == pytest.approx(
+            rows * [template.get_fdata()[atlas == 2].mean()], abs=0.08
+        )
+    assert "supported: " in run_jdti("info", tmp_path / "mean.nii.gz").stdout
+    run_jdti("metrics", "mean.nii.gz", "--fa", "mean_fa.nii.gz", cwd=tmp_path)
+    for name, chain in (
+        ("by_fsl.nii.gz", ["-t", "fsl:sub-01_flirt.mat"]),
+        ("by_ants.nii.gz", ["-t", "sub-01_1Warp.nii.gz", "-t", "sub-01_0GenericAffine.mat"]),
+    ):
+        run_jdti("resample", "sub-01_tensor.nii.gz", name, "--like", "template_fa.nii.gz", *chain, cwd=tmp_path)
     ours, theirs = nib.load(tmp_path / "mean_fa.nii.gz").get_fdata(), template.get_fdata()
     inside = ndimage.binary_erosion((ours > 0) & (theirs > 0), iterations=2)
     assert np.corrcoef(ours[inside], theirs[inside])[0, 1] > 0.9

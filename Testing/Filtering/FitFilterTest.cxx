@@ -54,7 +54,8 @@ TEST(FitFilter, TakesWhatTheStockFilterTakesWholeOrStreamed)
 {
   SimulatedScan<short> given;
   const auto           stock = itk::DiffusionTensor3DReconstructionImageFilter<short, short, float>::New();
-  stock->SetGradientImage(given.gradients, given.scan);
+  // The stock filter normalises the gradients in place, so it gets its own.
+  stock->SetGradientImage(SimulatedScan<short>().gradients, given.scan);
   const auto mask = AwkwardImage<itk::Image<unsigned char, 3>>({ 19, 4, 6 });
   mask->FillBuffer(1);
   mask->GetBufferPointer()[7] = 0;

@@ -79,7 +79,7 @@ public:
 
   /** The same, and then the floor and the counts. */
   void
-  Report(const core::ScreenCounts & counts) const;
+  Report(const core::ScreenCounts & counts, const std::string & wording = {}) const;
 
   const std::string                   path;
   std::shared_ptr<core::VolumeReader> reader;
@@ -95,9 +95,13 @@ private:
   Slices             m_Mask;
 };
 
-/** Notes "floor 7e-05 (auto); 12 voxels raised to it; 3 non-finite voxels taken as background". */
+/** Notes "floor 7e-05 (auto); 12 voxels raised to it; 3 non-finite voxels taken as background", or else the wording. */
 void
-ReportScreening(Work & work, const core::Limits & limits, bool automatic, const core::ScreenCounts & counts);
+ReportScreening(Work &                     work,
+                const core::Limits &       limits,
+                bool                       automatic,
+                const core::ScreenCounts & counts,
+                const std::string &        wording = {});
 
 } // namespace jdti::jobs
 

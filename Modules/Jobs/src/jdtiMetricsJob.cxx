@@ -73,15 +73,13 @@ Run(const MetricsJob & job)
       outputs[i]->Write(buffers[i]);
     }
   });
-  source.Report(counts);
+  const std::string wild = counts.wild > 0 ? std::to_string(counts.wild) + " wild fits and " : "";
+  const std::string unfloored =
+    "no floor; " + wild + std::to_string(counts.nonFinite) + " non-finite voxels taken as background";
+  source.Report(counts, source.limits.floor == 0 ? unfloored : "");
   if (source.reader->Sample().entries.empty())
   {
-    work.Warn(EmptyResult(!job.reading.mask.empty(), false).About(job.input));
-  }
-  if (source.limits.floor == 0)
-  {
-    work.report.notes.back() =
-      "no floor; " + std::to_string(counts.nonFinite) + " non-finite voxels taken as background";
+    work.Warn(EmptyResult(!job.reading.mask.empty(), /*resampled=*/false).About(job.input));
   }
   return work.Finish();
 }

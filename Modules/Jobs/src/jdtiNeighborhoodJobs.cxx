@@ -187,8 +187,7 @@ RunWith(const NeighborhoodJob & job, const std::function<Neighborhood(const Grid
 
   if (probabilities)
   {
-    ReportScreening(work, source.limits, !job.reading.floor, counts);
-    work.report.notes.back() = DescribeProbabilities(source, counts);
+    ReportScreening(work, source.limits, !job.reading.floor, counts, DescribeProbabilities(source, counts));
   }
   else
   {

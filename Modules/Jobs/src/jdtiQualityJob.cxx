@@ -64,7 +64,7 @@ Examine(Work & work, const QualityJob & job, Quality & found, Spool & sketches, 
   }
   if (census.foreground == 0)
   {
-    work.Warn(EmptyResult(!job.reading.mask.empty(), false));
+    work.Warn(EmptyResult(!job.reading.mask.empty(), /*resampled=*/false));
   }
 
   NoiseSurvey survey(found.grid.size);

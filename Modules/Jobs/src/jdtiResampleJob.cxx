@@ -173,7 +173,7 @@ Run(const ResampleJob & job)
 
   const Index3 size = header.grid.size;
   const Index  thickest = std::min<Index>(header.SlicesIn(work.SlabMemory() / 4), 16);
-  result.empty = EmptyResult(!job.reading.mask.empty(), true).About(job.output);
+  result.empty = EmptyResult(!job.reading.mask.empty(), /*resampled=*/true).About(job.output);
   for (Index z = 0; z < size[2];)
   {
     Box slab = SlabBox(size, { z, std::min(z + thickest, size[2]) });

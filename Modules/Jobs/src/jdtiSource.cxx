@@ -209,14 +209,18 @@ Source::ReportLayout() const
 }
 
 void
-Source::Report(const ScreenCounts & counts) const
+Source::Report(const ScreenCounts & counts, const std::string & wording) const
 {
   ReportLayout();
-  ReportScreening(m_Work, limits, !m_Reading.floor && !m_Reading.asTheyAre, counts);
+  ReportScreening(m_Work, limits, !m_Reading.floor && !m_Reading.asTheyAre, counts, wording);
 }
 
 void
-ReportScreening(Work & work, const Limits & limits, bool automatic, const ScreenCounts & counts)
+ReportScreening(Work &               work,
+                const Limits &       limits,
+                bool                 automatic,
+                const ScreenCounts & counts,
+                const std::string &  wording)
 {
   const double       floor = limits.floor;
   std::ostringstream line;
@@ -235,7 +239,7 @@ ReportScreening(Work & work, const Limits & limits, bool automatic, const Screen
          << ", given no weight; ";
   }
   line << counts.nonFinite << " non-finite voxels taken as background";
-  work.Note(line.str());
+  work.Note(wording.empty() ? line.str() : wording);
   work.details.Set("floor", floor);
   work.details.Set("floor_basis", automatic ? "auto" : "given");
   work.details.Set("counts/raised", counts.raised);

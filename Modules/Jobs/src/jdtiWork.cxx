@@ -270,7 +270,7 @@ Work::CreateResult(const FilterJob & job, const core::VolumeHeader & header, std
   options = options.value_or(WriteOptions());
   options->convention = job.convention;
   Output & result = Begin("OUT", job.output, header, *options, "IN");
-  result.empty = core::EmptyResult(!job.reading.mask.empty(), false).About(job.output);
+  result.empty = core::EmptyResult(!job.reading.mask.empty(), /*resampled=*/false).About(job.output);
   if (!job.maskOutput.empty())
   {
     result.mask = &Create("--mask-out", job.maskOutput, header.Holding(core::Content::Mask));

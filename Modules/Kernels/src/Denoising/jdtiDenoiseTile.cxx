@@ -28,7 +28,7 @@ public:
   {
     for (auto halo = static_cast<Index>(plan.passes.size()) - 1; halo > 0; --halo)
     {
-      m_Means.emplace_back(Influence + 1, Grown(tile, halo), 3);
+      m_Means.emplace_back(Trust + 1, Grown(tile, halo), 3);
     }
   }
 
@@ -72,7 +72,7 @@ private:
     return Keep(rest > 0, square * square);
   }
 
-  /** Writes the weighted means of a row and their influence. The first pass compares voxels in the guide, and each
+  /** Writes the weighted means of a row and their trust. The first pass compares voxels in the guide, and each
    * other in the means of the pass before. */
   void
   AverageRow(std::size_t pass, Index y, Index z, Row<T> means)
@@ -102,27 +102,27 @@ private:
       const Flags<T> foreground = P::Load(foregrounds + i) > 0;
       if (!foreground.Any())
       {
-        P(0).Store(means[Influence] + i);
+        P(0).Store(means[Trust] + i);
         continue;
       }
       // A voxel with no weight of its own takes every neighbour as alike.
-      const P        influence = P::Load(own[Influence] + i);
-      const Flags<T> weighted = influence > 0;
+      const P        trust = P::Load(own[Trust] + i);
+      const Flags<T> weighted = trust > 0;
       const P        scale = Keep(weighted, P::Load(sharpness + i) * overLimit);
       const S        scaled = Keep(weighted, S::Load(ownGuide, i) * scale);
       HWY_ALIGN T    weights[MostNeighbors][P::Lanes];
-      P              total = influence;
+      P              total = trust;
       for (std::size_t k = 0; k < count; ++k)
       {
         const P weight = Likeness(S::Load(Ring::At(guideRows[k]), i), scale, scaled) *
-                         (P::Load(Ring::At(partRows[k])[Influence] + i) * nearness[k]);
+                         (P::Load(Ring::At(partRows[k])[Trust] + i) * nearness[k]);
         weight.Store(weights[k]);
         total = total + weight;
       }
 
-      S tensor = S::Load(own, i) * influence;
-      S inverse = S::Load(own.FromChannel(6), i) * influence;
-      P energy = P::Load(own[Energy] + i) * influence;
+      S tensor = S::Load(own, i) * trust;
+      S inverse = S::Load(own.FromChannel(6), i) * trust;
+      P energy = P::Load(own[Energy] + i) * trust;
       for (std::size_t k = 0; k < count; ++k)
       {
         const P weight = P::Load(weights[k]);
@@ -136,8 +136,8 @@ private:
       Keep(filled, inverse * share).Store(means.FromChannel(6), i);
       Keep(filled, energy * share).Store(means[Energy] + i);
       // A mean of many is trusted more, which draws the voxels at a border to their own side.
-      const P members = total / Max(influence, P(1));
-      Keep(filled, members * members).Store(means[Influence] + i);
+      const P members = total / Max(trust, P(1));
+      Keep(filled, members * members).Store(means[Trust] + i);
     }
   }
 
@@ -159,9 +159,9 @@ private:
     for (Index i = span.begin; i < span.end; i += P::Lanes)
     {
       const P mean = Trace(S::Load(sums, i));
-      const P ownShare = P::Load(own[Influence] + i) * static_cast<T>(m_Plan.ownTraceShare);
+      const P ownShare = P::Load(own[Trust] + i) * static_cast<T>(m_Plan.ownTraceShare);
       MulAdd(Trace(S::Load(own, i)) - mean, ownShare, mean).Store(traces + i);
-      Keep(P::Load(sums[Influence] + i) > 0, P(1)).Store(keep + i);
+      Keep(P::Load(sums[Trust] + i) > 0, P(1)).Store(keep + i);
     }
     Reduce(sums.FromVoxel(span.begin), keep + span.begin, span.Size());
     for (Index i = span.begin; i < span.end; i += P::Lanes)
@@ -169,11 +169,11 @@ private:
       const S centroid = S::Load(sums, i);
       const P trace = P::Load(traces + i);
       const S restored = Restored(centroid * (trace / Trace(centroid)), trace, P::Load(sums[Energy] + i), y, z, i);
-      const P trust = P::Load(own[Influence] + i);
+      const P trust = P::Load(own[Trust] + i);
       const P untouched =
         (m_Plan.noise.mends ? trust : Keep(trust > 0, P(1))) * static_cast<T>(1 - m_Plan.noise.amount);
       const S        rescaled = MulAdd(S::Load(own, i), untouched, restored * (P(1) - untouched));
-      const Flags<T> alone = (P::Load(own[Influence] + i) > 0) & (P(static_cast<T>(m_Plan.level)) == 0);
+      const Flags<T> alone = (P::Load(own[Trust] + i) > 0) & (P(static_cast<T>(m_Plan.level)) == 0);
       const Flags<T> served = (P::Load(keep + i) > 0) & IsFinite(rescaled) & !alone;
       Select(served, rescaled, S::Load(own, i)).Store(sums, i);
     }

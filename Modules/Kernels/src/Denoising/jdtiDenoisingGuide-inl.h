@@ -20,7 +20,7 @@ enum PartChannel : Index
   /** |shape|^2 / MD^2 of the tensor as it was given. */
   Energy = LiftedChannels,
   /** A factor on every weight that the voxel has; 0 for one with none. */
-  Influence,
+  Trust,
   /** 1 or 0. */
   Foreground,
   PartChannels
@@ -154,7 +154,7 @@ private:
     {
       const P trace = Trace(S::Load(row, i));
       const P inverseTrace = Trace(S::Load(row.FromChannel(6), i));
-      P       influence = Keep(trace > 0, P(1));
+      P       trust = Keep(trace > 0, P(1));
       P       energy = EnergyOf(S::Load(row, i), trace);
       // The lift may have raised these eigenvalues, so the tensors are read again.
       if (const Flags<T> raised = inverseTrace * static_cast<T>(m_Input.limits.floor) > T(0.99); raised.Any())
@@ -163,11 +163,11 @@ private:
         const S        given = S::Load(m_Scratch[0], 0);
         const P        least(static_cast<T>(m_Plan.tuning.failedEigenvalue * m_Input.limits.floor));
         const Flags<T> failed = !IsPositiveDefinite(Invert(PlusIdentity(given, -least)));
-        influence = Select(failed, influence * static_cast<T>(m_Plan.failedWeight), influence);
+        trust = Select(failed, trust * static_cast<T>(m_Plan.failedWeight), trust);
         energy = Select(raised, EnergyOf(given, trace), energy);
       }
       Keep(trace > 0, energy).Store(row[Energy] + i);
-      influence.Store(row[Influence] + i);
+      trust.Store(row[Trust] + i);
       if (const Flags<T> singular = trace * inverseTrace > m_WorstCondition; singular.Any())
       {
         Regularize(row.FromVoxel(i), singular);
@@ -206,19 +206,19 @@ private:
     std::fill_n(m_Scratch[0].data, 2 * terms.pitch, T{});
     for (Index i = span.begin; i < span.end; i += P::Lanes)
     {
-      P trace(0), influence(0);
+      P trace(0), trust(0);
       S sum{ trace, trace, trace, trace, trace, trace };
       for (std::size_t k = 0; k < m_Rows.size(); ++k)
       {
         const S tensor = S::Load(Ring::At(m_Rows[k]), i);
         sum = MulAdd(tensor, P(static_cast<T>(m_Chequerboard[k].weight)), sum);
         trace = trace + Trace(tensor);
-        influence = influence + P::Load(Ring::At(m_Rows[k])[Influence] + i);
+        trust = trust + P::Load(Ring::At(m_Rows[k])[Trust] + i);
       }
       const S relative = PlusIdentity(sum, Trace(sum) * T(-1.0 / 3)) * (P(1) / trace);
       const P contrast = MulAdd(Dot(relative, relative), P(scale), P(static_cast<T>(m_Plan.tuning.contrastOffset)));
       // Air shows as failed fits, and must not pass for the noise of the tissue beside it.
-      const Flags<T> whole = (contrast > 0) & (influence > static_cast<T>(m_Rows.size() - 1));
+      const Flags<T> whole = (contrast > 0) & (trust > static_cast<T>(m_Rows.size() - 1));
       Keep(whole, P(1) / contrast).Store(terms[0] + i);
       Keep(whole, P(1)).Store(terms[1] + i);
     }
@@ -232,7 +232,7 @@ private:
     }
   }
 
-  /** The guide of background is not cleared: such voxels have no influence. */
+  /** The guide of background is not cleared: such voxels have no trust. */
   void
   GuideRow(Index y, Index z)
   {
@@ -245,11 +245,11 @@ private:
     const Row<T> own = m_Parts(y, z);
     for (Index i = span.begin; i < span.end; i += P::Lanes)
     {
-      P total = P::Load(own[Influence] + i);
+      P total = P::Load(own[Trust] + i);
       S sum = S::Load(own, i) * total;
       for (T * const row : m_Rows)
       {
-        const P weight = P::Load(Ring::At(row)[Influence] + i) * static_cast<T>(m_Plan.tuning.guideWeight);
+        const P weight = P::Load(Ring::At(row)[Trust] + i) * static_cast<T>(m_Plan.tuning.guideWeight);
         sum = MulAdd(S::Load(Ring::At(row), i), weight, sum);
         total = total + weight;
       }
@@ -281,7 +281,8 @@ private:
       }
       const P root = Sqrt(Sqrt(Max(count / sum - offset, P(T(1e-3)))));
       const P trace = Max(Trace(S::Load(m_Guide(y, z), i)), leastTrace);
-      const P deviation = root * Sqrt(root) * trace * static_cast<T>(m_Plan.level / 3);
+      const P toThreeEighths = root * Sqrt(root);
+      const P deviation = toThreeEighths * trace * static_cast<T>(m_Plan.level / 3);
       (P(1) / deviation).Store(m_Guide(y, z)[Sharpness] + i);
     }
   }

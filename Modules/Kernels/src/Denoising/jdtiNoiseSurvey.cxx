@@ -43,8 +43,10 @@ int
 CoarsestLattice(const Index3 & size)
 {
   int lattice = 0;
-  for (Index blocks = VoxelCount(WholeBox(size)); blocks > EnoughBlocks; blocks /= 2 + 2 * (lattice++ % 2))
-  {}
+  for (Index blocks = VoxelCount(WholeBox(size)); blocks > EnoughBlocks; ++lattice)
+  {
+    blocks /= lattice % 2 == 0 ? 2 : 4;
+  }
   return lattice;
 }
 
@@ -130,8 +132,10 @@ public:
     }
     entry.size = static_cast<float>(MeanDiffusivity(block.voxels[0]));
     entry.finestSize = static_cast<float>(scatter * scatter / block.count);
-    entry.finest = contrast(7);
-    entry.coarser = { contrast(6), contrast(5), contrast(3) };
+    // The axes along which the signs alternate.
+    constexpr unsigned x = 1, y = 2, z = 4;
+    entry.finest = contrast(x | y | z);
+    entry.coarser = { contrast(y | z), contrast(x | z), contrast(x | y) };
     return true;
   }
 
@@ -270,7 +274,10 @@ NoiseSurvey::Add(const TensorInput & input, const Box & region, const Execution 
             fit->Measure(scan.signals, voxel, measured) ? measured.variances : decltype(entry.fitted){ -1 };
           entry.fittedSize = measured.diffusivities;
         }
-        found.insert(found.end(), tissue ? 1 : 0, entry);
+        if (tissue)
+        {
+          found.push_back(entry);
+        }
         return tissue;
       };
       for (Index z = RoundUp(piece[2].begin, step); z < piece[2].end; z += step)
@@ -315,9 +322,10 @@ NoiseSurvey::AddProbes(const TensorInput & input, const Box & region, const Exec
     std::vector<Box> boxes;
     ForEachIndex(cells, [&](const Index3 & cell) {
       const auto along = [&](int axis) { return Span{ 0, CellWidth }.Shifted(cell[axis] * CellWidth); };
-      boxes.insert(boxes.end(),
-                   LatticeOfCell(cell, coarsest) == visited ? 1 : 0,
-                   Intersection(region, { along(0), along(1), along(2) }));
+      if (LatticeOfCell(cell, coarsest) == visited)
+      {
+        boxes.push_back(Intersection(region, { along(0), along(1), along(2) }));
+      }
     });
     ParallelFor(static_cast<Index>(boxes.size()), execution, [&](Index i, unsigned) {
       const Box &        box = boxes[i];

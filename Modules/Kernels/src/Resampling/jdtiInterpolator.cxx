@@ -54,22 +54,23 @@ AxisToHalve(const SampleBounds & bounds, const Box & box, Index samples)
   return spread[axis] > 0.5 ? std::optional(axis) : std::nullopt;
 }
 
-/** Serves what it can in precision T. */
+/** Interpolates what it can in precision T. */
 template <typename T>
 class Pass
 {
 public:
-  /** Leaves in `pending` the samples that need more precision, and adds the others that are foreground to `served`. */
+  /** Leaves in `pending` the samples that need more precision, and adds the others that are foreground to `foreground`.
+   */
   void
   Run(const CentroidRequest &     request,
       std::vector<SampleNumber> & pending,
       const SampleBounds *        bounds,
       Index                       count,
-      Index &                     served)
+      Index &                     foreground)
   {
     m_Waiting.swap(pending);
     pending.clear();
-    m_Progress = { &pending, &served, count };
+    m_Progress = { &pending, &foreground, count };
     const Group all{ m_Waiting.data(), m_Waiting.data() + m_Waiting.size() };
     Sum(request, all, bounds != nullptr ? *bounds : all.BoundsIn(request.samples));
     FinishBatch(request);
@@ -130,27 +131,27 @@ private:
     }
     T * const keep = sums[LiftedChannels];
     std::fill_n(std::fill_n(keep, m_Count, T{ 1 }), MaximumLanes, T{});
-    const bool unserved = ReduceTensorRow(sums, keep, m_Count, request.stored);
+    const bool imprecise = ReduceTensorRow(sums, keep, m_Count, request.stored);
     if (request.interpolation == Interpolation::Cubic)
     {
       LimitOvershoot(sums, m_Count);
     }
     Turn(request);
 
-    for (int c = 0; c < 6 && *m_Progress.served == 0; ++c)
+    for (int c = 0; c < 6 && *m_Progress.foreground == 0; ++c)
     {
       std::fill_n(request.centroids[c], m_Progress.samples, 0.0);
     }
     ScatterSamples(sums, m_Batch.data(), m_Count, request.centroids);
     const std::size_t waiting = m_Progress.pending->size();
-    for (Index k = 0; k < m_Count && unserved; ++k)
+    for (Index k = 0; k < m_Count && imprecise; ++k)
     {
       if (keep[k] < 0)
       {
         m_Progress.pending->push_back(m_Batch[k]);
       }
     }
-    *m_Progress.served += m_Count - static_cast<Index>(m_Progress.pending->size() - waiting);
+    *m_Progress.foreground += m_Count - static_cast<Index>(m_Progress.pending->size() - waiting);
     m_Count = 0;
   }
 
@@ -194,7 +195,7 @@ private:
   struct Progress
   {
     std::vector<SampleNumber> * pending = nullptr;
-    Index *                     served = nullptr;
+    Index *                     foreground = nullptr;
     Index                       samples = 0;
   };
 
@@ -238,14 +239,14 @@ RowOfVoxels(const ConstVolumeView & view, const std::vector<Index3> & voxels)
 /** Samples at tears are far apart, and lifting a block for each would be slow. This returns an input of their voxels
  * alone, and moves the samples on to it. */
 TensorInput
-InputOfTorn(const CentroidRequest & request, const std::vector<SampleNumber> & torn)
+InputOfNearest(const CentroidRequest & request, const std::vector<SampleNumber> & nearestOnly)
 {
-  std::vector<Index3> voxels(torn.size());
-  for (std::size_t k = 0; k < torn.size(); ++k)
+  std::vector<Index3> voxels(nearestOnly.size());
+  for (std::size_t k = 0; k < nearestOnly.size(); ++k)
   {
     for (int axis = 0; axis < 3; ++axis)
     {
-      double & index = request.samples.index[axis][torn[k]];
+      double & index = request.samples.index[axis][nearestOnly[k]];
       voxels[k][axis] = static_cast<Index>(std::exchange(index, axis == 0 ? static_cast<double>(k) : 0));
     }
   }
@@ -259,14 +260,14 @@ InputOfTorn(const CentroidRequest & request, const std::vector<SampleNumber> & t
 
 struct Interpolator::Passes
 {
-  /** Serves the pending samples. */
+  /** Interpolates the pending samples. */
   void
-  Run(const CentroidRequest & request, const SampleBounds * bounds, Index count, Index & served)
+  Run(const CentroidRequest & request, const SampleBounds * bounds, Index count, Index & foreground)
   {
     const auto run = [&](auto & pass) {
       if (!pending.empty())
       {
-        pass.Run(request, pending, std::exchange(bounds, nullptr), count, served);
+        pass.Run(request, pending, std::exchange(bounds, nullptr), count, foreground);
       }
     };
     if (request.input.tensors.type == ScalarType::Float32 && request.stored == ScalarType::Float32)
@@ -278,7 +279,7 @@ struct Interpolator::Passes
   }
 
   std::vector<SampleNumber> pending;
-  std::vector<SampleNumber> torn;
+  std::vector<SampleNumber> nearestOnly;
   Pass<float>               single;
   Pass<double>              twice;
   Pass<Extended>            extended;
@@ -291,10 +292,10 @@ Interpolator::Interpolator()
 Interpolator::~Interpolator() = default;
 
 Index
-Interpolator::Serve(const CentroidRequest & request, Index count, const SampleBounds & bounds)
+Interpolator::Interpolate(const CentroidRequest & request, Index count, const SampleBounds & bounds)
 {
   std::vector<SampleNumber> & pending = m_Passes->pending;
-  std::vector<SampleNumber> & torn = m_Passes->torn;
+  std::vector<SampleNumber> & nearestOnly = m_Passes->nearestOnly;
   // With no sample in the image, the bounds are empty.
   if (bounds.low[0] > bounds.high[0])
   {
@@ -307,25 +308,25 @@ Interpolator::Serve(const CentroidRequest & request, Index count, const SampleBo
   for (SampleNumber i = 0; i < count; ++i)
   {
     *next = i;
-    next += support[i] > Samples::Torn ? 1 : 0;
+    next += support[i] > Samples::NearestOnly ? 1 : 0;
     inside += support[i] > 0 ? 1 : 0;
   }
   pending.resize(static_cast<std::size_t>(next - pending.data()));
-  torn.clear();
-  for (SampleNumber i = 0; static_cast<Index>(pending.size() + torn.size()) < inside; ++i)
+  nearestOnly.clear();
+  for (SampleNumber i = 0; static_cast<Index>(pending.size() + nearestOnly.size()) < inside; ++i)
   {
-    if (support[i] == Samples::Torn)
+    if (support[i] == Samples::NearestOnly)
     {
-      torn.push_back(i);
+      nearestOnly.push_back(i);
     }
   }
 
-  Index served = 0;
-  m_Passes->Run(request, torn.empty() ? &bounds : nullptr, count, served);
-  if (!torn.empty())
+  Index foreground = 0;
+  m_Passes->Run(request, nearestOnly.empty() ? &bounds : nullptr, count, foreground);
+  if (!nearestOnly.empty())
   {
-    const TensorInput input = InputOfTorn(request, torn);
-    pending.swap(torn);
+    const TensorInput input = InputOfNearest(request, nearestOnly);
+    pending.swap(nearestOnly);
     m_Passes->Run({ input,
                     input.tensors.box,
                     Interpolation::Nearest,
@@ -335,9 +336,9 @@ Interpolator::Serve(const CentroidRequest & request, Index count, const SampleBo
                     request.stored },
                   nullptr,
                   count,
-                  served);
+                  foreground);
   }
-  return served;
+  return foreground;
 }
 
 } // namespace jdti::core

@@ -17,7 +17,7 @@ struct Turning
   Matrix3                fromRAS = Identity3;
 };
 
-/** Settled samples of an image, and where their centroids go. */
+/** Clipped and rounded samples of an image, and where their centroids go. */
 struct CentroidRequest
 {
   const TensorInput & input;
@@ -41,7 +41,7 @@ public:
   /** Returns how many are foreground. If none is, the centroids may not have been written. The samples are
    * spoilt. */
   Index
-  Serve(const CentroidRequest & request, Index count, const SampleBounds & bounds);
+  Interpolate(const CentroidRequest & request, Index count, const SampleBounds & bounds);
 
 private:
   struct Passes;

@@ -48,7 +48,7 @@ public:
     if (!m_Sampling.IsAffine() || MayHaveForeground(m_Sampling.Reach(tile)))
     {
       const SampleBounds bounds = m_Sampling.Place(tile, m_Request.samples, m_Scratch);
-      foreground = m_Interpolator.Serve(m_Request, VoxelCount(tile), bounds);
+      foreground = m_Interpolator.Interpolate(m_Request, VoxelCount(tile), bounds);
     }
     Store(tile, foreground > 0);
     return foreground;
@@ -269,9 +269,10 @@ InterpolateTensor(const TensorInput & input, const Vector3 & index, Interpolatio
   const Box &       image = input.tensors.box;
   const Turning     none;
   const Row<double> found = rows[0].FromChannel(Samples::Channels);
-  const Index served = interpolator.Serve({ input, image, interpolation, none, sample, found, input.tensors.type },
-                                          1,
-                                          SettleSamples(image, nullptr, interpolation, sample, 1));
+  const Index       served =
+    interpolator.Interpolate({ input, image, interpolation, none, sample, found, input.tensors.type },
+                             1,
+                             ClipAndRoundSamples(image, nullptr, interpolation, sample, 1));
   std::array<double, 6> centroid{};
   for (int c = 0; c < 6 && served > 0; ++c)
   {

@@ -222,7 +222,7 @@ Widen(const Widening & widening, const Samples & samples, Index count)
       const V index = LoadVector(samples.index, i);
       StoreVector(Select(whole, index, V{ Nearest(index.x), Nearest(index.y), Nearest(index.z) }), samples.index, i);
     }
-    Select(volume < widestCubic, support, Select(whole, one, P(Samples::Torn))).Store(samples.support + i);
+    Select(volume < widestCubic, support, Select(whole, one, P(Samples::NearestOnly))).Store(samples.support + i);
   }
 }
 
@@ -263,7 +263,7 @@ PassOverBackground(const Box & image, const Span * outline, const Samples & samp
 }
 
 SampleBounds
-Settle(const Box & image, const Span * outline, Interpolation interpolation, const Samples & samples, Index count)
+ClipAndRound(const Box & image, const Span * outline, Interpolation interpolation, const Samples & samples, Index count)
 {
   std::fill_n(samples.support + count, P::Lanes, 0.0);
   for (int axis = 0; axis < 3; ++axis)
@@ -428,13 +428,13 @@ WidenSamples(const Widening & widening, const Samples & samples, Index count)
 }
 
 SampleBounds
-SettleSamples(const Box &     image,
-              const Span *    outline,
-              Interpolation   interpolation,
-              const Samples & samples,
-              Index           count)
+ClipAndRoundSamples(const Box &     image,
+                    const Span *    outline,
+                    Interpolation   interpolation,
+                    const Samples & samples,
+                    Index           count)
 {
-  return JDTI_DISPATCH(samples::Settle)(image, outline, interpolation, samples, count);
+  return JDTI_DISPATCH(samples::ClipAndRound)(image, outline, interpolation, samples, count);
 }
 
 void

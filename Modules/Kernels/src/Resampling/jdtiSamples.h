@@ -14,8 +14,8 @@ using SampleNumber = std::int32_t;
 struct Samples
 {
   static constexpr Index Channels = 16;
-  /** The support of a sample where a warp is torn, which takes one voxel. */
-  static constexpr double Torn = 0.5;
+  /** The support of a sample that takes one voxel, since its warp stretches too much. */
+  static constexpr double NearestOnly = 0.5;
 
   explicit Samples(Row<double> rows)
     : index(rows)
@@ -29,7 +29,7 @@ struct Samples
   Row<double> radius;
   /** Under a warp, the derivative of input indices by output indices, row after row. */
   Row<double> jacobian;
-  /** The weights reach this many radii: 3 if cubic, 1 if not, Torn, or 0 for a sample outside the image. */
+  /** The weights reach this many radii: 3 if cubic, 1 if not, NearestOnly, or 0 for a sample outside the image. */
   double * support;
 };
 
@@ -84,11 +84,11 @@ WidenSamples(const Widening & widening, const Samples & samples, Index count);
 /** Takes the support from samples outside the image or its Outline, which may be null, and rounds the indices of the
  * others as the weights need. */
 SampleBounds
-SettleSamples(const Box &     image,
-              const Span *    outline,
-              Interpolation   interpolation,
-              const Samples & samples,
-              Index           count);
+ClipAndRoundSamples(const Box &     image,
+                    const Span *    outline,
+                    Interpolation   interpolation,
+                    const Samples & samples,
+                    Index           count);
 
 /** Copies some channels of some samples together, and spoils up to a pack after them. */
 void

@@ -176,7 +176,7 @@ Sampling::Place(const Box & tile, const Samples & samples, std::vector<double> &
     WidenSamples(m_Widening, samples, count);
   }
   const Span * outline = m_Resampling.outline.empty() ? nullptr : m_Resampling.outline.data();
-  return SettleSamples(WholeBox(m_Resampling.input.size), outline, m_Resampling.interpolation, samples, count);
+  return ClipAndRoundSamples(WholeBox(m_Resampling.input.size), outline, m_Resampling.interpolation, samples, count);
 }
 
 void

@@ -22,7 +22,7 @@ public:
     return m_Chain.IsAffine();
   }
 
-  /** Sets and settles the samples of a tile, with x fastest. */
+  /** Sets, clips and rounds the samples of a tile, with x fastest. */
   SampleBounds
   Place(const Box & tile, const Samples & samples, std::vector<double> & scratch) const;
 

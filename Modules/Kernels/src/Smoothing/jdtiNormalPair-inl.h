@@ -10,7 +10,7 @@
 #  endif
 
 #  include "Smoothing/jdtiFamilyMath-inl.h"
-#  include "Simd/jdtiRiccati-inl.h"
+#  include "Tensors/jdtiRiccati-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace jdti::core::HWY_NAMESPACE

@@ -5,7 +5,7 @@
 #define HWY_TARGET_INCLUDE "Tensors/jdtiTensorReduce.cxx"
 #include <hwy/foreach_target.h>
 
-#include "Simd/jdtiRiccati-inl.h"
+#include "Tensors/jdtiRiccati-inl.h"
 #include "Tensors/jdtiTensorRows.h"
 
 #include <limits>
