@@ -178,7 +178,7 @@ class Benchmark:
         names = sorted(folder.name for folder in self.data.glob("scans/*"))
         if rows := [row(f"`{name}`", public_scan(self.data, name)) for name in names]:
             means = np.exp(np.log([[(score.shape, score.anisotropy) for score in each] for each in rows]).mean(axis=0))
-            show("Geometric mean", [Score(shape, anisotropy, 0) for shape, anisotropy in means], "", "", "")
+            show("Geometric mean", [Score(shape, anisotropy, 0, 0) for shape, anisotropy in means], "", "", "")
         row("`axis`", public_scan(self.data, "axis"))
         for name in [*names, "axis"]:
             first = 18 if name == "axis" else 6

@@ -43,9 +43,8 @@ def main(jdti: Path, stem: Path, repeats: int) -> None:
     print("| Work | jdti | dwi2tensor | Times faster |\n|---|---|---|---|")
     for column, name in (1, "fit"), (2, "fit --denoise"):
         own, other = (statistics.median(run[each] for run in runs) for each in (column, 0))
-        print(
-            f"| `{name}` | {own:.2f} s | {other:.2f} s | {statistics.median(run[0] / run[column] for run in runs):.1f} |"
-        )
+        ratio = statistics.median(run[0] / run[column] for run in runs)
+        print(f"| `{name}` | {own:.2f} s | {other:.2f} s | {ratio:.1f} |")
 
 
 if __name__ == "__main__":

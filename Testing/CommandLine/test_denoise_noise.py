@@ -62,7 +62,7 @@ def test_it_follows_its_equations(denoise, width, strength, detail):
     np.testing.assert_allclose(sim.matrices(result), expected, rtol=0, atol=1e-10)
 
 
-@pytest.mark.parametrize("width, expected", [(0, [0.0807, 0.4746, 0.2996]), (0.6, [0.0823, 0.8127, 0.8744])])
+@pytest.mark.parametrize("width, expected", [(0, [0.0807, 0.4746, 0.2808]), (0.6, [0.0823, 0.831, 0.902])])
 def test_simulated_scans_keep_their_stored_figures(denoise, width, expected):
     """The level, and the errors in the tensor and in FA over the untouched fit's."""
     fit = sim.scan(TRUTH, 20, seed=1, noise_width=width)

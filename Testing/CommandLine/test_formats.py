@@ -147,6 +147,8 @@ def test_nifti_headers_come_back_unchanged(run_jdti, tmp_path, name):
     image.to_filename(tmp_path / name)
     run_jdti("smooth", tmp_path / name, tmp_path / f"out-{name}")
     before, after = (nib.load(tmp_path / path).header for path in (name, f"out-{name}"))
+    if b"MRtrix" in before["descrip"].item():
+        before["descrip"] = before["descrip"].item() + b"; processed by jdti"
     assert after.binaryblock == before.as_byteswapped("=").binaryblock
     assert after.extensions == before.extensions
 

@@ -71,7 +71,7 @@ def test_a_module_does_what_its_command_does(run_module, run_jdti, tmp_path, mod
         ("JeffreysSmooth --mask A_vtkMRMLNodeB.nrrd in.nrrd out.nrrd", 1, 'Error: "Mask": Slicer could not save'),
         ("JeffreysSmooth absent.nrrd out.nrrd", 1, "absent.nrrd"),
         ("JeffreysDownsample --factor 1.5 in.nrrd out.nrrd", 2, "whole number"),
-        ("JeffreysDenoise --dwi in.nrrd in.nrrd out.nrrd", 2, '"Scan", "b-values" and "Directions"'),
+        ("JeffreysDenoise --dwi in.nrrd in.nrrd out.nrrd", 1, 'give "b-values" and "Directions"'),
         ("JeffreysResample --like in.nrrd --spacing 2 in.nrrd out.nrrd", 2, '"Reference volume" or "Spacing (mm)"'),
     ],
 )

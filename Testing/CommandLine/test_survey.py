@@ -103,7 +103,9 @@ def tube(share, tissue, fluid, noise):
     rod = radius < 23 * share**0.5
     tensors = np.where(rod[..., None], tissue, fluid * SPHERE) * (radius < 23)[..., None]
     size = tensors[..., [0, 3, 5]].mean(-1, keepdims=True)
-    return tensors + noise * size * np.random.default_rng(0).normal(size=tensors.shape), radius < 23 * share**0.5 - 2
+    return tensors + noise * size * np.random.default_rng(0).normal(size=tensors.shape), radius < max(
+        23 * share**0.5 - 2, 1
+    )
 
 
 FIXED = [7e-5, 0, 0, 7e-5, 0, 2.2e-4]

@@ -278,7 +278,11 @@ def test_maps_backdrops_and_colour_fa_alone_are_drawn_bright_and_upright(run_jdt
         turn = 2 * nib.eulerangles.euler2mat(*angles)
         nib.Nifti1Image(tensors, nib.affines.from_matvec(turn, -turn @ [5.5, 4.5, 2])).to_filename(tmp_path / name)
     both = picture("tilted.nii", "straight.nii", "--no-glyphs", "--color", "fa").min(axis=2) > 240
-    assert both[:, :400].mean() > 0.5 and (both[:, :400] != both[:, 400:]).mean() < 0.02
+    for pane in both[:, :400], both[:, 400:]:
+        # Only an upright rectangle fills its bounds.
+        height, width = pane.any(axis=1).sum(), pane.any(axis=0).sum()
+        assert pane.sum() > 0.99 * height * width and width / height == pytest.approx(8 / 6, abs=0.02)
+    assert both[:, :400].mean() == pytest.approx(both[:, 400:].mean(), abs=0.01) and both.mean() > 0.5
     assert (picture("straight.nii", "--no-glyphs")[150, 400] == [255, 0, 0]).all()
 
     ramp = nib.affines.from_matvec(np.eye(3), [-20, -20, -20])

@@ -106,9 +106,6 @@ def test_all_agree(programs, run_jdti, tmp_path, monkeypatch, operation, make, w
         "path": lambda: by_python(str),
         "Image": lambda: by_python(jdti.load),
         "nibabel": lambda: by_python(str if source.endswith(".nrrd") else nib.load),
-        "Slicer": lambda: by_program(
-            programs.parent / "slicer" / f"Jeffreys{operation.title()}", *options, source, output
-        ),
         "ITK": lambda: by_program(programs / "FrontEnd", operation, source, output, *([mask] if mask else [])),
     }
     for name, run in ({"Nipype": by_nipype} if with_nipype else front_ends).items():
@@ -117,3 +114,11 @@ def test_all_agree(programs, run_jdti, tmp_path, monkeypatch, operation, make, w
         assert {topic for topic, words in DOUBTS.items() if words in said} == topics, name
         assert contents(output)[1] == header, name
         np.testing.assert_allclose(contents(output)[0], values, atol=2e-8, err_msg=name)
+
+    # Slicer's modules write its own layout.
+    if not with_nipype:
+        run_jdti("convert", output, "expected.nrrd", "--to", "slicer")
+        said = by_program(programs.parent / "slicer" / f"Jeffreys{operation.title()}", *options, source, "slicer.nrrd")
+        assert {topic for topic, words in DOUBTS.items() if words in said} == topics
+        assert contents("slicer.nrrd")[1] == contents("expected.nrrd")[1]
+        np.testing.assert_allclose(contents("slicer.nrrd")[0], contents("expected.nrrd")[0], atol=2e-8)

@@ -66,7 +66,7 @@ def test_dask_finds_the_same_noise_on_a_lattice_and_in_other_processes():
 @pytest.mark.parametrize(
     "options, words",
     [
-        ({"dwi": SIGNALS}, "all three"),
+        ({"dwi": SIGNALS}, "no gradient table"),
         ({"dwi": SIGNALS[1:], **TABLE}, "dwi has 21x20x18 voxels"),
         ({"dwi": SIGNALS[..., 1:], **TABLE}, "32 volumes, but its table has 33"),
         ({"dwi": SIGNALS[..., 2:9], "bval": BVAL[2:9], "bvec": BVEC[2:9]}, "too few volumes"),

@@ -5,8 +5,8 @@ from itertools import product
 import numpy as np
 
 PLAIN = (3.3, 9), (0.57, 0.3), (0.15, 1)
-DETAILED = (0.128, 90), (0.0481, 1.7)
-NOISE_SHARE, TRACT_BEGINS, TRACT_RAMP, RESTORING = 0.468, 0.102, 0.353, 0.813
+DETAILED = (0.15, 40), (0.0622, 1.51)
+NOISE_SHARE, TRACT_BEGINS, TRACT_RAMP, RESTORING = 0.444, 0.0867, 0.379, 0.825
 
 
 def shifted(field, offset):

@@ -11,22 +11,24 @@ struct Tuning
 {
   // Fitted to real brains by tune.py.
 
-  /** Where the detail is 1: the weight of an alike neighbour beside the voxel's own 1, in each pass; and the squared
-   * difference, in noise variances a component, at which a neighbour stops counting. */
-  double detailedWeight1 = 0.128, detailedLimit1 = 90;
-  double detailedWeight2 = 0.0481, detailedLimit2 = 1.7;
+  /** Where the detail is 1: the weight of an alike neighbour beside the voxel's own 1, in the second pass; and the
+   * squared difference, in noise variances a component, at which a neighbour stops counting. */
+  double detailedWeight2 = 0.0622, detailedLimit2 = 1.51;
   /** The share of the noise's variance that is taken off a neighbourhood's anisotropy before that is restored: where
    * the level is from tensors, and from the scan. */
-  double noiseShareOfTensors = 0.468, noiseShareOfScan = 0.329;
+  double noiseShareOfTensors = 0.444, noiseShareOfScan = 0.309;
   /** Restoring begins at this FA, and is whole so much further on. */
-  double tractBegins = 0.102, tractRamp = 0.353;
+  double tractBegins = 0.0867, tractRamp = 0.379;
   /** So many times the anisotropy that is lacking is put back. */
-  double restoring = 0.813;
+  double restoring = 0.825;
   /** The error of a fit over what its residuals show: motion and the noise floor add to it. */
-  double errorOverResiduals = 1.03;
+  double errorOverResiduals = 1.02;
 
-  // Set on simulated scans, where the detail is 0. The third pass fades out as the detail nears 1.
+  // Set on simulated scans.
 
+  /** Of the first pass. Brains would take more, but correlated noise passes for detail, and sharp borders then blur. */
+  double detailedWeight1 = 0.15, detailedLimit1 = 40;
+  /** Where the detail is 0. The third pass fades out as the detail nears 1. */
   double plainWeight1 = 3.3, plainLimit1 = 9;
   double plainWeight2 = 0.57, plainLimit2 = 0.3;
   double plainWeight3 = 0.15, plainLimit3 = 1;
@@ -73,8 +75,6 @@ struct Tuning
 
   /** Those that tune.py fits. */
   static constexpr std::pair<const char *, double Tuning::*> Fitted[] = {
-    { "detailedWeight1", &Tuning::detailedWeight1 },
-    { "detailedLimit1", &Tuning::detailedLimit1 },
     { "detailedWeight2", &Tuning::detailedWeight2 },
     { "detailedLimit2", &Tuning::detailedLimit2 },
     { "noiseShareOfTensors", &Tuning::noiseShareOfTensors },
