@@ -175,6 +175,8 @@ def test_names_are_read_as_people_save_them(cli, tmp_path, form):
         (tmp_path / "names").write_bytes(TABLES[form].replace("\n", end).encode(encoding))
         rows = table_of(cli, "fsl.nii", "--labels", "labels.nii", "--names", "names")
         assert [row["name"] for row in rows] == ["Left-Cortex", "Hippocampe-é", "", ""], encoding
+        said = cli("regions", "fsl.nii", "--labels", "labels.nii", "--names", "names").stderr
+        assert ("is not Unicode" in said) == (encoding == "cp1252")
 
 
 def test_no_name_becomes_a_formula(cli, tmp_path):

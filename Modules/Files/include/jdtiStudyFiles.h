@@ -11,13 +11,14 @@ namespace jdti::core
 {
 
 /** The names of labels, in UTF-8, from a table of FreeSurfer, Slicer or ITK-SNAP, a BIDS .tsv, or the same saved as
- * CSV. Errors are FileError. */
+ * CSV. Sets `guessed` if the text is not Unicode. Errors are FileError. */
 std::map<std::int64_t, std::string>
-ReadLabelNames(const std::string & path);
+ReadLabelNames(const std::string & path, bool * guessed = nullptr);
 
-/** From UTF-16 or UTF-8, with or without a byte-order mark. Bytes that are neither are taken for Windows' Latin. */
+/** From UTF-16 or UTF-8, with or without a byte-order mark. Bytes that are neither are taken for Windows' Latin,
+ * and set `guessed`. */
 std::string
-ToUtf8(const std::string & bytes);
+ToUtf8(const std::string & bytes, bool * guessed = nullptr);
 
 /** Text as a field of CSV. What a spreadsheet would take for a formula gets an apostrophe in front. */
 std::string

@@ -20,7 +20,8 @@ p { margin: .4rem 0; max-width: 60rem; }
 table { border-collapse: collapse; width: 100%; }
 thead { position: sticky; top: 0; background: Canvas; z-index: 1; }
 th, td { padding: .4rem .5rem; border-bottom: 1px solid #8886; text-align: right; font-variant-numeric: tabular-nums; }
-th:first-child, td:first-child { text-align: left; overflow-wrap: anywhere; min-width: 14rem; }
+td { white-space: nowrap; }
+th:first-child, td:first-child { text-align: left; white-space: normal; overflow-wrap: anywhere; min-width: 14rem; }
 th button { font: inherit; color: inherit; text-align: inherit; background: none; border: 0; padding: 0; cursor: pointer; }
 th[aria-sort=ascending] button::after { content: " \25B2"; }
 th[aria-sort=descending] button::after { content: " \25BC"; }

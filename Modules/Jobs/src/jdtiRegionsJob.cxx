@@ -83,7 +83,14 @@ Run(const RegionsJob & job)
   if (!job.names.empty())
   {
     work.Reads("--names", job.names);
-    names = ReadLabelNames(job.names);
+    bool guessed = false;
+    names = ReadLabelNames(job.names, &guessed);
+    if (guessed)
+    {
+      work.Warn({ "names",
+                  job.names + ": is not Unicode, and was read as Western European",
+                  "save it as UTF-8 if the names look wrong" });
+    }
   }
 
   std::string & table = work.report.text = "file,label,name";

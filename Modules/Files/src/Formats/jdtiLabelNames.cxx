@@ -108,7 +108,7 @@ struct Columns
 } // namespace
 
 std::map<std::int64_t, std::string>
-ReadLabelNames(const std::string & path)
+ReadLabelNames(const std::string & path, bool * guessed)
 {
   const File file = File::Open(path, path);
   if (file.Size() > LargestNames)
@@ -117,7 +117,7 @@ ReadLabelNames(const std::string & path)
   }
   std::string text(static_cast<std::size_t>(file.Size()), '\0');
   file.Read(0, text.data(), file.Size());
-  text = ToUtf8(text);
+  text = ToUtf8(text, guessed);
   std::replace(text.begin(), text.end(), text.find('\n') == std::string::npos ? '\r' : '\n', '\n');
 
   std::map<std::int64_t, std::string> names;

@@ -40,7 +40,7 @@ PngChunk(const std::string & body)
 } // namespace
 
 std::string
-ToUtf8(const std::string & bytes)
+ToUtf8(const std::string & bytes, bool * guessed)
 {
   const auto at = [&bytes](std::size_t i) -> char32_t {
     return i < bytes.size() ? static_cast<unsigned char>(bytes[i]) : 1;
@@ -76,6 +76,10 @@ ToUtf8(const std::string & bytes)
     else
     {
       AppendUtf8(text, at(i) >> 5U == 4 ? windows[at(i) - 0x80] : at(i));
+      if (guessed != nullptr && at(i) >= 0x80)
+      {
+        *guessed = true;
+      }
     }
   }
   return text;

@@ -27,7 +27,8 @@ CheckContent(const std::string & path, const NativeHeader & native, const ReadOp
                       has +
                         (native.format == Format::MRtrix ? ", and MRtrix's tensors have 6"
                                                          : ", and tensors have 6, 8 or 9, or 7 in NRRD") +
-                        "; if it is a diffusion-weighted scan, fit tensors to it first, with 'jdti fit'");
+                        "; if it is a diffusion-weighted scan, fit tensors to it first, with 'jdti fit'" +
+                        (count == 21 ? "; if it is a fit with kurtosis, save its six tensor components alone" : ""));
     }
     if (count < 6)
     {

@@ -133,9 +133,9 @@ public:
     entry.size = static_cast<float>(MeanDiffusivity(block.voxels[0]));
     entry.finestSize = static_cast<float>(scatter * scatter / block.count);
     // The axes along which the signs alternate.
-    constexpr unsigned x = 1, y = 2, z = 4;
-    entry.finest = contrast(x | y | z);
-    entry.coarser = { contrast(y | z), contrast(x | z), contrast(x | y) };
+    constexpr unsigned X = 1, Y = 2, Z = 4;
+    entry.finest = contrast(X | Y | Z);
+    entry.coarser = { contrast(Y | Z), contrast(X | Z), contrast(X | Y) };
     return true;
   }
 
