@@ -62,7 +62,7 @@ def test_it_follows_its_equations(denoise, width, strength, detail):
     np.testing.assert_allclose(sim.matrices(result), expected, rtol=0, atol=1e-10)
 
 
-@pytest.mark.parametrize("width, expected", [(0, [0.0807, 0.4746, 0.2808]), (0.6, [0.0823, 0.831, 0.902])])
+@pytest.mark.parametrize("width, expected", [(0, [0.0807, 0.4726, 0.2815]), (0.6, [0.0823, 0.831, 0.902])])
 def test_simulated_scans_keep_their_stored_figures(denoise, width, expected):
     """The level, and the errors in the tensor and in FA over the untouched fit's."""
     fit = sim.scan(TRUTH, 20, seed=1, noise_width=width)
@@ -73,11 +73,11 @@ def test_simulated_scans_keep_their_stored_figures(denoise, width, expected):
 
 #: Shape and FA over the untouched fit's errors: from tensors alone, and with the scan.
 BASELINE = {
-    "axis": [0.951, 0.943, 0.928, 0.932],
-    "biobank12": [0.558, 0.544, 0.575, 0.536],
-    "ortho20": [0.975, 0.969, 0.971, 0.980],
-    "philips32": [0.749, 0.610, 0.741, 0.608],
-    "sag2x20": [0.923, 0.918, 0.957, 0.934],
+    "axis": [0.95, 0.947, 0.91, 0.959],
+    "biobank12": [0.61, 0.541, 0.638, 0.575],
+    "ortho20": [0.977, 0.973, 0.974, 0.975],
+    "philips32": [0.785, 0.672, 0.759, 0.642],
+    "sag2x20": [0.953, 0.948, 0.947, 0.919],
 }
 
 
@@ -261,14 +261,14 @@ def test_with_the_scan_there_is_no_cliff_and_the_error_left_is_told(denoise, sav
 
 
 def test_a_small_lesion_keeps_its_contrast(denoise, save_scan):
-    """Release 1.1 kept 0.97 of it."""
+    """Release 1.1 kept 1.006 of it."""
     truth = np.tile([1.4e-3, 0, 0, 4e-4, 0, 4e-4], (24, 24, 24, 1))
     lesions = (np.indices(truth.shape[:3]) % 8 // 2 == 2).all(axis=0)
     truth[lesions] = [1.1e-3, 0, 0, 9e-4, 0, 9e-4]
     scan = sim.acquire(truth, 20, seed=1)
     for options in (), save_scan(*scan):
         found, true = (sim.fractional_anisotropy(each) for each in (denoise(sim.fit(*scan), *options)[0], truth))
-        assert (found[~lesions].mean() - found[lesions].mean()) / np.ptp(true) > 0.92
+        assert (found[~lesions].mean() - found[lesions].mean()) / np.ptp(true) > 0.956
 
 
 def test_fine_structure_is_doubted_from_tensors_and_kept_with_the_scan(programs, data, denoise, tmp_path, monkeypatch):
