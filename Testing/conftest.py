@@ -89,7 +89,7 @@ def run_jdti(programs):
 @pytest.fixture(scope="session")
 def data():
     """The folder of public scans, which are not part of the repository."""
-    folder = Path(os.environ.get("JDTI_TEST_DATA", ROOT / "build" / "data"))
+    folder = Path(os.environ.get("JDTI_TEST_DATA") or ROOT / "build" / "data")
     if not folder.is_dir():
         pytest.skip("the public scans are absent; run Testing/Data/fetch.py, or set JDTI_TEST_DATA to their folder")
     return folder.resolve()

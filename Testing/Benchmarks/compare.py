@@ -151,7 +151,7 @@ def compare_filters(benchmark: Path, repeats: int) -> None:
 
 def parse_arguments(parser: argparse.ArgumentParser) -> argparse.Namespace:
     parser.add_argument("programs", type=Path, help="the folder that holds jdti and FilterBenchmark")
-    default = Path(os.environ.get("JDTI_TEST_DATA", "build/data"), "fsl/axis_tensor.nii.gz")
+    default = Path(os.environ.get("JDTI_TEST_DATA") or "build/data", "fsl/axis_tensor.nii.gz")
     parser.add_argument("--scan", type=Path, default=default, help="real tensors in FSL's layout, to stretch")
     parser.add_argument("--repeats", type=int, default=5)
     arguments = parser.parse_args()

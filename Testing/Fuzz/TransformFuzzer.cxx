@@ -29,7 +29,7 @@ LLVMFuzzerTestOneInput(const std::uint8_t * data, std::size_t size)
   try
   {
     const Grid            grid{ { 4, 5, 6 }, { { { -2, 0.1, 0 }, { 0.1, 2, 0 }, { 0, 0, 2 } } }, {} };
-    const RegisteredImage image = freeSurfer ? RegisteredImageOf(path) : RegisteredImageOf(grid);
+    const RegisteredImage image = freeSurfer ? RegisteredImageOf(path) : RegisteredImage{ "a grid", grid };
     const std::string     spelling = prefixes[choice % 7] + path + options[choice / 7 % 5];
     const TransformChain  chain = ReadTransforms(std::vector(1 + choice / 35 % 2, spelling), image, image, 1).chain;
     for (const double at : { 0.0, 1.0, -2.5, 4.0, 7.3, 1e30, double{ NAN } })
