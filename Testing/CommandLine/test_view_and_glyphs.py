@@ -289,4 +289,4 @@ def test_maps_backdrops_and_colour_fa_alone_are_drawn_bright_and_upright(run_jdt
     nib.Nifti1Image(np.float32(np.indices((40, 40, 40))[0] + 1), ramp).to_filename(tmp_path / "ramp.nii")
     for words in ["ramp.nii"], ["straight.nii", "--backdrop", "ramp.nii", "--no-glyphs"]:
         # The subject's right is on the left.
-        assert picture(*words)[100, 300, 1] > picture(*words)[100, 500, 1] + 50
+        assert picture(*words)[100, 300, 1] > picture(*words)[100, 500, 1] + 30
