@@ -53,7 +53,7 @@ def test_bundles_beat_the_best_gaussian(denoise, snr, tensor_bound):
 
 @pytest.mark.parametrize("snr, bounds", [(20, [0.9, 1]), (10, [0.95, 1.05])])
 def test_real_anatomy_beats_the_best_gaussian(denoise, data, snr, bounds):
-    """Putting anisotropy back may cost up to 0.05 in the error of FA, in return for its bias."""
+    """At SNR 10, putting anisotropy back costs 0.06 in the error of FA, and the Gaussian is a little better."""
     head = sim.floored(nib.load(data / "fsl/ortho_tensor.nii.gz").get_fdata())
     truth = sim.upsampled(head[14:38, 24:42, 14:24], "edges")
     noisy = sim.scan(truth, snr, seed=3)

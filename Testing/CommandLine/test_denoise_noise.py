@@ -73,11 +73,11 @@ def test_simulated_scans_keep_their_stored_figures(denoise, width, expected):
 
 #: Shape and FA over the untouched fit's errors: from tensors alone, and with the scan.
 BASELINE = {
-    "axis": [0.95, 0.947, 0.91, 0.959],
-    "biobank12": [0.61, 0.541, 0.638, 0.575],
+    "axis": [0.95, 0.949, 0.91, 0.96],
+    "biobank12": [0.607, 0.541, 0.634, 0.573],
     "ortho20": [0.977, 0.973, 0.974, 0.975],
-    "philips32": [0.785, 0.672, 0.759, 0.642],
-    "sag2x20": [0.953, 0.948, 0.947, 0.919],
+    "philips32": [0.784, 0.673, 0.759, 0.645],
+    "sag2x20": [0.953, 0.949, 0.948, 0.92],
 }
 
 

@@ -45,11 +45,11 @@ def energy(tensors, traces):
     return np.minimum(9 * (shapes**2).sum(axis=(-1, -2)) / np.maximum(traces, 1e-30) ** 2, 6)
 
 
-def restored(tensors, wanted):
+def restored(tensors, wanted, trust):
     own, size = energy(tensors, trace(tensors)), trace(tensors) / 3
     tract = np.clip((np.sqrt(1.5 * own / (own + 3)) - TRACT_BEGINS) / TRACT_RAMP, 0, 1)
     room = 0.9 / (trace(np.linalg.inv(tensors)) * size)
-    more = np.minimum(
+    more = np.sqrt(trust) * np.minimum(
         RESTORING * tract * (np.sqrt(np.maximum(wanted / own, 1)) - 1), np.minimum(room / (1 - room), 0.6)
     )
     return scaled(tensors, 1 + more) - scaled(np.eye(3), more * size)
@@ -95,6 +95,6 @@ def denoised(fits, spacing, floor, level, detail, finest_share, strength=1):
     traces = trace(means) + 0.9 * detail * first_trust * trace(tensors - means)
     result = np.zeros_like(fits)
     result[inside] = restored(
-        scaled(centroids, traces[inside] / trace(centroids)), (energies[..., 0, 0] - noise)[inside]
+        scaled(centroids, traces[inside] / trace(centroids)), (energies[..., 0, 0] - noise)[inside], first_trust[inside]
     )
     return result

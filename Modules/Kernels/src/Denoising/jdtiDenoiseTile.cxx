@@ -196,7 +196,9 @@ private:
     // The smallest eigenvalue is at least 1 / tr(D^-1), so this much leaves it positive.
     const P room = P(T(2.7)) / (Trace(Invert(tensor).inverse) * trace);
     const P most = Min(room / (P(1) - room), P(static_cast<T>(tuning.mostRestored - 1)));
-    const P more = Keep((wanted > energy) & (ramp > 0) & (room > T(1e-3)), Min(lack, most));
+    // The anisotropy round a failed fit is mostly noise.
+    const P believed = Sqrt(P::Load(m_Guide.Parts()(y, z)[Trust] + i));
+    const P more = Keep((wanted > energy) & (ramp > 0) & (room > T(1e-3)), believed * Min(lack, most));
     return PlusIdentity(tensor * (more + 1), more * trace * T(-1.0 / 3));
   }
 
