@@ -17,7 +17,8 @@ STORAGE_TOLERANCE = (0.005, 0.03)
 #: A cord has few blocks of tissue among much fluid and air, so without a mask its floor and noise are less sure.
 CORD_TOLERANCE = (0.04, 0.12)
 #: These are not sound: the b-vectors of one are mirrored, and in the other nearly half of the fits fail.
-DOUBTS = {MIRRORED: {"frame"}, "cord_ge": {"noise"}}
+#: The liquid crystal's structure is finer than its voxels, which `denoise` must doubt without the scan.
+DOUBTS = {MIRRORED: {"frame"}, "cord_ge": {"noise"}, "liquid_crystal": {"level"}}
 
 
 def pytest_generate_tests(metafunc):

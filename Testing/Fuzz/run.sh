@@ -28,7 +28,8 @@ python=${JDTI_VENV:-$root/build/venv}/bin/python
 "$python" "$root/Testing/Fuzz/make_transform_seeds.py" transforms
 "$python" "$root/Testing/Fuzz/make_table_seeds.py" tables
 for name in ${FUZZERS:-Header Transform Table}; do
-  clang++ "${flags[@]}" "${name}Fuzzer.o" ./jdti*.o "$kernels" -lisal -ldeflate -o "${name}Fuzzer"
+  # The library is built in units, which repeat the instrumented files; the first definition is taken.
+  clang++ "${flags[@]}" -Wl,--allow-multiple-definition "${name}Fuzzer.o" ./jdti*.o "$kernels" -lisal -ldeflate -o "${name}Fuzzer"
   corpus=$([[ $name == Header ]] && echo corpus || echo "${name,}s")
   TMPDIR=. "./${name}Fuzzer" "$corpus" -max_total_time="${1:-600}" -max_len=4096 -timeout=10 -malloc_limit_mb=128 \
     -print_final_stats=1 "${@:2}"
