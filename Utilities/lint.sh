@@ -13,7 +13,7 @@ files '*.h' '*.hxx' '*.cxx' | xargs -0 clang-format --dry-run --Werror
 files '*.sh' .ci/run | xargs -0 shellcheck
 "$tools/ruff" check --quiet .
 "$tools/ruff" format --quiet --check .
-"$tools/mypy" --no-error-summary Wrapping/jdti Examples Utilities Testing/Data/fetch.py Testing/Data/make_scans.py Testing/Benchmarks/python*.py
+"$tools/mypy" --no-error-summary build/python/jdti Examples Utilities Testing/Data/fetch.py Testing/Data/make_scans.py Testing/Benchmarks/python*.py
 
 echo "doxygen"
 doxygen docs/Doxyfile

@@ -3,10 +3,10 @@
 #include "Manual.h"
 #include "jdtiLayout.h"
 #include "jdtiProcess.h"
+#include "jdtiWords.h"
 
 #include <CLI/CLI.hpp>
 
-#include <cmath>
 #include <iostream>
 #include <map>
 #include <sstream>
@@ -19,79 +19,10 @@ namespace
 std::string
 Describe(Range range)
 {
-  std::ostringstream text;
-  text.precision(12);
-  if (range.lowest == Positive.lowest)
-  {
-    text << " above 0";
-  }
-  else if (range.lowest != Range{}.lowest)
-  {
-    text << " of at least " << range.lowest;
-  }
-  if (range.highest != Range{}.highest)
-  {
-    text << " and at most " << range.highest;
-  }
-  return text.str();
-}
-
-template <typename T>
-T
-Parse(const std::string & option, const std::string & text, Range range)
-{
-  std::istringstream stream(text);
-  T                  value{};
-  const bool         parsed = stream >> value && (stream >> std::ws).eof();
-  if (!parsed || !(static_cast<double>(value) >= range.lowest && static_cast<double>(value) <= range.highest))
-  {
-    throw jobs::WrongCall(option + " is '" + text + "'; give a " + (std::is_integral_v<T> ? "whole" : "finite") +
-                          " number" + Describe(range));
-  }
-  return value;
-}
-
-template <typename T>
-std::vector<T>
-ParseList(const std::string & option, const std::string & text, Range range)
-{
-  std::vector<T>     values;
-  std::istringstream stream(text + ",");
-  for (std::string item; std::getline(stream, item, ',');)
-  {
-    values.push_back(Parse<T>(option, item, range));
-  }
-  return values;
-}
-
-template <typename T>
-std::vector<T>
-ParsePerAxis(const std::string & option, const std::string & text, Range range)
-{
-  std::vector<T> values = ParseList<T>(option, text, range);
-  if (values.size() != 1 && values.size() != 3)
-  {
-    throw jobs::WrongCall(option + " is '" + text +
-                          "'; give one value, or three with commas between (decimals take a point)");
-  }
-  values.resize(3, T{ values.front() });
-  return values;
-}
-
-template <typename TValue, typename TParser>
-void
-AddParsed(CLI::App &          app,
-          const std::string & name,
-          const std::string & shown,
-          Range               range,
-          TValue &            value,
-          const std::string & help,
-          TParser             parse)
-{
-  app
-    .add_option_function<std::string>(
-      name, [=, &value](const std::string & text) { value = parse(name, text, range); }, help)
-    ->type_name(shown);
+  const std::string least =
+    range.lowest == Positive.lowest ? " above 0" : " of at least " + core::Rounded(range.lowest, 12);
+  return (range.lowest != Range{}.lowest ? least : "") +
+         (range.highest != Range{}.highest ? " and at most " + core::Rounded(range.highest, 12) : "");
 }
 
 constexpr const char * Summary = "Filters diffusion tensor volumes with Jeffreys centroids.";
@@ -207,11 +138,36 @@ Fail(int status, std::string message)
 
 } // namespace
 
-double
-ParseNumber(const std::string & option, const std::string & text, Range range)
+template <typename T>
+std::vector<T>
+ParseNumbers(const std::string & option, const std::string & text, Range range, Count count)
 {
-  return Parse<double>(option, text, range);
+  std::vector<T> values;
+
+  for (const std::string & item : count == Count::One ? std::vector{ text } : CLI::detail::split(text + ",", ','))
+  {
+    std::istringstream stream(item);
+    T &                value = values.emplace_back();
+    const bool         parsed = stream >> value && (stream >> std::ws).eof();
+    if (!parsed || !(static_cast<double>(value) >= range.lowest && static_cast<double>(value) <= range.highest))
+    {
+      throw jobs::WrongCall(option + " is '" + item + "'; give a " + (std::is_integral_v<T> ? "whole" : "finite") +
+                            " number" + Describe(range));
+    }
+  }
+  if (count == Count::PerAxis && values.size() != 1 && values.size() != 3)
+  {
+    throw jobs::WrongCall(option + " is '" + text +
+                          "'; give one value, or three with commas between (decimals take a point)");
+  }
+  values.resize(count == Count::PerAxis ? 3 : values.size(), T{ values.front() });
+  return values;
 }
+
+template std::vector<double>
+ParseNumbers(const std::string &, const std::string &, Range, Count);
+template std::vector<std::int64_t>
+ParseNumbers(const std::string &, const std::string &, Range, Count);
 
 void
 Usage::Footer(const std::string & text)
@@ -235,13 +191,6 @@ void
 Usage::Flag(const std::string & name, bool & value, const std::string & help)
 {
   m_App.add_flag(name, value, help);
-}
-
-void
-Usage::Text(const std::string & name, const std::string & shown, std::string & value, const std::string & help)
-{
-  Text(
-    name, shown, [&value](const std::string & text) { value = text; }, help);
 }
 
 void
@@ -269,70 +218,10 @@ Usage::Texts(const std::string &        name,
 void
 Usage::Choice(const std::string &              name,
               const std::vector<std::string> & choices,
-              std::string &                    value,
-              const std::string &              help)
-{
-  Choice(
-    name, choices, [&value](const std::string & text) { value = text; }, help);
-}
-
-void
-Usage::Choice(const std::string &              name,
-              const std::vector<std::string> & choices,
               const Setter &                   set,
               const std::string &              help)
 {
   m_App.add_option_function(name, set, help)->type_name("NAME")->transform(CLI::IsMember(choices, CLI::ignore_case));
-}
-
-void
-Usage::Number(const std::string &     name,
-              const std::string &     shown,
-              Range                   range,
-              std::optional<double> & value,
-              const std::string &     help)
-{
-  AddParsed(m_App, name, shown, range, value, help, Parse<double>);
-}
-
-void
-Usage::Integer(const std::string &           name,
-               const std::string &           shown,
-               Range                         range,
-               std::optional<std::int64_t> & value,
-               const std::string &           help)
-{
-  AddParsed(m_App, name, shown, range, value, help, Parse<std::int64_t>);
-}
-
-void
-Usage::Numbers(const std::string &   name,
-               const std::string &   shown,
-               Range                 range,
-               std::vector<double> & values,
-               const std::string &   help)
-{
-  AddParsed(m_App, name, shown, range, values, help, ParseList<double>);
-}
-
-void
-Usage::NumberPerAxis(const std::string &   name,
-                     const std::string &   shown,
-                     Range                 range,
-                     std::vector<double> & values,
-                     const std::string &   help)
-{
-  AddParsed(m_App, name, shown + "[," + shown + "," + shown + "]", range, values, help, ParsePerAxis<double>);
-}
-
-void
-Usage::IntegerPerAxis(const std::string &         name,
-                      const std::string &         shown,
-                      Range                       range,
-                      std::vector<std::int64_t> & values,
-                      const std::string &         help)
-{
-  AddParsed(m_App, name, shown + "[," + shown + "," + shown + "]", range, values, help, ParsePerAxis<std::int64_t>);
 }
 
 jobs::Record

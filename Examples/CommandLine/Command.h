@@ -3,9 +3,7 @@
 
 #include "jdtiJob.h"
 
-#include <cstdint>
 #include <limits>
-#include <memory>
 
 namespace CLI
 {
@@ -26,9 +24,18 @@ constexpr Range NotNegative{ 0 };
 constexpr Range Positive{ std::numeric_limits<double>::min() };
 constexpr Range Fraction{ 0, 1 };
 
-/** Throws a WrongCall that names the option. */
-double
-ParseNumber(const std::string & option, const std::string & text, Range range);
+/** How many numbers an option takes, with commas between. One for all axes stands for three. */
+enum class Count
+{
+  One,
+  Any,
+  PerAxis
+};
+
+/** Of double or std::int64_t. Throws a WrongCall that names the option. */
+template <typename T>
+std::vector<T>
+ParseNumbers(const std::string & option, const std::string & text, Range range, Count count);
 
 /** A front end that runs a command through its parser, so that it has the same defaults and checks: Python, or Slicer.
  */
@@ -66,7 +73,10 @@ public:
   void
   Flag(const std::string & name, bool & value, const std::string & help);
   void
-  Text(const std::string & name, const std::string & shown, std::string & value, const std::string & help);
+  Text(const std::string & name, const std::string & shown, std::string & value, const std::string & help)
+  {
+    Text(name, shown, Into(value), help);
+  }
   void
   Text(const std::string & name, const std::string & shown, const Setter & set, const std::string & help);
   /** An option that may be given several times, or else once with `count` values. */
@@ -80,7 +90,11 @@ public:
   Choice(const std::string &              name,
          const std::vector<std::string> & choices,
          std::string &                    value,
-         const std::string &              help);
+         const std::string &              help)
+  {
+    Choice(name, choices, Into(value), help);
+  }
+
   /** For an enumeration, or an optional one. */
   template <typename TEnum, typename TValue>
   void
@@ -94,38 +108,33 @@ public:
          const std::vector<std::string> & choices,
          const Setter &                   set,
          const std::string &              help);
+  template <typename T>
   void
-  Number(const std::string &     name,
-         const std::string &     shown,
-         Range                   range,
-         std::optional<double> & value,
-         const std::string &     help);
+  Number(const std::string & name,
+         const std::string & shown,
+         Range               range,
+         std::optional<T> &  value,
+         const std::string & help)
+  {
+    Text(
+      name,
+      shown,
+      [=, &value](const std::string & text) { value = ParseNumbers<T>(name, text, range, Count::One)[0]; },
+      help);
+  }
+
+  template <typename T>
   void
-  Integer(const std::string &           name,
-          const std::string &           shown,
-          Range                         range,
-          std::optional<std::int64_t> & value,
-          const std::string &           help);
-  /** Any count of numbers, with commas between. */
-  void
-  Numbers(const std::string &   name,
-          const std::string &   shown,
-          Range                 range,
-          std::vector<double> & values,
-          const std::string &   help);
-  /** One number or three; `values` gets three. */
-  void
-  NumberPerAxis(const std::string &   name,
-                const std::string &   shown,
-                Range                 range,
-                std::vector<double> & values,
-                const std::string &   help);
-  void
-  IntegerPerAxis(const std::string &         name,
-                 const std::string &         shown,
-                 Range                       range,
-                 std::vector<std::int64_t> & values,
-                 const std::string &         help);
+  Numbers(const std::string & name,
+          const std::string & shown,
+          Range               range,
+          std::vector<T> &    values,
+          const std::string & help,
+          Count               count = Count::Any)
+  {
+    const auto set = [=, &values](const std::string & text) { values = ParseNumbers<T>(name, text, range, count); };
+    Text(name, count == Count::PerAxis ? shown + "[," + shown + "," + shown + "]" : shown, set, help);
+  }
 
   /** Once they are parsed: the command, and its arguments as they were written. */
   jobs::Record
@@ -137,6 +146,12 @@ public:
   AtMostOneOf(const std::vector<std::string> & names);
 
 private:
+  static Setter
+  Into(std::string & value)
+  {
+    return [&value](const std::string & text) { value = text; };
+  }
+
   CLI::App & m_App;
 };
 

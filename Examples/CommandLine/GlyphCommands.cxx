@@ -21,8 +21,7 @@ DeclareShared(Usage & usage, jobs::GlyphJob & job, Console & console)
   }
   constexpr Range index{ 0, 1e9 };
   usage.Choice<core::Plane>("--plane", job.plane, "The voxel slices nearest to this plane (default: axial)");
-  usage.Integer(
-    "--slice", "N", index, job.slice, "Voxel index of the slice, from 0 (default: the foreground's middle)");
+  usage.Number("--slice", "N", index, job.slice, "Voxel index of the slice, from 0 (default: the foreground's middle)");
   usage.Numbers("--region", "I0,I1,J0,J1,K0,K1", index, job.region, "First and last voxel along each axis, from 0");
   usage.Choice<GlyphShape>("--shape", job.shape, "The glyph (default: superquadric)");
   usage.Choice("--color", colors, job.color, "What the colour shows (default: direction)");

@@ -1,4 +1,5 @@
 #include "Manual.h"
+#include "jdtiWords.h"
 
 #include <algorithm>
 #include <numeric>
@@ -11,16 +12,7 @@ namespace jdti::cli
 namespace
 {
 
-std::string
-Joined(const std::vector<std::string> & words, const std::string & between)
-{
-  std::string text;
-  for (const std::string & word : words)
-  {
-    text += (text.empty() ? "" : between) + word;
-  }
-  return text;
-}
+using core::Joined;
 
 std::string
 Replaced(std::string text, const std::string & old, const std::string & by)

@@ -54,7 +54,7 @@ Perform(const Usage & usage, jobs::Job & job, const Console & console, const std
 void
 DeclareRunning(Usage & usage, jobs::Job & job, Console & console)
 {
-  usage.Integer("--threads", "N", { 0, 1024 }, job.threads, "Threads to use; 0 means 1 (default: every core)");
+  usage.Number("--threads", "N", { 0, 1024 }, job.threads, "Threads to use; 0 means 1 (default: every core)");
   usage.Flag("--force", job.overwrite, "Replace an existing output");
   usage.Text(
     "--report", "FILE.json", job.report, "Also write what was found, done and doubted, for a batch job to check");
@@ -64,11 +64,11 @@ DeclareRunning(Usage & usage, jobs::Job & job, Console & console)
 void
 DeclareMemory(Usage & usage, jobs::Job & job)
 {
-  usage.Integer("--max-memory",
-                "MB",
-                { 1, 1e9 },
-                job.megabytes,
-                "Work in slabs thin enough to stay near this; the result is the same");
+  usage.Number("--max-memory",
+               "MB",
+               { 1, 1e9 },
+               job.megabytes,
+               "Work in slabs thin enough to stay near this; the result is the same");
 }
 
 void
@@ -110,7 +110,8 @@ void
 DeclareFloor(Usage & usage, jobs::Reading & reading, const std::string & help)
 {
   const auto set = [&reading](const std::string & text) {
-    reading.floor = text == "auto" ? std::nullopt : std::optional(ParseNumber("--floor", text, NotNegative));
+    reading.floor =
+      text == "auto" ? std::nullopt : std::optional(ParseNumbers<double>("--floor", text, NotNegative, Count::One)[0]);
     reading.asTheyAre = false;
   };
   usage.Text("--floor", "auto|VALUE", set, help);

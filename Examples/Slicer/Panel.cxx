@@ -2,11 +2,11 @@
 
 #include "jdtiFile.h"
 #include "jdtiProcess.h"
+#include "jdtiWords.h"
 
 #include <cctype>
 #include <iostream>
 #include <memory>
-#include <sstream>
 #include <utility>
 
 namespace jdti::slicer
@@ -34,18 +34,11 @@ Tagged(const std::string & tag, const std::string & text)
 }
 
 std::string
-Tagged(const std::string & tag, double number)
-{
-  std::ostringstream text;
-  text << number;
-  return Tagged(tag, text.str());
-}
-
-std::string
 Constraints(Slider slider)
 {
-  return "<constraints>\n" + Tagged("minimum", slider.lowest) + Tagged("maximum", slider.highest) +
-         Tagged("step", slider.step) + "</constraints>\n";
+  return "<constraints>\n" + Tagged("minimum", core::Rounded(slider.lowest)) +
+         Tagged("maximum", core::Rounded(slider.highest)) + Tagged("step", core::Rounded(slider.step)) +
+         "</constraints>\n";
 }
 
 /** Slicer allows no hyphen in a flag. */
@@ -66,7 +59,7 @@ ProgressToSlicer()
     if (const int percent = static_cast<int>(100 * fraction); percent > *shown)
     {
       *shown = percent;
-      std::cout << Tagged("filter-progress", percent / 100.0) << std::flush;
+      std::cout << Tagged("filter-progress", core::Rounded(percent / 100.0)) << std::flush;
     }
   };
 }
@@ -94,12 +87,12 @@ Panel::Panel(std::string title, std::string help)
   Add({ { "input", "Input tensors", "A diffusion tensor volume." },
         R"(image type="tensor")",
         "",
-        Tagged("channel", "input") + Tagged("index", 0),
+        Tagged("channel", "input") + Tagged("index", "0"),
         true });
   Add({ { "output", "Output tensors", "The result, in the unit of the input." },
         R"(image type="tensor" reference="input")",
         "",
-        Tagged("channel", "output") + Tagged("index", 1),
+        Tagged("channel", "output") + Tagged("index", "1"),
         true });
   Node(
     { "mask", "Mask", "Optional: a label map on the input's grid. Voxels of label 0 have no weight, and become zero." },

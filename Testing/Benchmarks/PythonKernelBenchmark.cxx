@@ -27,7 +27,9 @@ Run(const std::string & job, const TensorInput & input, const Execution & execut
     AllocateVolume(ScalarType::Float32, WholeBox(weights.OutputSize()), job == "fa" ? 1 : 6, Packing::Interleaved);
   if (job == "denoise")
   {
-    DenoiseTensors(input, { size }, output, box, execution);
+    NoiseSurvey survey(size);
+    survey.Add(input, box, execution);
+    DenoiseTensors(input, { size, { 1, 1, 1 }, 1, {}, survey.Model() }, output, box, execution);
   }
   else if (job == "fa")
   {

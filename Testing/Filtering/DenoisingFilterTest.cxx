@@ -62,16 +62,20 @@ TYPED_TEST(DenoisingFilter, MatchesTheKernelAndStreamsOnceFloorAndNoiseAreGiven)
                            unfloored.mask,
                            AutomaticLimits(unfloored.tensors, unfloored.mask).floor };
   const VolumeView  expected = AllocateVolume(input.tensors.type, input.tensors.box, 6, Packing::Planar);
-  const auto        report = DenoiseTensors(input, { this->m_Size, { 1.5, 2, 2.5 }, 1.3 }, expected, expected.box, {});
+  NoiseSurvey       survey(this->m_Size);
+  survey.Add(input, expected.box, {});
+  const NoiseModel   model = survey.Model();
+  const ScreenCounts counts =
+    DenoiseTensors(input, { this->m_Size, { 1.5, 2, 2.5 }, 1.3, {}, model }, expected, expected.box, {});
   EXPECT_EQ(WorstDifference(ViewOf(*Streamed(*filter, 1)), expected), 0);
-  EXPECT_EQ(filter->GetAppliedNoiseLevel(), report.noiseLevel);
-  EXPECT_EQ(filter->GetNumberOfRaisedVoxels(), report.counts.raised);
+  EXPECT_EQ(filter->GetAppliedNoiseLevel(), model.level);
+  EXPECT_EQ(filter->GetNumberOfRaisedVoxels(), counts.raised);
 
   filter->SetFloor(input.limits.floor);
   EXPECT_EQ(WorstDifference(ViewOf(*Streamed(*filter, 3)), expected), 0);
   EXPECT_EQ(filter->GetInput()->GetRequestedRegion(), image->GetLargestPossibleRegion());
 
-  filter->SetNoiseLevel(report.noiseLevel);
+  filter->SetNoiseLevel(model.level);
   filter->SetNumberOfWorkUnits(1);
   source.monitor->Modified();
   EXPECT_EQ(WorstDifference(ViewOf(*Streamed(*filter, 4)), expected), 0);
@@ -84,7 +88,7 @@ TYPED_TEST(DenoisingFilter, MatchesTheKernelAndStreamsOnceFloorAndNoiseAreGiven)
   const auto withSurvey = source.monitor->GetNumberOfUpdates();
   EXPECT_LE(withSurvey, 10U);
 
-  filter->SetNoiseModel(report.noiseModel);
+  filter->SetNoiseModel(model);
   source.monitor->Modified();
   EXPECT_EQ(WorstDifference(ViewOf(*Streamed(*filter, 4)), expected), 0);
   EXPECT_EQ(source.monitor->GetNumberOfUpdates(), 4U);

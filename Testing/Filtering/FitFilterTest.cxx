@@ -67,7 +67,7 @@ TEST(FitFilter, TakesWhatTheStockFilterTakesWholeOrStreamed)
   EXPECT_EQ(WorstDifference(jdti::core::ViewOf(*pieces), whole), 0);
   int voxel = 0;
   ForEachVoxel(whole.box, [&](const Index3 & at) {
-    EXPECT_LT((jdti::testing::TensorAt(whole, at) - (voxel == 7 ? 0 : 1) * given.Truth(voxel)).norm(), 1e-6);
+    EXPECT_LT((TensorAt(whole, at) - (voxel == 7 ? 0 : 1) * given.Truth(voxel)).norm(), 1e-6);
     ++voxel;
   });
   EXPECT_EQ(given.filter->GetNumberOfFailedVoxels(), 0U);

@@ -19,10 +19,22 @@ ScreenedField(const ConstVolumeView & tensors)
   return { tensors, {}, AutomaticLimits(tensors, {}).floor };
 }
 
+NoiseModel
+NoiseOf(const TensorInput & input, unsigned threads = 1)
+{
+  NoiseSurvey survey(SizeOf(input.tensors.box));
+  survey.Add(input, input.tensors.box, { threads, {} });
+  return survey.Model();
+}
+
 VolumeView
 Denoised(const TensorInput & input, Denoising denoising = {}, unsigned threads = 1)
 {
   denoising.size = SizeOf(input.tensors.box);
+  if (!denoising.noiseLevel && !denoising.noiseModel)
+  {
+    denoising.noiseModel = NoiseOf(input, threads);
+  }
   VolumeView output = AllocateVolume(input.tensors.type, input.tensors.box, 6, Packing::Planar);
   DenoiseTensors(input, denoising, output, output.box, { threads, {} });
   return output;
@@ -125,6 +137,24 @@ TEST(Phantom, RefusesBadParameters)
   EXPECT_THROW(MakePhantom({ { 4, 4, 4 }, NAN }), std::invalid_argument);
 }
 
+TEST(NoiseSurvey, PassesFromCubesToSquaresByDegrees)
+{
+  // The two shapes lie in tissues whose noise differs by a factor of 2.
+  NoiseSurvey survey({ 64, 64, 64 });
+  survey.entries.assign(100, { 0, 7, 0.006F, { 0.006F, 0.006F, 0.006F } });
+  std::vector<double> levels;
+  while (survey.entries.size() < 1100)
+  {
+    survey.entries.insert(survey.entries.end(), 10, { 0, 3, 0.024F, { 0.024F, 0.024F, 0.024F } });
+    levels.push_back(survey.Model().level);
+  }
+  EXPECT_NEAR(levels.front(), 0.1, 1e-6);
+  EXPECT_NEAR(levels.back(), 0.2, 1e-6);
+  EXPECT_EQ(
+    std::adjacent_find(levels.begin(), levels.end(), [](double a, double b) { return std::abs(a - b) > 0.003; }),
+    levels.end());
+}
+
 TEST(NoiseLevel, IsTheRelativeErrorOfADiffusivity)
 {
   for (const Index3 size : { Index3{ 24, 24, 24 }, Index3{ 100, 1, 100 }, Index3{ 1, 1, 9000 } })
@@ -135,7 +165,7 @@ TEST(NoiseLevel, IsTheRelativeErrorOfADiffusivity)
       const auto    field = MakeField(size, Float, [&](const Index3 & v) {
         return WithNoise(v[2] < 12 ? Diagonal(1.5e-3, 5e-4, 5e-4) : Diagonal(3e-3, 3e-3, 3e-3), level, random);
       });
-      EXPECT_NEAR(NoiseLevel({ field, {} }, {}) / level, 1, 0.07) << size[0] << " " << level;
+      EXPECT_NEAR(NoiseOf({ field, {} }).level / level, 1, 0.07) << size[0] << " " << level;
     }
   }
 }
@@ -174,7 +204,7 @@ TEST(NoiseLevel, DoesNotDependOnTheSplit)
     other.Add(input, { { { 0, size[0] }, { 0, size[1] }, { 7, size[2] } } }, { 1, {} });
     survey.Add(input, { { { 0, 9 }, { 0, size[1] }, { 0, 7 } } }, { 2, {} });
     survey.Merge(other);
-    EXPECT_EQ(survey.Level(), NoiseLevel(input, { 1, {} }));
+    EXPECT_EQ(survey.Model().level, NoiseOf(input).level);
     EXPECT_EQ(survey.lattice > 0, size[0] == 70);
   }
 }
@@ -238,7 +268,7 @@ TEST(Denoising, LeavesNoiselessInputAlone)
     const Tensor inside = v[0] < 7 ? Diagonal(1.7e-3, 3e-4, 3e-4) : Diagonal(1e-3, 1e-3, 1e-3);
     return std::hypot(v[0] - 7, v[1] - 7, v[2] - 7) < 6 ? inside : Tensor::Zero();
   });
-  EXPECT_EQ(NoiseLevel(ScreenedField(ball), {}), 0);
+  EXPECT_EQ(NoiseOf(ScreenedField(ball)).level, 0);
   EXPECT_LT(WorstDifference(Denoised(ScreenedField(ball)), ball), 1e-5);
   const VolumeView truth = MakePhantom({ { 40, 48, 40 }, 0 });
   EXPECT_LT(WorstDifference(Denoised(ScreenedField(truth)), truth), 0.01);
@@ -288,10 +318,11 @@ TEST(Denoising, KeepsTheRulesOnDirtyInputWhateverTheSplit)
     const TensorInput input{ field, {}, trial % 2 == 0 ? 0 : 7e-5 };
     Denoising         denoising{ size, { random.Uniform(1, 4), random.Uniform(1, 4), random.Uniform(1, 4) }, 2 };
     const VolumeView  whole = AllocateVolume(type, field.box, 6, Packing::Interleaved);
-    const auto        report = DenoiseTensors(input, denoising, whole, whole.box, { 1, {} });
+    denoising.noiseModel = NoiseOf(input);
+    const ScreenCounts wholeCounts = DenoiseTensors(input, denoising, whole, whole.box, { 1, {} });
     ExpectSoundOutput(input, whole);
 
-    denoising.noiseModel = report.noiseModel;
+
     const VolumeView pieces = AllocateVolume(type, field.box, 6, Packing::Planar);
     const Index      cut = random.Integer(0, size[trial / 3 % 3]);
     ScreenCounts     counts;
@@ -304,7 +335,7 @@ TEST(Denoising, KeepsTheRulesOnDirtyInputWhateverTheSplit)
         // A copy of just the support, so that a read beyond it shows under the address sanitizer.
         const VolumeView part = AllocateVolume(type, denoising.Support().Reach(region), 6, Packing::Interleaved);
         ForEachVoxel(part.box, [&](const Index3 & v) { SetTensor(part, v, TensorAt(field, v)); });
-        counts += DenoiseTensors({ part, {}, input.limits }, denoising, pieces, region, { 3, {} }).counts;
+        counts += DenoiseTensors({ part, {}, input.limits }, denoising, pieces, region, { 3, {} });
       }
     }
     EXPECT_EQ(WorstDifference(pieces, whole), 0) << trial;
@@ -348,7 +379,7 @@ TEST(Denoising, AirInAnUnmaskedFitDoesNotChangeTheBrain)
     const Tensor shape = random.Turned(Diagonal(random.Uniform(-1), random.Uniform(-1), random.Uniform(-1)));
     return tensor.isZero(0) ? 5e-4 * (shape + random.Uniform(-1) * Tensor::Identity()) : tensor;
   });
-  EXPECT_NEAR(NoiseLevel(ScreenedField(unmasked), {}) / NoiseLevel(ScreenedField(masked), {}), 1, 0.15);
+  EXPECT_NEAR(NoiseOf(ScreenedField(unmasked)).level / NoiseOf(ScreenedField(masked)).level, 1, 0.15);
   EXPECT_LT(RootSumOfSquares(Denoised(ScreenedField(unmasked)), truth),
             1.15 * RootSumOfSquares(Denoised(ScreenedField(masked)), truth));
 }

@@ -341,15 +341,20 @@ TEST(PositiveMedian, IsExactForFewValuesAndCloseForManyInAnyGrouping)
     std::vector<double> values(static_cast<std::size_t>(count));
     std::generate(values.begin(), values.end(), [&] { return std::exp(random.Uniform(-12, -3)); });
     PositiveMedian whole;
-    whole.Add(values.data(), count);
+
 
     PositiveMedian parts;
     PositiveMedian tail;
-    const double   ignored[] = { 0, -1, NAN, INFINITY };
-    parts.Add(ignored, 4);
-    parts.Add(values.data(), 100);
-    tail.Add(values.data() + 100, count - 100);
-    parts.Merge(tail);
+    for (const double ignored : std::initializer_list<double>{ 0, -1, NAN, INFINITY })
+    {
+      parts.Add(ignored);
+    }
+    for (Index i = 0; i < count; ++i)
+    {
+      whole.Add(values[i]);
+      (i < 100 ? parts : tail).Add(values[i]);
+    }
+    parts += tail;
     EXPECT_EQ(parts.Value(), whole.Value());
 
     std::sort(values.begin(), values.end());

@@ -163,10 +163,10 @@ def test_ctrl_c_stops_the_kernel():
     script = """
 import os, signal, sys, threading, time
 import numpy as np, jdti
-from jdti import _volume
+from jdti._images import volume
 
 output = np.zeros((256, 256, 256, 6), np.float32)
-_volume.Volume.allocate = lambda self, header: output
+volume.Volume.allocate = lambda self, header: output
 def interrupt():
     while not output[::16, ::16, ::16].any():
         time.sleep(0.002)

@@ -75,7 +75,7 @@ def test_regions_and_quality_are_the_commands(cli, tmp_path):
     cli("regions", "t.nii", "--labels", "labels.nii", "-o", "cli.csv")
     rows = jdti.regions("t.nii", "labels.nii", output="python.csv")
     assert (tmp_path / "python.csv").read_text() == (tmp_path / "cli.csv").read_text()
-    assert list(rows[0]) == next(csv.reader(open("cli.csv"))) == list(jdti._study.Region.__annotations__)  # noqa: SIM115
+    assert list(rows[0]) == next(csv.reader(open("cli.csv"))) == list(jdti._operations.study.Region.__annotations__)  # noqa: SIM115
     named = jdti.regions({"one": nib.load("t.nii")}, LABELS, names={20_000_001: 'a, "b"', 40_000_002: "c"})
     assert named[0] == rows[0] | {"file": "one", "name": 'a, "b"'}
 

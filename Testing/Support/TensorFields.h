@@ -104,7 +104,7 @@ WorstError(const core::ConstVolumeView & actual, TTensorOf expectedAt)
 {
   double worst = 0;
   ForEachVoxel(actual.box, [&](const Index3 & voxel) {
-    const double error = RelativeError(testing::TensorAt(actual, voxel), expectedAt(voxel));
+    const double error = RelativeError(TensorAt(actual, voxel), expectedAt(voxel));
     worst = std::max(worst, std::isnan(error) ? INFINITY : error);
   });
   return worst;
@@ -113,7 +113,7 @@ WorstError(const core::ConstVolumeView & actual, TTensorOf expectedAt)
 inline double
 WorstDifference(const core::ConstVolumeView & actual, const core::ConstVolumeView & expected)
 {
-  return WorstError(actual, [&](const Index3 & voxel) { return testing::TensorAt(expected, voxel); });
+  return WorstError(actual, [&](const Index3 & voxel) { return TensorAt(expected, voxel); });
 }
 
 class RandomTensors

@@ -7,14 +7,16 @@ categoricals of any dimension.
 
 from . import _core
 from ._core import ConvergenceError
-from ._denoise import denoise
-from ._files import assemble, compare, convert, info, phantom, save
-from ._filters import downsample, smooth
-from ._fit import fit
-from ._image import Image, load
+from ._images.image import Image, load
 from ._messages import DataWarning
-from ._plot import plot
-from ._resample import resample
+from ._operations.denoise import denoise
+from ._operations.files import assemble, compare, convert, info, phantom, save
+from ._operations.filters import downsample, smooth
+from ._operations.fit import fit
+from ._operations.plot import plot
+from ._operations.resample import resample
+from ._operations.study import qc, regions
+from ._operations.voxelwise import auto_floor, mean, metrics
 from ._sets import (
     Normal,
     categorical_center,
@@ -24,8 +26,6 @@ from ._sets import (
     normal_center,
     normal_divergence,
 )
-from ._study import qc, regions
-from ._voxelwise import auto_floor, mean, metrics
 
 __version__: str = _core.VERSION
 __all__ = [

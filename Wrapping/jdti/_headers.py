@@ -1,4 +1,7 @@
-"""Headers to and from the bytes of their own formats, which is how they meet nibabel and pickle."""
+"""Headers to and from the bytes of their own formats, which is how they meet nibabel and pickle.
+
+Stored pickles name this module.
+"""
 
 import copyreg
 import os

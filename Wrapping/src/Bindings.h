@@ -16,7 +16,7 @@
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
-// jdti._core is private to the package, whose Python code checks and converts what users give. _core.pyi lists it.
+// jdti._core is private to the package, whose Python code checks and converts what users give.
 
 namespace jdti::python
 {

@@ -94,9 +94,8 @@ BindDenoising(nb::module_ & module)
          })
     .def("fill",
          [](const Denoising & self, const TensorInput & input, const VolumeView & output, unsigned threads) {
-           return Released(threads, [&](const Execution & run) {
-             return DenoiseTensors(input, self, output, output.box, run).counts;
-           });
+           return Released(threads,
+                           [&](const Execution & run) { return DenoiseTensors(input, self, output, output.box, run); });
          })
     .def("__getstate__", [](const Denoising & self) { return BytesOf(std::vector{ self }); })
     .def("__setstate__",

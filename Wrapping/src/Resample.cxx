@@ -77,7 +77,7 @@ BindResampling(nb::module_ & module)
         return counts;
       });
     });
-  module.def("shows_beyond_warp", [] { return WordedIfAny(ShowsBeyondWarp()); });
+  module.def("shows_beyond_warp", [] { return ShowsBeyondWarp().Worded(FrontEnd::Python); });
 }
 
 } // namespace jdti::python

@@ -70,7 +70,7 @@ BindGeometry(nb::module_ & module)
   module.def("frame_to_ras", [](const std::string & frame, const Affine & affine) {
     return FrameToRAS(FromName<Frame>(frame), GridOf(affine));
   });
-  module.def("nearest_world_axes", [](const Affine & affine) { return NearestWorldAxes(GridOf(affine)); });
+  module.def("nearest_world_axes", [](const Affine & affine) { return NearestWorldAxes(GridOf(affine).axes); });
 }
 
 void

@@ -9,7 +9,7 @@ namespace
 void
 DeclareDownsample(Usage & usage, jobs::DownsampleJob & job, Console & console)
 {
-  usage.IntegerPerAxis("--factor", "N", { 1, 1e9 }, job.factor, "Voxels to a block, along each axis");
+  usage.Numbers("--factor", "N", { 1, 1e9 }, job.factor, "Voxels to a block, along each axis", Count::PerAxis);
   usage.Require("--factor");
   usage.Flag(
     "--antialias", job.antialias, "Weigh by a Gaussian about the block's centre, with a sigma of half the block");

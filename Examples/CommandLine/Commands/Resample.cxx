@@ -12,7 +12,8 @@ DeclareResample(Usage & usage, jobs::ResampleJob & job, Console & console)
   usage.Argument("IN", job.input, "Tensors, or a map, a mask or labels: NIfTI, MRtrix, NRRD, MetaImage or legacy VTK");
   usage.Argument("OUT", job.output, "Output; it keeps the input's order, kind of frame and unit");
   usage.Text("--like", "REF", job.reference, "Take the grid of this image, whatever it holds; also .mgz");
-  usage.NumberPerAxis("--spacing", "MM", Positive, job.spacing, "Keep the input's axes and extent, at this spacing");
+  usage.Numbers(
+    "--spacing", "MM", Positive, job.spacing, "Keep the input's axes and extent, at this spacing", Count::PerAxis);
   usage.AtMostOneOf({ "--like", "--spacing" });
   usage.Texts("-t,--transform",
               "FILE",

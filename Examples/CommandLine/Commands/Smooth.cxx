@@ -9,13 +9,15 @@ namespace
 void
 DeclareSmooth(Usage & usage, jobs::SmoothJob & job, Console & console)
 {
-  usage.NumberPerAxis("--sigma",
-                      "MM",
-                      NotNegative,
-                      job.sigma,
-                      "Gaussian weights, cut at 3 sigma; 0 leaves an axis alone (default: the smallest spacing)");
-  usage.NumberPerAxis("--fwhm", "MM", NotNegative, job.fwhm, "The same, by full width at half maximum");
-  usage.IntegerPerAxis("--radius", "N", NotNegative, job.radius, "A box of equal weights, 2 N + 1 voxels wide");
+  usage.Numbers("--sigma",
+                "MM",
+                NotNegative,
+                job.sigma,
+                "Gaussian weights, cut at 3 sigma; 0 leaves an axis alone (default: the smallest spacing)",
+                Count::PerAxis);
+  usage.Numbers("--fwhm", "MM", NotNegative, job.fwhm, "The same, by full width at half maximum", Count::PerAxis);
+  usage.Numbers(
+    "--radius", "N", NotNegative, job.radius, "A box of equal weights, 2 N + 1 voxels wide", Count::PerAxis);
   usage.AtMostOneOf({ "--sigma", "--fwhm", "--radius" });
   DeclareNeighborhood(usage, job, console);
   usage.Footer("Each tensor becomes the Jeffreys centroid of its neighbourhood (Nielsen 2024).\n"

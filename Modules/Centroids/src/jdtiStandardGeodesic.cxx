@@ -12,7 +12,6 @@
 #include "jdtiFactors.h"
 #include "jdtiStandardPair.h"
 
-#include <algorithm>
 #include <cmath>
 #include <limits>
 

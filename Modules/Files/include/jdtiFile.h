@@ -76,6 +76,9 @@ public:
   void
   Read(Index offset, void * data, Index bytes) const;
 
+  /** Up to so many bytes from the start. */
+  std::string
+  ReadText(Index most = PTRDIFF_MAX) const;
   void
   Write(Index offset, const void * data, Index bytes) const;
 

@@ -50,12 +50,8 @@ public:
   void
   SetNoiseLevel(double level)
   {
-    if (m_AutomaticNoiseLevel || Math::NotExactlyEquals(m_NoiseLevel, level))
-    {
-      m_NoiseLevel = level;
-      m_AutomaticNoiseLevel = false;
-      this->Modified();
-    }
+    jdti::core::Change(*this, m_NoiseLevel, level);
+    this->AutomaticNoiseLevelOff();
   }
   itkGetConstMacro(NoiseLevel, double);
 
@@ -154,7 +150,7 @@ protected:
   {
     jdti::core::Denoising denoising = this->Parameters();
     denoising.noiseModel = m_AppliedNoiseModel;
-    return jdti::core::DenoiseTensors(input, denoising, jdti::core::ViewOf(*this->GetOutput()), tile, { 1, {} }).counts;
+    return jdti::core::DenoiseTensors(input, denoising, jdti::core::ViewOf(*this->GetOutput()), tile, { 1, {} });
   }
 
   void

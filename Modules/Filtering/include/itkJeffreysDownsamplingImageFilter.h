@@ -67,13 +67,6 @@ protected:
   }
 
   void
-  VerifyPreconditions() const override
-  {
-    Superclass::VerifyPreconditions();
-    jdti::core::WithITKErrors(*this, [this] { this->Weights(); });
-  }
-
-  void
   GenerateOutputInformation() override
   {
     using namespace jdti::core;

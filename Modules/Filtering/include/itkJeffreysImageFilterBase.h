@@ -50,7 +50,11 @@ public:
 
   /** In the image's unit; turns AutomaticFloor off. With 0, tensors that are not positive definite have no weight. */
   void
-  SetFloor(double floor);
+  SetFloor(double floor)
+  {
+    jdti::core::Change(*this, m_Floor, floor);
+    this->AutomaticFloorOff();
+  }
   itkGetConstMacro(Floor, double);
 
   itkSetMacro(AutomaticFloor, bool);
@@ -165,5 +169,6 @@ private:
 } // namespace itk
 
 #include "itkJeffreysImageFilterBase.hxx"
+#include "jdtiRunTiles.h"
 
 #endif

@@ -14,18 +14,6 @@ JeffreysImageFilterBase<TImage, TMaskImage>::JeffreysImageFilterBase()
 }
 
 template <typename TImage, typename TMaskImage>
-void
-JeffreysImageFilterBase<TImage, TMaskImage>::SetFloor(double floor)
-{
-  if (m_AutomaticFloor || Math::NotExactlyEquals(m_Floor, floor))
-  {
-    m_Floor = floor;
-    m_AutomaticFloor = false;
-    this->Modified();
-  }
-}
-
-template <typename TImage, typename TMaskImage>
 jdti::core::Limits
 JeffreysImageFilterBase<TImage, TMaskImage>::Survey(const jdti::core::TensorInput & input,
                                                     std::optional<double>           given) const

@@ -42,11 +42,7 @@ public:
   void
   SetWeights(const std::vector<double> & weights)
   {
-    if (weights != m_Weights)
-    {
-      m_Weights = weights;
-      this->Modified();
-    }
+    jdti::core::Change(*this, m_Weights, weights);
   }
   itkGetConstReferenceMacro(Weights, std::vector<double>);
 
@@ -86,16 +82,7 @@ protected:
   std::vector<jdti::core::Box>
   Tiles(const jdti::core::Box & outputs, unsigned) const override
   {
-    constexpr jdti::core::Index  rows = 32;
-    std::vector<jdti::core::Box> tiles;
-    for (auto z = outputs[2].begin; z < outputs[2].end; ++z)
-    {
-      for (auto y = outputs[1].begin; y < outputs[1].end; y += rows)
-      {
-        tiles.push_back({ outputs[0], { y, std::min(y + rows, outputs[1].end) }, { z, z + 1 } });
-      }
-    }
-    return tiles;
+    return jdti::core::CutBox(outputs, { outputs[0].Size() + 1, 32, 1 });
   }
 
   bool

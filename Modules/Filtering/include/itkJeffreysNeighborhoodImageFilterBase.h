@@ -68,6 +68,13 @@ protected:
   }
 
   void
+  VerifyPreconditions() const override
+  {
+    Superclass::VerifyPreconditions();
+    jdti::core::WithITKErrors(*this, [this] { this->Weights(); });
+  }
+
+  void
   AfterThreadedGenerateData() override
   {
     if (const SizeValueType count = this->GetNumberOfUnconvergedVoxels(); count > 0)

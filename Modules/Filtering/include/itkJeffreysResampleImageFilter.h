@@ -126,17 +126,7 @@ protected:
   std::vector<jdti::core::Box>
   Tiles(const jdti::core::Box & outputs, unsigned) const override
   {
-    constexpr jdti::core::Index  rows = 48;
-    constexpr jdti::core::Index  slices = 16;
-    std::vector<jdti::core::Box> tiles;
-    for (auto z = outputs[2].begin; z < outputs[2].end; z += slices)
-    {
-      for (auto y = outputs[1].begin; y < outputs[1].end; y += rows)
-      {
-        tiles.push_back(Intersection(outputs, { outputs[0], { y, y + rows }, { z, z + slices } }));
-      }
-    }
-    return tiles;
+    return jdti::core::CutBox(outputs, { outputs[0].Size() + 1, 48, 16 });
   }
 
   bool

@@ -38,7 +38,8 @@ public:
   void
   SetSigmaArray(const SigmaArrayType & sigma)
   {
-    this->SetWidth(Width::Gaussian, m_SigmaArray, sigma);
+    jdti::core::Change(*this, m_Width, Width::Gaussian);
+    jdti::core::Change(*this, m_SigmaArray, sigma);
   }
   void
   SetSigma(double sigma)
@@ -51,7 +52,8 @@ public:
   void
   SetRadius(const RadiusType & radius)
   {
-    this->SetWidth(Width::Box, m_Radius, radius);
+    jdti::core::Change(*this, m_Width, Width::Box);
+    jdti::core::Change(*this, m_Radius, radius);
   }
   void
   SetRadius(SizeValueType radius)
@@ -79,13 +81,6 @@ protected:
   }
 
   void
-  VerifyPreconditions() const override
-  {
-    Superclass::VerifyPreconditions();
-    jdti::core::WithITKErrors(*this, [this] { this->Weights(); });
-  }
-
-  void
   PrintSelf(std::ostream & os, Indent indent) const override
   {
     Superclass::PrintSelf(os, indent);
@@ -96,25 +91,13 @@ protected:
   }
 
 private:
+  /** The one set last is used. */
   enum class Width
   {
     Default,
     Gaussian,
     Box
   };
-
-  /** The width set last is the one used. */
-  template <typename TValue>
-  void
-  SetWidth(Width width, TValue & member, const TValue & value)
-  {
-    if (m_Width != width || member != value)
-    {
-      m_Width = width;
-      member = value;
-      this->Modified();
-    }
-  }
 
   Width          m_Width{ Width::Default };
   SigmaArrayType m_SigmaArray{ SigmaArrayType::Filled(0) };

@@ -77,12 +77,8 @@ public:
   void
   SetFrame(jdti::Frame frame)
   {
-    if (m_Frame != frame)
-    {
-      m_Frame = frame;
-      jdti::core::LetFramesTravel(this->GetOutput());
-      this->Modified();
-    }
+    jdti::core::LetFramesTravel(this->GetOutput());
+    jdti::core::Change(*this, m_Frame, frame);
   }
   jdti::Frame
   GetFrame() const
@@ -158,7 +154,7 @@ protected:
                          this->GetInput()->GetNumberOfComponentsPerPixel(),
                          m_MaxB > 0 ? std::optional(m_MaxB) : std::nullopt);
       m_Check.reset(whole ? new TableCheck(*m_Protocol, grid.size) : nullptr);
-      RunTiles(*this, CutBox(requested, { grid.size[0], grid.size[1], 1 }), [this](const Box & slice) {
+      RunTiles(*this, CutSlabs(requested), [this](const Box & slice) {
         this->DynamicThreadedGenerateData(RegionOf(slice, *this->GetOutput()));
       });
     });
@@ -216,10 +212,8 @@ private:
     if (!m_Frame && ExposeMetaData(this->GetInput()->GetMetaDataDictionary(), "NRRD_measurement frame", columns) &&
         columns.size() == 3)
     {
-      const auto    column = [&](int i) { return Vector3{ columns[i].at(0), columns[i].at(1), columns[i].at(2) }; };
-      const Matrix3 toLPS = MatrixTranspose({ column(0), column(1), column(2) });
-      std::for_each(
-        table.directions.begin(), table.directions.end(), [&](Vector3 & g) { g = MatrixProduct(toLPS, g); });
+      const auto column = [&](int i) { return Vector3{ columns[i].at(0), columns[i].at(1), columns[i].at(2) }; };
+      return Turned(MatrixTranspose({ column(0), column(1), column(2) }), table);
     }
     return table;
   }

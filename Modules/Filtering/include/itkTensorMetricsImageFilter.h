@@ -53,22 +53,14 @@ public:
   void
   SetV1Frame(std::optional<jdti::Frame> frame)
   {
-    if (m_V1Frame != frame)
-    {
-      m_V1Frame = frame;
-      this->Modified();
-    }
+    jdti::core::Change(*this, m_V1Frame, frame);
   }
 
   /** If positive, eigenvalues under it are raised to it. With 0, nothing is negligible. */
   virtual void
   SetFloor(double floor)
   {
-    if (m_Floor != floor)
-    {
-      m_Floor = floor;
-      this->Modified();
-    }
+    jdti::core::Change(*this, m_Floor, floor);
   }
   virtual double
   GetFloor() const
@@ -128,18 +120,13 @@ protected:
     m_Input = { ViewOf(*this->GetInput()), MaskOfFilter(*this, this->RequestedBox()[2].begin == 0) };
     WithITKErrors(*this,
                   [this] { m_Input.limits = m_Floor ? *m_Floor : Tissue(TensorSample(m_Input)).BackgroundOnly(); });
-    const Box requested = this->RequestedBox();
     if (m_Measure == jdti::Measure::ColorFA || (m_Measure == jdti::Measure::V1 && m_V1Frame))
     {
       DoubtAssumedFrame(*this, m_Frame, m_Input);
     }
-    std::vector<Box> slices;
-    for (auto z = requested[2].begin; z < requested[2].end; ++z)
-    {
-      slices.push_back({ requested[0], requested[1], { z, z + 1 } });
-    }
+
     WithITKErrors(*this, [&] {
-      RunTiles(*this, slices, [this](const Box & slice) {
+      RunTiles(*this, CutSlabs(this->RequestedBox()), [this](const Box & slice) {
         this->DynamicThreadedGenerateData(RegionOf(slice, *this->GetOutput()));
       });
     });

@@ -7,6 +7,7 @@
 #include "itkVersion.h"
 #include "jdtiFrame.h"
 #include "jdtiImageView.h"
+#include "jdtiRunTiles.h"
 
 #include <optional>
 #include <set>
@@ -15,12 +16,8 @@
 #define jdtiSetGetFrameMacro()                                                                                         \
   void SetFrame(jdti::Frame frame)                                                                                     \
   {                                                                                                                    \
-    if (m_Frame != frame)                                                                                              \
-    {                                                                                                                  \
-      m_Frame = frame;                                                                                                 \
-      jdti::core::LetFramesTravel(this->GetInput());                                                                   \
-      this->Modified();                                                                                                \
-    }                                                                                                                  \
+    jdti::core::LetFramesTravel(this->GetInput());                                                                     \
+    jdti::core::Change(*this, m_Frame, frame);                                                                         \
   }                                                                                                                    \
   jdti::Frame GetFrame() const                                                                                         \
   {                                                                                                                    \

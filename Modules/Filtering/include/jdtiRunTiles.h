@@ -19,6 +19,18 @@ ThreadCountOf(const itk::ProcessObject & filter);
 void
 CheckAbort(const itk::ProcessObject & filter);
 
+/** As itkSetMacro would, for any setting. */
+template <typename TMember, typename TValue>
+void
+Change(const itk::Object & object, TMember & member, const TValue & value)
+{
+  if (member != value)
+  {
+    member = value;
+    object.Modified();
+  }
+}
+
 /** As itkWarningMacro would. */
 void
 Warn(const itk::Object & filter, const Advice & doubt);
@@ -28,10 +40,9 @@ Warn(const itk::Object & filter, const Advice & doubt);
 void
 RunTiles(itk::ProcessObject & filter, const std::vector<Box> & tiles, const std::function<void(const Box &)> & run);
 
-/** Runs a kernel's code, and turns its std::invalid_argument into an ITK exception that names the filter, and
- * the caller's line. */
+/** Runs the code of a kernel or of a file, and turns its errors into an ITK exception with the caller's line. */
 void
-WithITKErrors(const itk::ProcessObject &    filter,
+WithITKErrors(const itk::Object &           filter,
               const std::function<void()> & run,
               const char *                  file = __builtin_FILE(),
               unsigned                      line = __builtin_LINE());

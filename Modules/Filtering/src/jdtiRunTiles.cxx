@@ -72,7 +72,7 @@ RunTiles(itk::ProcessObject & filter, const std::vector<Box> & tiles, const std:
 }
 
 void
-WithITKErrors(const itk::ProcessObject & filter, const std::function<void()> & run, const char * file, unsigned line)
+WithITKErrors(const itk::Object & filter, const std::function<void()> & run, const char * file, unsigned line)
 {
   try
   {
@@ -82,6 +82,10 @@ WithITKErrors(const itk::ProcessObject & filter, const std::function<void()> & r
   {
     throw itk::ExceptionObject(
       file, line, std::string(filter.GetNameOfClass()) + ": " + error.what(), filter.GetNameOfClass());
+  }
+  catch (const std::runtime_error & error)
+  {
+    throw itk::ExceptionObject(file, line, error.what(), filter.GetNameOfClass());
   }
 }
 

@@ -50,7 +50,7 @@ public:
   void
   SetComponentFileNames(const std::vector<std::string> & names)
   {
-    this->Change(m_ComponentFileNames, names);
+    jdti::core::Change(*this, m_ComponentFileNames, names);
   }
 
   /** In place of a file name: the prefix of the eigenvalues and eigenvectors that FSL's dtifit wrote. */
@@ -61,26 +61,26 @@ public:
   void
   SetFileOrder(std::optional<jdti::Order> order)
   {
-    this->Change(m_Options.order, order);
+    jdti::core::Change(*this, m_Options.order, order);
   }
   void
   SetFileFrame(std::optional<jdti::Frame> frame)
   {
-    this->Change(m_Options.frame, frame);
+    jdti::core::Change(*this, m_Options.frame, frame);
   }
 
   /** Takes the file's frame from its anatomy, unless it is set; reading then fails where that cannot tell. */
   void
   SetAutomaticFileFrame(bool automatic)
   {
-    this->Change(m_Options.automaticFrame, automatic);
+    jdti::core::Change(*this, m_Options.automaticFrame, automatic);
   }
   itkBooleanMacro(AutomaticFileFrame);
 
   void
   SetOutputFrame(jdti::Frame frame)
   {
-    this->Change(m_OutputFrame, frame);
+    jdti::core::Change(*this, m_OutputFrame, frame);
     jdti::core::LetFramesTravel(this->GetOutput());
   }
   jdti::Frame
@@ -93,7 +93,8 @@ public:
   void
   SetMemoryLimit(std::uint64_t bytes)
   {
-    this->Change(m_Options.memoryLimit, static_cast<jdti::core::Index>(std::min<std::uint64_t>(bytes, PTRDIFF_MAX)));
+    jdti::core::Change(
+      *this, m_Options.memoryLimit, static_cast<jdti::core::Index>(std::min<std::uint64_t>(bytes, PTRDIFF_MAX)));
   }
 
   /** One line on the format, order and frame, and how each is known. Empty before UpdateOutputInformation(). */
@@ -127,7 +128,7 @@ protected:
     using namespace jdti::core;
     m_File.reset();
     m_Options.threads = ThreadCountOf(*this);
-    WithFileErrors(*this, [this] {
+    WithITKErrors(*this, [this] {
       ReadOptions options = m_Options;
       if (m_FileName.empty())
       {
@@ -162,7 +163,7 @@ protected:
     {
       CheckAbort(*this);
       const VolumeView slab = SlabOf(output, { z, std::min(z + thickness, slices.end) });
-      WithFileErrors(*this, [&] { CopyVolume(m_File->Read(slab.box[2]), slab, { m_Options.threads, {} }); });
+      WithITKErrors(*this, [&] { CopyVolume(m_File->Read(slab.box[2]), slab, { m_Options.threads, {} }); });
       if (turn != Identity3)
       {
         TurnComponents(slab, turn, 1, { m_Options.threads, {} });
@@ -187,17 +188,6 @@ protected:
   }
 
 private:
-  template <typename T>
-  void
-  Change(T & member, const T & value)
-  {
-    if (member != value)
-    {
-      member = value;
-      this->Modified();
-    }
-  }
-
   std::string                               m_FileName;
   std::vector<std::string>                  m_ComponentFileNames;
   std::string                               m_DtifitPrefix;

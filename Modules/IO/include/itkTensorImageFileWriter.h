@@ -63,16 +63,14 @@ public:
   void
   SetConvention(std::optional<jdti::FileConvention> convention)
   {
-    m_Convention = convention;
-    this->Modified();
+    jdti::core::Change(*this, m_Convention, convention);
   }
 
   /** The axes of the image's components, where they are not as the class comment says. */
   void
   SetInputFrame(std::optional<jdti::Frame> frame)
   {
-    m_InputFrame = frame;
-    this->Modified();
+    jdti::core::Change(*this, m_InputFrame, frame);
   }
 
   /** The slabs in which the input is requested; 1 by default. */
@@ -87,7 +85,7 @@ public:
     image.UpdateOutputInformation();
     this->SetAbortGenerateData(false);
     this->InvokeEvent(StartEvent());
-    jdti::core::WithFileErrors(*this, [&] { this->WriteSlabs(image); });
+    jdti::core::WithITKErrors(*this, [&] { this->WriteSlabs(image); });
     this->InvokeEvent(EndEvent());
     this->ReleaseInputs();
   }

@@ -57,8 +57,8 @@ public:
       return name.empty() ? std::nullopt : std::optional(RegisteredImageOf(name));
     };
     TransformsRead read;
-    WithFileErrors(
-      *this, [&] { read = ReadTransforms(m_FileNames, imageOf(m_MovingFileName), imageOf(m_ReferenceFileName)); });
+    WithITKErrors(*this,
+                  [&] { read = ReadTransforms(m_FileNames, imageOf(m_MovingFileName), imageOf(m_ReferenceFileName)); });
     for (const Advice & doubt : read.warnings)
     {
       itkWarningMacro(<< doubt.Worded(FrontEnd::ITK));

@@ -3,6 +3,7 @@
 
 #include "jdtiImageFrame.h"
 #include "jdtiResampledHeader.h"
+#include "jdtiRunTiles.h"
 
 namespace jdti::core
 {
@@ -42,28 +43,6 @@ FindPipelineHeader(const itk::DataObject * image, const Grid & grid)
     return reference && itk::ExposeMetaData(*reference, key, text) ? std::atoi(text.c_str()) : 0;
   };
   return InSpace(found, code("qform_code"), code("sform_code"));
-}
-
-/** Runs the work, and throws the errors of files as ITK's. */
-template <typename TWork>
-void
-WithFileErrors(const itk::Object & object,
-               const TWork &       work,
-               const char *        file = __builtin_FILE(),
-               unsigned            line = __builtin_LINE())
-{
-  try
-  {
-    work();
-  }
-  catch (const std::runtime_error & error)
-  {
-    throw itk::ExceptionObject(file, line, error.what(), object.GetNameOfClass());
-  }
-  catch (const std::invalid_argument & error)
-  {
-    throw itk::ExceptionObject(file, line, error.what(), object.GetNameOfClass());
-  }
 }
 
 } // namespace jdti::core

@@ -18,6 +18,13 @@ OpenOnGrid(Work &                    work,
            const core::ReadOptions & options,
            const std::string &       gridPath);
 
+/** The same for a file that is open. */
+Slices
+SlicesOnGrid(const Work &                                work,
+             const std::shared_ptr<core::VolumeReader> & reader,
+             const std::string &                         path,
+             const std::string &                         gridPath);
+
 /** The same for a mask, with any warning; nothing for an empty name. */
 Slices
 OpenMask(Work & work, const std::string & path, const std::string & gridPath);
@@ -79,7 +86,7 @@ public:
 
   /** The same, and then the floor and the counts. */
   void
-  Report(const core::ScreenCounts & counts, const std::string & wording = {}) const;
+  Report(const core::ScreenCounts & counts) const;
 
   const std::string                   path;
   std::shared_ptr<core::VolumeReader> reader;
@@ -95,13 +102,9 @@ private:
   Slices             m_Mask;
 };
 
-/** Notes "floor 7e-05 (auto); 12 voxels raised to it; 3 non-finite voxels taken as background", or else the wording. */
+/** Notes "floor 7e-05 (auto); 12 voxels raised to it; 3 non-finite voxels taken as background". */
 void
-ReportScreening(Work &                     work,
-                const core::Limits &       limits,
-                bool                       automatic,
-                const core::ScreenCounts & counts,
-                const std::string &        wording = {});
+ReportScreening(Work & work, const Reading & reading, const core::Limits & limits, const core::ScreenCounts & counts);
 
 } // namespace jdti::jobs
 

@@ -71,8 +71,6 @@ public:
   /** For one of `readers` files that are open at once. */
   core::ReadOptions
   ReadOptions(const Reading & reading = {}, core::Content content = core::Content::Tensor, int readers = 1) const;
-  core::WriteOptions
-  WriteOptions() const;
 
   /** Whether the outputs stay in memory, so that slabs would save none. */
   bool
@@ -109,12 +107,11 @@ public:
   Create(const std::string &        role,
          const std::string &        path,
          const core::VolumeHeader & header,
-         const std::string &        inPlaceOf = "");
+         const std::string &        inPlaceOf = "",
+         core::WriteOptions         options = {});
   /** The main output, OUT, which may replace IN; and its mask, if that is asked for. */
   Output &
-  CreateResult(const FilterJob &                 job,
-               const core::VolumeHeader &        header,
-               std::optional<core::WriteOptions> options = {});
+  CreateResult(const FilterJob & job, const core::VolumeHeader & header, double scale = 1);
 
   /** The same for a file that is no image. */
   const core::File &
@@ -153,13 +150,6 @@ private:
 
   void
   Add(const Claim & claim);
-
-  Output &
-  Begin(const std::string &        role,
-        const std::string &        path,
-        const core::VolumeHeader & header,
-        const core::WriteOptions & options,
-        const std::string &        inPlaceOf);
 
   const Job &                      m_Job;
   std::optional<core::PendingFile> m_ReportFile;

@@ -3,6 +3,7 @@
 #include "jdtiMeasureJobs.h"
 #include "jdtiSource.h"
 #include "jdtiSubjectMean.h"
+#include "jdtiWords.h"
 
 #include <sstream>
 
@@ -20,8 +21,7 @@ DescribeComparison(const Comparison & found, double floor, Report & report)
   text << "voxels in both:  " << found.inBoth << "\nonly in A:       " << found.onlyInFirst
        << "\nonly in B:       " << found.onlyInSecond << "\nJeffreys divergence\n  mean:          " << found.mean
        << "\n  median:        " << found.median << "\n  95% under:     " << found.percentile95
-       << "\n  maximum:       " << found.maximum << " at voxel " << found.maximumAt[0] << ',' << found.maximumAt[1]
-       << ',' << found.maximumAt[2] << '\n';
+       << "\n  maximum:       " << found.maximum << " at voxel " << Joined(found.maximumAt, ",") << '\n';
   report.text = text.str();
   Record & record = report.found;
   record.Set("in_both", found.inBoth);

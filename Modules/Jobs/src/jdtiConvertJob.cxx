@@ -23,11 +23,9 @@ Representable(double magnitude)
 Output &
 CreateResult(Work & work, const ConvertJob & job, const VolumeHeader & header)
 {
-  WriteOptions writing = work.WriteOptions();
-  writing.scale = job.scale.value_or(1);
   try
   {
-    return work.CreateResult(job, header, writing);
+    return work.CreateResult(job, header, job.scale.value_or(1));
   }
   catch (const std::invalid_argument & error)
   {
@@ -51,10 +49,8 @@ Run(const ConvertJob & job)
 
   TensorCensus census;
   SlabPlan(header.grid.size, 9 * ByteCount(header.type), work)
-    .ForEach(work.Execution(), [&](const Box & slab, const Execution & execution) {
-      const VolumeView output = result.Buffer(slab[2]);
-      census += TakeCensus(source.Read(slab[2]), execution, output);
-      result.Write(output);
+    .Fill(result, work.Execution(), [&](const VolumeView & slab, const Execution & execution) {
+      census += TakeCensus(source.Read(slab.box[2]), execution, slab);
     });
   const auto   fits = header.type == ScalarType::Float32 ? Representable<float> : Representable<double>;
   const double largest = census.largestMagnitude;

@@ -2,8 +2,7 @@
 #include "jdtiFit.h"
 #include "jdtiScanFile.h"
 #include "jdtiSlabPlan.h"
-
-#include <sstream>
+#include "jdtiWords.h"
 
 namespace jdti::jobs
 {
@@ -35,12 +34,9 @@ SurveyNoise(Work &                        work,
 void
 DescribeNoise(Work & work, const DenoiseJob & job, const Denoising & denoising)
 {
-  const NoiseModel   noise = denoising.Noise();
-  const std::string  source = job.noiseLevel ? "given" : (noise.fromScan ? "from the scan" : "auto");
-  std::ostringstream line;
-  line.precision(3);
-  line << noise.Describe(job.noiseLevel ? "" : " (" + source + ")") << "; strength " << denoising.strength;
-  work.Note(line.str());
+  const NoiseModel  noise = denoising.Noise();
+  const std::string source = job.noiseLevel ? "given" : (noise.fromScan ? "from the scan" : "auto");
+  work.Note(noise.Describe(job.noiseLevel ? "" : " (" + source + ")") + "; strength " + Rounded(denoising.strength, 3));
   work.Note(!job.noiseLevel && noise.level < 1e-3 ? "next to no noise was found, so little has changed"
                                                   : noise.Outcome());
   work.details.Set("noise", noise.level);
@@ -85,11 +81,9 @@ Denoise(Work &                  work,
   denoising.Learn(survey, source.limits, work.Silent());
 
   ScreenCounts counts;
-  plan.ForEach(execution.Part(surveyShare, 1), [&](const Box & slab, const Execution & part) {
-    const VolumeView output = result.Buffer(slab[2]);
+  plan.Fill(result, execution.Part(surveyShare, 1), [&](const VolumeView & slab, const Execution & part) {
     counts +=
-      DenoiseTensors(along(source.Read(support.Reach(slab)[2])), denoising, along(output), along(slab), part).counts;
-    result.Write(output);
+      DenoiseTensors(along(source.Read(support.Reach(slab.box)[2])), denoising, along(slab), along(slab.box), part);
   });
   source.Report(counts);
   denoising.noiseModel->correlation = along.Undo(denoising.noiseModel->correlation);

@@ -5,8 +5,6 @@
 #include "jdtiScanFile.h"
 #include "jdtiSlabPlan.h"
 
-#include <mutex>
-
 namespace jdti::jobs
 {
 namespace
@@ -63,10 +61,7 @@ private:
   FitCounts
   Fill(const VolumeView & tensors, Span slices, const Execution & execution, TableCheck * check) const
   {
-    FitCounts  total;
-    std::mutex totalMutex;
-    ParallelFor(slices.Size(), execution, [&](Index i, unsigned) {
-      const Box             slice = SlabBox(header.grid.size, Span{ i, i + 1 }.Shifted(slices.begin));
+    return ParallelSum(CutSlabs(SlabBox(header.grid.size, slices)), execution, [&](const Box & slice) {
       const ConstVolumeView signals = m_Signals(slice[2]), mask = m_Mask ? m_Mask(slice[2]) : ConstVolumeView{};
       const VolumeView      output = tensors ? tensors : AllocateVolume(header.type, slice, 6, Packing::Planar);
       const FitCounts       found =
@@ -75,25 +70,14 @@ private:
       {
         check->Add(signals, mask, slice);
       }
-      const std::lock_guard lock(totalMutex);
-      total += found;
+      return found;
     });
-    return total;
   }
 
   Slices     m_Signals, m_Mask;
   unsigned   m_Threads;
   VolumeView m_Kept;
 };
-
-void
-Turn(GradientTable & table, const Matrix3 & turn)
-{
-  for (Vector3 & direction : table.directions)
-  {
-    direction = MatrixProduct(turn, direction);
-  }
-}
 
 /** Checks the anatomy, unless the frame is given. Returns what mends the table, if that is asked for. */
 Matrix3
@@ -165,14 +149,14 @@ Run(const FitJob & given)
   const File * const directions =
     job.directionsOutput.empty() ? nullptr : &work.CreatePlain("--bvec-out", job.directionsOutput);
 
-  Turn(
-    scan->table,
-    TurnBetween(job.reading.frame ? FrameToRAS(*job.reading.frame, header.grid) : scan->toRAS, header.componentsToRAS));
+  scan->table = Turned(
+    TurnBetween(job.reading.frame ? FrameToRAS(*job.reading.frame, header.grid) : scan->toRAS, header.componentsToRAS),
+    scan->table);
   const double share = job.denoise ? 0.5 : 0.9;
   auto         fit = std::make_shared<Fit>(work, job, *scan, mask, work.Execution().Part(0, share));
   if (const Matrix3 repair = CheckAnatomy(work, job, *fit, mask); repair != Identity3)
   {
-    Turn(scan->table, repair);
+    scan->table = Turned(repair, scan->table);
     fit.reset();
     fit = std::make_shared<Fit>(work, job, *scan, mask, work.Silent());
   }
@@ -198,10 +182,8 @@ Run(const FitJob & given)
   else
   {
     SlabPlan(header.grid.size, 2 * header.BytesPerVoxel(), work)
-      .ForEach(work.Execution().Part(share, 1), [&](const Box & slab, const Execution & execution) {
-        const VolumeView output = result.Buffer(slab[2]);
-        CopyVolume(fit->Read(slab[2]), output, execution);
-        result.Write(output);
+      .Fill(result, work.Execution().Part(share, 1), [&](const VolumeView & slab, const Execution & execution) {
+        CopyVolume(fit->Read(slab.box[2]), slab, execution);
       });
   }
   if (result.writer)

@@ -3,6 +3,7 @@
 #include "jdtiMeasureJobs.h"
 #include "jdtiSlabPlan.h"
 #include "jdtiSource.h"
+#include "jdtiWords.h"
 
 #include <cmath>
 #include <iomanip>
@@ -30,7 +31,7 @@ struct Findings
   std::string
   Orientation() const
   {
-    const Matrix3 nearest = NearestWorldAxes(header.grid);
+    const Matrix3 nearest = NearestWorldAxes(header.grid.axes);
     std::string   letters;
     for (int i = 0; i < 9; ++i)
     {
@@ -117,15 +118,14 @@ TextOf(const Findings & found)
     return text << std::left << std::setw(18) << name << std::right;
   };
   const FileDescription & file = found.file;
-  const Index3 &          size = found.header.grid.size;
-  const Vector3           spacing = found.header.grid.Spacing();
-  const std::string       unit = LikelyUnit(found.meanDiffusivity);
+
+  const std::string unit = LikelyUnit(found.meanDiffusivity);
 
   line("file") << found.path << '\n';
   line("format") << file.format << (file.compressed ? ", compressed, " : ", ") << file.storedComponents
                  << " components of " << file.storedType << '\n';
-  line("size") << size[0] << " x " << size[1] << " x " << size[2] << '\n';
-  line("spacing") << spacing[0] << " x " << spacing[1] << " x " << spacing[2] << " mm\n";
+  line("size") << Joined(found.header.grid.size, " x ") << '\n';
+  line("spacing") << Joined(found.header.grid.Spacing(), " x ") << " mm\n";
   line("orientation") << found.Orientation() << '\n';
   for (int row = 0; row < 3; ++row)
   {

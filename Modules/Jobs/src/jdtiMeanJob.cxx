@@ -192,7 +192,7 @@ Run(const MeanJob & job)
     }
   }
   ReportAgreement(work, job, weights, sketches, size, first.limits);
-  ReportScreening(work, first.limits, !job.reading.floor, counts);
+  ReportScreening(work, job.reading, first.limits, counts);
   return work.Finish();
 }
 

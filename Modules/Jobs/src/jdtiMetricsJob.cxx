@@ -73,10 +73,7 @@ Run(const MetricsJob & job)
       outputs[i]->Write(buffers[i]);
     }
   });
-  const std::string wild = counts.wild > 0 ? std::to_string(counts.wild) + " wild fits and " : "";
-  const std::string unfloored =
-    "no floor; " + wild + std::to_string(counts.nonFinite) + " non-finite voxels taken as background";
-  source.Report(counts, source.limits.floor == 0 ? unfloored : "");
+  source.Report(counts);
   if (source.reader->Sample().entries.empty())
   {
     work.Warn(EmptyResult(!job.reading.mask.empty(), /*resampled=*/false).About(job.input));

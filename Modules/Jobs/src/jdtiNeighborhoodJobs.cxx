@@ -6,8 +6,6 @@
 #include "jdtiSlabPlan.h"
 #include "jdtiSource.h"
 
-#include <sstream>
-
 namespace jdti::jobs
 {
 namespace
@@ -91,117 +89,118 @@ struct Means
   Output *                      output = nullptr;
 };
 
-void
-SetProbabilityFloor(Source & source, std::optional<double> given)
-{
-  source.limits = given.value_or(DefaultProbabilityFloor);
-  NamingFile(source.path, [&] { CheckClasses(source.Header().components, source.limits.floor); });
-}
+using WeightsOn = std::function<Neighborhood(const Grid &)>;
 
-std::string
-DescribeProbabilities(const Source & source, const ProbabilityCounts & counts)
+/** What the three kinds of voxel share. */
+struct Filtering
 {
-  std::ostringstream line;
-  line << source.path << ": " << source.Header().components << " classes; floor " << source.limits.floor << "; "
-       << counts.raised << " voxels raised to it; " << counts.improper
-       << " with a negative class or a sum far from one, normalised; " << counts.nonFinite
-       << " non-finite voxels taken as background";
-  return line.str();
+  Filtering(const NeighborhoodJob & job, const WeightsOn & weightsOn, Content content, int readers = 1)
+    : work(job)
+    , source(work, "IN", job.input, job.reading, work.ReadOptions(job.reading, content, readers))
+    , weights(weightsOn(source.Header().grid))
+  {
+    VolumeHeader header = source.Header();
+    header.grid = DownsampledGrid(header.grid, weights.Factor());
+    result = &work.CreateResult(job, header);
+    along = result->Along(weights.inputSize);
+  }
+
+  /** Calls kernel(input, output, execution) for each slab, with the axes of the files. */
+  template <typename TKernel>
+  void
+  Sweep(Index otherBytesPerVoxel, const TKernel & kernel)
+  {
+    SlabPlan(weights, source.Header().BytesPerVoxel() + otherBytesPerVoxel, work)
+      .Fill(*result, work.Execution(), [&](const VolumeView & slab, const Execution & execution) {
+        counts += kernel(source.Read(weights.Reach(slab.box)[2]), slab, execution);
+      });
+  }
+
+  Report
+  Finish(Center center, bool normals)
+  {
+    if (counts.unconverged > 0)
+    {
+      work.Warn(Unconverged(center, counts.unconverged, normals));
+    }
+    return work.Finish();
+  }
+
+  Work         work;
+  Source       source;
+  Neighborhood weights;
+  Output *     result;
+  AxisOrder    along;
+  ScreenCounts counts;
+};
+
+Report
+FilterTensors(const NeighborhoodJob & job, const WeightsOn & weightsOn)
+{
+  Filtering         run(job, weightsOn, Content::Tensor);
+  const AxisOrder & along = run.along;
+  run.source.CheckFrameFor(job.output);
+  run.source.Survey();
+  run.Sweep(0, [&](const TensorInput & input, const VolumeView & slab, const Execution & execution) {
+    return TensorCenters(along(input), along(run.weights), along(slab), along(slab.box), execution, job.center);
+  });
+  run.source.Report(run.counts);
+  return run.work.Finish();
 }
 
 Report
-RunWith(const NeighborhoodJob & job, const std::function<Neighborhood(const Grid &)> & weightsOn)
+FilterNormals(const NeighborhoodJob & job, const WeightsOn & weightsOn)
+{
+  Filtering            run(job, weightsOn, Content::Tensor, 2);
+  const AxisOrder &    along = run.along;
+  const Means          means(run.work, job, run.source.Header(), run.weights.Factor());
+  const VolumeReader & reader = *run.source.reader;
+  run.source.limits = Tissue::OfCovariances(reader.Sample(), reader.Description().order).LimitsFor(job.reading.floor);
+  run.Sweep(means.reader->Header().BytesPerVoxel(),
+            [&](const TensorInput & input, const VolumeView & slab, const Execution & execution) {
+              const NormalInput  normals{ along(input), along(means.reader->Read(input.tensors.box[2])) };
+              const VolumeView   meanSlab = means.output->Buffer(slab.box[2]);
+              const ScreenCounts counts = NormalCenters(
+                normals, along(run.weights), { along(slab), along(meanSlab) }, along(slab.box), execution, job.center);
+              means.output->Write(meanSlab);
+              return counts;
+            });
+  run.source.Report(run.counts);
+  run.work.Note(job.meanInput + ": means, taken along the axes of the covariances");
+  return run.Finish(job.center, /*normals=*/true);
+}
+
+Report
+FilterProbabilities(const NeighborhoodJob & job, const WeightsOn & weightsOn)
+{
+  Filtering         run(job, weightsOn, Content::Channels);
+  const AxisOrder & along = run.along;
+  const int         classes = run.source.Header().components;
+  const double      floor = job.reading.floor.value_or(DefaultProbabilityFloor);
+  NamingFile(job.input, [&] { CheckClasses(classes, floor); });
+  std::int64_t improper = 0;
+  run.Sweep(0, [&](const TensorInput & input, const VolumeView & slab, const Execution & execution) {
+    const ProbabilityCounts counts = ProbabilityCenters({ along(input.tensors), along(input.mask), floor },
+                                                        along(run.weights),
+                                                        along(slab),
+                                                        along(slab.box),
+                                                        execution,
+                                                        job.center);
+    improper += counts.improper;
+    return counts;
+  });
+  run.work.Note(job.input + ": " + std::to_string(classes) + " classes; " + std::to_string(improper) +
+                " voxels with a negative class or a sum far from one, normalised");
+  ReportScreening(run.work, job.reading, floor, run.counts);
+  return run.Finish(job.center, /*normals=*/false);
+}
+
+Report
+RunWith(const NeighborhoodJob & job, const WeightsOn & weightsOn)
 {
   CheckCall(job);
-  const bool probabilities = job.kind == Kind::Probability;
-  const bool normals = !job.meanInput.empty();
-  Work       work(job);
-  Source     source(work,
-                "IN",
-                job.input,
-                job.reading,
-                work.ReadOptions(job.reading, probabilities ? Content::Channels : Content::Tensor, normals ? 2 : 1));
-  if (probabilities)
-  {
-    SetProbabilityFloor(source, job.reading.floor);
-  }
-  else
-  {
-    source.CheckFrameFor(job.output);
-  }
-
-  VolumeHeader       header = source.Header();
-  const Neighborhood weights = weightsOn(header.grid);
-  header.grid = DownsampledGrid(header.grid, weights.Factor());
-  Output &             result = work.CreateResult(job, header);
-  std::optional<Means> means;
-  if (normals)
-  {
-    means.emplace(work, job, source.Header(), weights.Factor());
-  }
-
-  const SlabPlan plan(weights, header.BytesPerVoxel() + (means ? means->reader->Header().BytesPerVoxel() : 0), work);
-  if (normals)
-  {
-    source.limits =
-      Tissue::OfCovariances(source.reader->Sample(), source.reader->Description().order).LimitsFor(job.reading.floor);
-  }
-  else if (!probabilities)
-  {
-    source.Survey();
-  }
-  const AxisOrder   along = result.Along(weights.inputSize);
-  ProbabilityCounts counts;
-  plan.ForEach(work.Execution(), [&](const Box & slab, const Execution & execution) {
-    const Span        slices = weights.Reach(slab)[2];
-    const VolumeView  output = result.Buffer(slab[2]);
-    const TensorInput input = along(source.Read(slices));
-    if (means)
-    {
-      const VolumeView meanOutput = means->output->Buffer(slab[2]);
-      counts += NormalCenters({ input, along(means->reader->Read(slices)) },
-                              along(weights),
-                              { along(output), along(meanOutput) },
-                              along(slab),
-                              execution,
-                              job.center);
-      means->output->Write(meanOutput);
-    }
-    else if (probabilities)
-    {
-      const auto found = ProbabilityCenters({ input.tensors, input.mask, input.limits.floor },
-                                            along(weights),
-                                            along(output),
-                                            along(slab),
-                                            execution,
-                                            job.center);
-      counts += found;
-      counts.improper += found.improper;
-    }
-    else
-    {
-      counts += TensorCenters(input, along(weights), along(output), along(slab), execution, job.center);
-    }
-    result.Write(output);
-  });
-
-  if (probabilities)
-  {
-    ReportScreening(work, source.limits, !job.reading.floor, counts, DescribeProbabilities(source, counts));
-  }
-  else
-  {
-    source.Report(counts);
-  }
-  if (means)
-  {
-    work.Note(job.meanInput + ": means, taken along the axes of the covariances");
-  }
-  if (counts.unconverged > 0)
-  {
-    work.Warn(Unconverged(job.center, counts.unconverged, normals));
-  }
-  return work.Finish();
+  return (job.kind == Kind::Probability ? FilterProbabilities
+                                        : (job.meanInput.empty() ? FilterTensors : FilterNormals))(job, weightsOn);
 }
 
 } // namespace

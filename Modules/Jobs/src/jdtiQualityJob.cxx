@@ -7,6 +7,7 @@
 #include "jdtiStudyFiles.h"
 #include "jdtiStudyJobs.h"
 #include "jdtiSubjectMean.h"
+#include "jdtiWords.h"
 
 namespace jdti::jobs
 {
@@ -30,20 +31,19 @@ MeasureMedians(const TensorInput & input, const Execution & execution, Quality &
                     { { Measure::FA, SelectComponents(maps, { 0 }) }, { Measure::MD, SelectComponents(maps, { 1 }) } },
                     slice,
                     { 1, {} });
-    auto * const fa = static_cast<double *>(maps.data);
-    auto * const md = fa + VoxelCount(slice);
+    const auto *fa = static_cast<const double *>(maps.data), *md = fa + VoxelCount(slice);
     for (Index k = 0; k < VoxelCount(slice); ++k)
     {
-      const bool sound = md[k] > input.limits.negligible && md[k] < input.limits.ceiling;
-      fa[k] = sound ? std::max(fa[k], 1e-9) : 0;
-      md[k] = sound ? md[k] : 0;
+      if (md[k] > input.limits.negligible && md[k] < input.limits.ceiling)
+      {
+        medians[2 * worker].Add(std::max(fa[k], 1e-9));
+        medians[2 * worker + 1].Add(md[k]);
+      }
     }
-    medians[2 * worker].Add(fa, VoxelCount(slice));
-    medians[2 * worker + 1].Add(md, VoxelCount(slice));
   });
   for (std::size_t k = 2; k < medians.size(); ++k)
   {
-    medians[k % 2].Merge(medians[k]);
+    medians[k % 2] += medians[k];
   }
   found.fa = medians[0].Value() > 0 ? medians[0].Value() : NAN;
   found.md = medians[1].Value() > 0 ? medians[1].Value() : NAN;
@@ -69,7 +69,7 @@ Examine(Work & work, const QualityJob & job, Quality & found, Spool & sketches, 
 
   NoiseSurvey survey(found.grid.size);
   survey.Add(input, input.tensors.box, work.Silent());
-  found.noise = survey.Level();
+  found.noise = survey.Model().level;
   MeasureMedians(input, work.Silent(), found);
   found.failed =
     100.0 * static_cast<double>(census.notPositiveDefinite + census.wild) / static_cast<double>(census.foreground);
@@ -88,8 +88,7 @@ MedianOf(const std::vector<Quality> & subjects, const std::function<double(const
   PositiveMedian median;
   for (const Quality & subject : subjects)
   {
-    const double value = figure(subject);
-    median.Add(&value, 1);
+    median.Add(figure(subject));
   }
   return median.Value();
 }
@@ -181,15 +180,15 @@ Tabulate(Work & work, const std::vector<Quality> & subjects)
       row.Set(column.key, subject.*column.figure);
       table += "," + CsvNumber(subject.*column.figure, 4);
     }
-    std::string reasons;
+    std::vector<std::string> reasons;
     for (const Advice & doubt : subject.doubts)
     {
-      reasons += (reasons.empty() ? "" : " | ") + doubt.Worded(FrontEnd::CommandLine);
+      reasons.push_back(doubt.Worded(FrontEnd::CommandLine));
       work.Warn(doubt.About(subject.file));
     }
     row.Set("anatomy", subject.anatomy);
-    row.Set("warnings", reasons);
-    table += "," + subject.anatomy + "," + CsvField(reasons) + "\n";
+    row.Set("warnings", Joined(reasons, " | "));
+    table += "," + subject.anatomy + "," + CsvField(Joined(reasons, " | ")) + "\n";
   }
   work.report.found.Set("subjects", rows);
   return table;

@@ -37,7 +37,12 @@ FiguresOf(const Region & region, double voxelVolume)
 }
 
 std::map<std::int64_t, Region>
-RegionsOf(Work & work, const RegionsJob & job, Source & source, Cohort & cohort, const Execution & execution)
+RegionsOf(Work &             work,
+          const RegionsJob & job,
+          Source &           source,
+          const Slices &     labels,
+          Cohort &           cohort,
+          const Execution &  execution)
 {
   const Tissue tissue = source.FindTissue();
   cohort.Add(source.path, tissue);
@@ -47,8 +52,7 @@ RegionsOf(Work & work, const RegionsJob & job, Source & source, Cohort & cohort,
   source.ReportLayout();
 
   const VolumeHeader & header = source.Header();
-  const Slices         labels =
-    OpenOnGrid(work, "--labels", job.labels, work.ReadOptions({}, Content::Label, 2), source.path).second;
+
   std::map<std::int64_t, Region> regions;
   SlabPlan(header.grid.size, header.BytesPerVoxel() + 49, work)
     .ForEach(execution, [&](const Box & slab, const Execution & part) {
@@ -98,14 +102,16 @@ Run(const RegionsJob & job)
   {
     table += "," + column;
   }
+  const auto          atlas = work.Open("--labels", job.labels, work.ReadOptions({}, Content::Label, 2));
   std::vector<Record> rows;
   Cohort              cohort;
   const auto          count = static_cast<Index>(job.subjects.size());
   for (Index i = 0; i < count; ++i)
   {
-    Source source(work, "IN", job.subjects[i], job.reading);
+    Source       source(work, "IN", job.subjects[i], job.reading);
+    const Slices labels = SlicesOnGrid(work, atlas, job.labels, source.path);
     for (const auto & [label, region] :
-         RegionsOf(work, job, source, cohort, work.Execution().Part({ i, i + 1 }, count)))
+         RegionsOf(work, job, source, labels, cohort, work.Execution().Part({ i, i + 1 }, count)))
     {
       const std::string name = names.count(label) > 0 ? names[label] : "";
       if (!job.names.empty() && names.count(label) == 0)

@@ -115,10 +115,8 @@ MoveMap(Work & work, const ResampleJob & job, int components)
                          "check that the grids overlap, and the order and direction of the transforms" };
   const ConstVolumeView inside = mask ? mask(whole) : ConstVolumeView{};
   SlabPlan(header.grid.size, header.BytesPerVoxel(), work)
-    .ForEach(work.Execution(), [&](const Box & slab, const Execution & execution) {
-      const VolumeView output = result.Buffer(slab[2]);
-      ResampleMap(map, inside, resampling, output, slab, execution);
-      result.Write(output);
+    .Fill(result, work.Execution(), [&](const VolumeView & slab, const Execution & execution) {
+      ResampleMap(map, inside, resampling, slab, slab.box, execution);
     });
   work.details.Set("kind", labels ? "label" : "scalar");
   work.Note(job.input + (labels ? ": labels or a mask, each voxel taken from the nearest"

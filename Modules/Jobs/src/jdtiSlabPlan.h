@@ -22,6 +22,18 @@ public:
   ForEach(const core::Execution &                                                 execution,
           const std::function<void(const core::Box &, const core::Execution &)> & work) const;
 
+  /** The same, with a buffer of the output to fill for each slab. */
+  template <typename TFill>
+  void
+  Fill(Output & output, const core::Execution & execution, const TFill & fill) const
+  {
+    ForEach(execution, [&](const core::Box & slab, const core::Execution & part) {
+      const core::VolumeView buffer = output.Buffer(slab[2]);
+      fill(buffer, part);
+      output.Write(buffer);
+    });
+  }
+
 private:
   core::Index3 m_OutputSize;
   core::Index  m_Slabs;

@@ -1,7 +1,7 @@
+#include "jdtiAffineMap.h"
 #include "jdtiSource.h"
+#include "jdtiWords.h"
 
-#include <iomanip>
-#include <sstream>
 #include <utility>
 
 namespace jdti::jobs
@@ -24,13 +24,7 @@ MatchImages(const Work & work, const std::string & path, const std::string & ima
   {
     // ITK drops the unit of a NRRD, and keeps its numbers.
     const double unit = StatedUnit(header).value_or(1);
-    Grid         scaled = own;
-    for (int row = 0; row < 3; ++row)
-    {
-      scaled.origin[row] *= unit;
-      std::for_each(scaled.axes[row].begin(), scaled.axes[row].end(), [unit](double & entry) { entry *= unit; });
-    }
-    match = MatchAxes(scaled, grid);
+    match = MatchAxes(GridUnder(Scaling({ unit, unit, unit }) * WorldMapOf(own), own.size), grid);
   }
   if (!match)
   {
@@ -66,6 +60,15 @@ OpenMask(Work & work, const std::string & path, const std::string & gridPath)
     work.Warn(doubt->About(path));
   }
   return slices;
+}
+
+Slices
+SlicesOnGrid(const Work &                          work,
+             const std::shared_ptr<VolumeReader> & reader,
+             const std::string &                   path,
+             const std::string &                   gridPath)
+{
+  return Rearranged(reader, MatchImages(work, path, gridPath));
 }
 
 std::pair<std::shared_ptr<VolumeReader>, Slices>
@@ -209,38 +212,27 @@ Source::ReportLayout() const
 }
 
 void
-Source::Report(const ScreenCounts & counts, const std::string & wording) const
+Source::Report(const ScreenCounts & counts) const
 {
   ReportLayout();
-  ReportScreening(m_Work, limits, !m_Reading.floor && !m_Reading.asTheyAre, counts, wording);
+  ReportScreening(m_Work, m_Reading, limits, counts);
 }
 
 void
-ReportScreening(Work &               work,
-                const Limits &       limits,
-                bool                 automatic,
-                const ScreenCounts & counts,
-                const std::string &  wording)
+ReportScreening(Work & work, const Reading & reading, const Limits & limits, const ScreenCounts & counts)
 {
-  const double       floor = limits.floor;
-  std::ostringstream line;
-  line << "floor " << floor << (automatic ? " (auto)" : "") << "; ";
-  if (floor > 0)
-  {
-    line << counts.raised << " voxels raised to it; ";
-  }
-  else
-  {
-    line << counts.weightless << " voxels not positive definite, given no weight; ";
-  }
-  if (counts.wild > 0)
-  {
-    line << counts.wild << " wild fits, larger than " << std::setprecision(2) << limits.ceiling
-         << ", given no weight; ";
-  }
-  line << counts.nonFinite << " non-finite voxels taken as background";
-  work.Note(wording.empty() ? line.str() : wording);
-  work.details.Set("floor", floor);
+  const bool automatic = !reading.floor && !reading.asTheyAre;
+  const auto counted = [](bool wanted, std::int64_t count, const std::string & what) {
+    return wanted ? "; " + std::to_string(count) + " " + what : "";
+  };
+  work.Note((reading.asTheyAre ? "no floor" : "floor " + Rounded(limits.floor) + (automatic ? " (auto)" : "")) +
+            counted(limits.floor > 0, counts.raised, "voxels raised to it") +
+            counted(counts.weightless > 0, counts.weightless, "voxels not positive definite, given no weight") +
+            counted(counts.wild > 0,
+                    counts.wild,
+                    "wild fits, larger than " + Rounded(limits.ceiling, 2) + ", given no weight") +
+            counted(true, counts.nonFinite, "non-finite voxels taken as background"));
+  work.details.Set("floor", limits.floor);
   work.details.Set("floor_basis", automatic ? "auto" : "given");
   work.details.Set("counts/raised", counts.raised);
   work.details.Set("counts/weightless", counts.weightless);

@@ -1,6 +1,7 @@
 #include "jdtiWork.h"
 
 #include "jdtiInstructionSet.h"
+#include "jdtiWords.h"
 
 #include <filesystem>
 
@@ -38,11 +39,9 @@ IsOthersJson(const std::string & path)
   {
     return false;
   }
-  const core::File file = core::File::Open(path, path);
-  std::string      text(static_cast<std::size_t>(std::min<core::Index>(file.Size(), 1 << 24)), '\0');
-  file.Read(0, text.data(), static_cast<core::Index>(text.size()));
-  const auto has = [&text](const char * key) { return text.find(key) != std::string::npos; };
-  const bool json = text.find_first_of("{[") < 8 || (core::HasEnding(path, ".json") && !text.empty());
+  const std::string text = core::File::Open(path, path).ReadText(1 << 24);
+  const auto        has = [&text](const char * key) { return text.find(key) != std::string::npos; };
+  const bool        json = text.find_first_of("{[") < 8 || (core::HasEnding(path, ".json") && !text.empty());
   return json && !(has("\"instruction_set\"") && has("\"warnings\""));
 }
 
@@ -125,15 +124,6 @@ Work::ReadOptions(const Reading & reading, core::Content content, int readers) c
   options.frame = reading.frame;
   options.automaticFrame = reading.automaticFrame;
   options.memoryLimit = (m_Job.megabytes.value_or(0) << 20) / 4 / readers;
-  options.threads = Silent().threads;
-  return options;
-}
-
-core::WriteOptions
-Work::WriteOptions() const
-{
-  core::WriteOptions options;
-  options.overwrite = m_Job.overwrite;
   options.threads = Silent().threads;
   return options;
 }
@@ -221,11 +211,11 @@ Work::Writes(const std::string & role, const std::vector<std::string> & files, c
 }
 
 Output &
-Work::Begin(const std::string &        role,
-            const std::string &        path,
-            const core::VolumeHeader & header,
-            const core::WriteOptions & options,
-            const std::string &        inPlaceOf)
+Work::Create(const std::string &        role,
+             const std::string &        path,
+             const core::VolumeHeader & header,
+             const std::string &        inPlaceOf,
+             core::WriteOptions         options)
 {
   if (const auto kept = m_Job.kept.find(path); kept != m_Job.kept.end())
   {
@@ -234,14 +224,15 @@ Work::Begin(const std::string &        role,
     m_Outputs.emplace_back().memory = ordered ? SelectComponents(stored, core::ComponentPlaces(header.order)) : stored;
     return m_Outputs.back();
   }
+  options.overwrite = m_Job.overwrite;
+  options.threads = Silent().threads;
   Writes(role, core::FilesToWrite(path, header, options), inPlaceOf);
   // A slip in a size or a spacing should show before the disk is full.
   const core::Index3 & size = header.grid.size;
   if (const Index gigabytes = core::VoxelCount(core::WholeBox(size)) / 1000 * header.BytesPerVoxel() / 1000000;
       gigabytes >= 8 && m_Job.announce)
   {
-    m_Job.announce(path + ": will have " + std::to_string(size[0]) + "x" + std::to_string(size[1]) + "x" +
-                   std::to_string(size[2]) + " voxels, which are " + std::to_string(gigabytes) +
+    m_Job.announce(path + ": will have " + core::Joined(size, "x") + " voxels, which are " + std::to_string(gigabytes) +
                    " GB before any compression");
   }
   details.Set("outputs/" + std::to_string(m_Listed++), path);
@@ -250,16 +241,7 @@ Work::Begin(const std::string &        role,
 }
 
 Output &
-Work::Create(const std::string &        role,
-             const std::string &        path,
-             const core::VolumeHeader & header,
-             const std::string &        inPlaceOf)
-{
-  return Begin(role, path, header, WriteOptions(), inPlaceOf);
-}
-
-Output &
-Work::CreateResult(const FilterJob & job, const core::VolumeHeader & header, std::optional<core::WriteOptions> options)
+Work::CreateResult(const FilterJob & job, const core::VolumeHeader & header, double scale)
 {
   if (!job.overwrite && core::FileExists(job.output) && NamedAlike(job.input, job.output))
   {
@@ -267,9 +249,7 @@ Work::CreateResult(const FilterJob & job, const core::VolumeHeader & header, std
                           "already exists, and is named like a second input; the second name is the output, so take "
                           "one input at a time, in a loop");
   }
-  options = options.value_or(WriteOptions());
-  options->convention = job.convention;
-  Output & result = Begin("OUT", job.output, header, *options, "IN");
+  Output & result = Create("OUT", job.output, header, "IN", { false, 0, job.convention, scale });
   result.empty = core::EmptyResult(!job.reading.mask.empty(), /*resampled=*/false).About(job.output);
   if (!job.maskOutput.empty())
   {

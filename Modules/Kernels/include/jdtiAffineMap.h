@@ -6,7 +6,7 @@
 namespace jdti::core
 {
 
-/** x -> linear x + offset. The products are inline, since a warp takes several for each voxel. */
+/** x -> linear x + offset.  */
 struct AffineMap
 {
   Matrix3 linear = Identity3;
@@ -27,16 +27,7 @@ struct AffineMap
   AffineMap
   operator*(const AffineMap & first) const
   {
-    AffineMap both{ {}, (*this)(first.offset) };
-    for (int row = 0; row < 3; ++row)
-    {
-      for (int column = 0; column < 3; ++column)
-      {
-        both.linear[row][column] = linear[row][0] * first.linear[0][column] + linear[row][1] * first.linear[1][column] +
-                                   linear[row][2] * first.linear[2][column];
-      }
-    }
-    return both;
+    return { MatrixProduct(linear, first.linear), (*this)(first.offset) };
   }
 
   /** Whether all is finite, and the columns are further from one plane than rounding could put them. */
@@ -53,6 +44,19 @@ inline AffineMap
 WorldMapOf(const Grid & grid)
 {
   return { grid.axes, grid.origin };
+}
+
+inline AffineMap
+Scaling(const Vector3 & by)
+{
+  return { { { { by[0], 0, 0 }, { 0, by[1], 0 }, { 0, 0, by[2] } } }, {} };
+}
+
+/** The inverse of WorldMapOf. */
+inline Grid
+GridUnder(const AffineMap & toWorld, const Index3 & size)
+{
+  return { size, toWorld.linear, toWorld.offset };
 }
 
 /** From RAS to LPS, and back. */

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
+#include <vector>
 
 namespace jdti::core
 {
@@ -110,6 +111,36 @@ ForEachIndex(const Box & box, TVisit visit)
       }
     }
   }
+}
+
+/** Nearly equal pieces, none larger than `largest`, with x fastest. */
+inline std::vector<Box>
+CutBox(const Box & box, const Index3 & largest)
+{
+  std::vector<Box> pieces(VoxelCount(box) > 0 ? 1 : 0, box);
+  for (int axis = 0; axis < 3; ++axis)
+  {
+    const Index      length = box[axis].Size();
+    const Index      count = (length + largest[axis] - 1) / largest[axis];
+    std::vector<Box> finer;
+    for (Index i = 0; i < count; ++i)
+    {
+      for (Box piece : pieces)
+      {
+        piece[axis] = Span{ length * i / count, length * (i + 1) / count }.Shifted(box[axis].begin);
+        finer.push_back(piece);
+      }
+    }
+    pieces = std::move(finer);
+  }
+  return pieces;
+}
+
+/** Whole slices of a box, at most so many together. */
+inline std::vector<Box>
+CutSlabs(const Box & box, Index thickness = 1)
+{
+  return CutBox(box, { box[0].Size() + 1, box[1].Size() + 1, thickness });
 }
 
 } // namespace jdti::core

@@ -21,7 +21,7 @@ struct Denoising
   double strength = 1;
   /** Replaces the level of the model. Given alone, it stands for noise that is independent between voxels. */
   std::optional<double> noiseLevel = std::nullopt;
-  /** With neither this nor a level, the noise is found from the input, which must then be the whole image. */
+  /** From Learn(), or from a like image. */
   std::optional<NoiseModel> noiseModel = std::nullopt;
   Tuning                    tuning{};
 
@@ -42,14 +42,6 @@ struct Denoising
   Tiles(const Box & outputs, unsigned threads) const;
 };
 
-struct DenoisingReport
-{
-  ScreenCounts counts;
-  /** Given or found, and not multiplied by the strength. */
-  double noiseLevel = 0;
-  /** To give to other parts of the same image. */
-  NoiseModel noiseModel;
-};
 
 /** Each voxel of `region` becomes a Jeffreys centroid of the input tensors near it, with weights that fall with their
  * difference from it in a guide image, relative to the local noise. The centroid of noisy tensors is too small, so it
@@ -57,7 +49,7 @@ struct DenoisingReport
  * docs/denoising.md has the equations.
  *
  * The input must hold Support().Reach(region), and must not share memory with the output. */
-DenoisingReport
+ScreenCounts
 DenoiseTensors(const TensorInput & input,
                const Denoising &   denoising,
                const VolumeView &  output,

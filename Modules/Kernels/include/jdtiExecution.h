@@ -4,6 +4,7 @@
 #include "jdtiBox.h"
 
 #include <functional>
+#include <mutex>
 
 namespace jdti::core
 {
@@ -36,6 +37,22 @@ struct Execution
  * yet begun, and is thrown again here. */
 void
 ParallelFor(Index count, const Execution & execution, const std::function<void(Index, unsigned)> & task);
+
+/** The sum of task(piece), taken in any order. */
+template <typename TTask>
+auto
+ParallelSum(const std::vector<Box> & pieces, const Execution & execution, const TTask & task)
+{
+  decltype(task(Box{})) total{};
+  std::mutex            totalMutex;
+  ParallelFor(static_cast<Index>(pieces.size()), execution, [&](Index i, unsigned) {
+    const auto            part = task(pieces[i]);
+    const std::lock_guard lock(totalMutex);
+    total += part;
+  });
+  return total;
+}
+
 
 } // namespace jdti::core
 

@@ -15,14 +15,32 @@ namespace jdti::core
 /** Turns RAS to LPS, and back. */
 constexpr Matrix3 LPSToRAS{ { { -1, 0, 0 }, { 0, -1, 0 }, { 0, 0, 1 } } };
 
-Matrix3
-MatrixProduct(const Matrix3 & a, const Matrix3 & b);
+// These are inline, since a warp takes several for each voxel.
 
-Vector3
-MatrixProduct(const Matrix3 & a, const Vector3 & v);
+inline double
+Dot(const Vector3 & a, const Vector3 & b)
+{
+  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+}
 
-Matrix3
-MatrixTranspose(const Matrix3 & a);
+inline Matrix3
+MatrixTranspose(const Matrix3 & a)
+{
+  return { { { a[0][0], a[1][0], a[2][0] }, { a[0][1], a[1][1], a[2][1] }, { a[0][2], a[1][2], a[2][2] } } };
+}
+
+inline Vector3
+MatrixProduct(const Matrix3 & a, const Vector3 & v)
+{
+  return { Dot(a[0], v), Dot(a[1], v), Dot(a[2], v) };
+}
+
+inline Matrix3
+MatrixProduct(const Matrix3 & a, const Matrix3 & b)
+{
+  const Matrix3 columns = MatrixTranspose(b);
+  return { MatrixProduct(columns, a[0]), MatrixProduct(columns, a[1]), MatrixProduct(columns, a[2]) };
+}
 
 Matrix3
 MatrixInverse(const Matrix3 & a);
@@ -38,9 +56,16 @@ SameFrame(const Matrix3 & a, const Matrix3 & b);
 Matrix3
 NearestOrthogonal(const Matrix3 & axes);
 
-/** For each voxel axis, a column with 1 or -1 at the axis of RAS that it is nearest to. */
+/** For each of them, a column with 1 or -1 at the axis of the world that it is nearest to. */
 Matrix3
-NearestWorldAxes(const Grid & grid);
+NearestWorldAxes(const Matrix3 & axes);
+
+/** The column that is not zero in a row of such a matrix. */
+inline int
+AxisIn(const Vector3 & row)
+{
+  return row[0] != 0 ? 0 : (row[1] != 0 ? 1 : 2);
+}
 
 /** The orthogonal R that takes components in a frame to RAS: D becomes R D R^T, and v becomes R v. */
 Matrix3

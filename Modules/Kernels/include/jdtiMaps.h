@@ -30,28 +30,6 @@ struct MapValues
   bool patchy = false;
 };
 
-/** One component of one voxel, in a view of any type. */
-inline double
-ValueAt(const ConstVolumeView & view, const Index3 & voxel, int component = 0)
-{
-  const Index offset = view.componentOffset[component];
-  return view.type == ScalarType::Float32
-           ? view.At<float>(voxel)[offset]
-           : (view.type == ScalarType::Float64 ? view.At<double>(voxel)[offset] : view.At<std::uint8_t>(voxel)[offset]);
-}
-
-/** From a view of 6 or 9 components. */
-inline Matrix3
-TensorAt(const ConstVolumeView & view, const Index3 & voxel)
-{
-  const auto at = [&](int six, int i, int j) {
-    return view.Components() == 6 ? ValueAt(view, voxel, six)
-                                  : (ValueAt(view, voxel, 3 * i + j) + ValueAt(view, voxel, 3 * j + i)) / 2;
-  };
-  const double xy = at(1, 0, 1), xz = at(2, 0, 2), yz = at(4, 1, 2);
-  return { { { at(0, 0, 0), xy, xz }, { xy, at(3, 1, 1), yz }, { xz, yz, at(5, 2, 2) } } };
-}
-
 /** FA, or a component of colour FA, is drawn at full brightness from this on. Few tracts have more. */
 constexpr double BrightestFA = 0.7;
 

@@ -3,8 +3,8 @@
 
 #include "jdtiBox.h"
 
+#include <algorithm>
 #include <cstdint>
-#include <utility>
 #include <vector>
 
 namespace jdti::core
@@ -16,36 +16,39 @@ namespace jdti::core
 class PositiveMedian
 {
 public:
-  /** Values that are not positive and finite are left out. T is float or double. */
-  template <typename T>
+  /** A value that is not positive and finite is left out. */
   void
-  Add(const T * values, Index count);
+  Add(double value);
 
-  void
-  Merge(const PositiveMedian & other);
+  PositiveMedian &
+  operator+=(const PositiveMedian & other);
 
   /** 0 where there was no value. */
   double
   Value() const;
 
 private:
-  /** Pairs of a value and how often it occurs. */
-  std::vector<std::pair<double, std::int64_t>>
-  Tally() const;
-
-  void
-  AddRepeated(double value, std::int64_t times);
-
-  std::int64_t &
-  Bin(double value);
+  /** Moves the values to the bins. */
   void
   Spill();
+  double
+  AtRank(std::int64_t rank);
 
   std::int64_t        m_Count = 0;
   std::vector<double> m_Values;
-  /** For each binary exponent, nothing or its bins; empty while the values are kept. */
+  /** For each binary exponent, nothing or its bins. */
   std::vector<std::vector<std::int64_t>> m_Bins;
 };
+
+/** The value that has so large a share of the others under it; 0 where there is none. */
+template <typename T>
+double
+Quantile(std::vector<T> values, double share)
+{
+  const auto chosen = values.begin() + static_cast<Index>(share * static_cast<double>(values.size()));
+  std::nth_element(values.begin(), chosen, values.end());
+  return values.empty() ? 0 : *chosen;
+}
 
 } // namespace jdti::core
 

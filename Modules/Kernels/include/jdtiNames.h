@@ -2,10 +2,10 @@
 #define jdtiNames_h
 
 #include "jdtiCenter.h"
+#include "jdtiWords.h"
 
 #include <stdexcept>
 #include <string>
-#include <utility>
 #include <vector>
 
 namespace jdti::core
@@ -53,16 +53,14 @@ template <typename TEnum>
 TEnum
 FromName(const std::string & name)
 {
-  std::string choices;
   for (const auto & [value, known] : Names<TEnum>::table)
   {
     if (name == known)
     {
       return value;
     }
-    choices += (choices.empty() ? "" : ", ") + std::string(known);
   }
-  throw std::invalid_argument("'" + name + "' is not one of " + choices);
+  throw std::invalid_argument("'" + name + "' is not one of " + Joined(AllNames<TEnum>(), ", "));
 }
 
 } // namespace jdti::core

@@ -55,10 +55,6 @@ struct Neighborhood
   Tiles(const Box & outputs, unsigned threads, Index bytesPerVoxel = 52) const;
 };
 
-/** Nearly equal pieces, none larger than `largest`. */
-std::vector<Box>
-CutBox(const Box & box, const Index3 & largest);
-
 // These throw std::invalid_argument for a parameter out of range.
 
 /** exp(-x^2 / 2 sigma^2) out to ceil(3 sigma / spacing) voxels. Sigma 0 leaves an axis alone. */

@@ -83,12 +83,6 @@ public:
   std::pair<double, double>
   Scales() const;
 
-  double
-  Level() const
-  {
-    return Model().level;
-  }
-
   /** What a user of the model should know. */
   std::vector<Advice>
   Doubts(bool levelIsGiven = false) const;
@@ -143,10 +137,6 @@ private:
 
   Index3 m_Size;
 };
-
-/** The level, for a view of a whole image. */
-double
-NoiseLevel(const TensorInput & input, const Execution & execution);
 
 } // namespace jdti::core
 

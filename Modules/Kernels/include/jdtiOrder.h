@@ -18,10 +18,6 @@ constexpr std::array<Order, 3> AllOrders{ Order::Upper, Order::Lower, Order::Dia
 std::vector<int>
 ComponentPlaces(Order order);
 
-/** By the leading minors of xx xy xz yy yz zz, at any scale. */
-bool
-IsPositiveDefinite(std::array<double, 6> tensor);
-
 /** How many foreground voxels of a sample are positive definite in each order. */
 struct OrderEvidence
 {

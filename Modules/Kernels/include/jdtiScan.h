@@ -36,6 +36,10 @@ MakeGradientTable(const std::vector<Vector3> & gradients, double bValue);
 GradientTable
 MakeGradientTable(const NumberRows & rows);
 
+/** The same table, with its directions in another frame. */
+GradientTable
+Turned(const Matrix3 & turn, GradientTable table);
+
 /** Throws std::invalid_argument unless the table suits a scan of so many volumes, and leaves residuals to measure. */
 void
 CheckGradients(const GradientTable & gradients, Index volumes);

@@ -62,6 +62,8 @@ struct ScreenCounts
  */
 void
 CheckInput(const TensorInput & input, const Box & box);
+void
+CheckMask(const ConstVolumeView & mask, const Box & box);
 
 /** Whether any voxel of an output is not zero. */
 bool

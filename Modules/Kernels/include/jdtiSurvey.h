@@ -4,32 +4,17 @@
 #include "jdtiMedian.h"
 #include "jdtiOrder.h"
 #include "jdtiScreening.h"
-
-#include <cmath>
+#include "jdtiTensor.h"
 
 namespace jdti::core
 {
 
 // What must be known of a whole volume before any voxel is filtered. All of it comes from one sample.
 
-/** Of xx xy xz yy yz zz. */
-inline double
-MeanDiffusivity(const std::array<double, 6> & tensor)
-{
-  return (tensor[0] + tensor[3] + tensor[5]) / 3;
-}
-
-inline double
-FrobeniusNorm(const std::array<double, 6> & tensor)
-{
-  const auto [xx, xy, xz, yy, yz, zz] = tensor;
-  return std::sqrt(xx * xx + yy * yy + zz * zz + 2 * (xy * xy + xz * xz + yz * yz));
-}
-
 /** Up to 2x2x2 neighbours, with six components each. Background is zero. */
 struct Block
 {
-  std::array<std::array<double, 6>, 8> voxels{};
+  std::array<Six, 8> voxels{};
   /** 8, or fewer in an image with an axis of one voxel. */
   int count = 8;
 };

@@ -5,6 +5,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <string>
 #include <type_traits>
 #include <vector>
 
@@ -136,6 +137,29 @@ AllocateBytes(Index bytes);
 /** Asks for huge pages under memory that is not yet touched: its first touch is then several times cheaper. */
 void
 AdviseHugePages(void * data, Index bytes);
+
+/** One component of one voxel, in a view of any type. */
+inline double
+ValueAt(const ConstVolumeView & view, const Index3 & voxel, int component = 0)
+{
+  const Index offset = view.componentOffset[component];
+  return view.type == ScalarType::Float32
+           ? view.At<float>(voxel)[offset]
+           : (view.type == ScalarType::Float64 ? view.At<double>(voxel)[offset] : view.At<std::uint8_t>(voxel)[offset]);
+}
+
+inline void
+SetValue(const VolumeView & view, const Index3 & voxel, int component, double value)
+{
+  const auto set = [&](auto * values) { values[view.componentOffset[component]] = value; };
+  view.type == ScalarType::Float32
+    ? set(view.At<float>(voxel))
+    : (view.type == ScalarType::Float64 ? set(view.At<double>(voxel)) : set(view.At<std::uint8_t>(voxel)));
+}
+
+/** Throws std::invalid_argument, with the name, unless a view has so many real numbers for each voxel of a box. */
+void
+CheckView(const ConstVolumeView & view, int components, const Box & box, const std::string & name);
 
 } // namespace jdti::core
 

@@ -29,13 +29,6 @@ RequireEnding(const std::string & path, const std::string & ending)
   }
 }
 
-void
-Commit(PendingFile & file, const std::string & bytes)
-{
-  Append(file.Contents(), bytes);
-  file.Commit();
-}
-
 Box
 Region(const std::vector<double> & ends, const Grid & grid)
 {
@@ -234,24 +227,23 @@ Parts(Work & work, const GlyphFileJob & job, const Subject & subject, const Sett
 Report
 Run(const ViewJob & job)
 {
-  const std::array<int, 2>   size = PictureSize(job.size);
-  Work                       work(job);
-  std::optional<PendingFile> picture;
+  const std::array<int, 2> size = PictureSize(job.size);
+  Work                     work(job);
+  const File *             picture = nullptr;
   if (!job.screenshot.empty())
   {
     RequireEnding(job.screenshot, ".png");
-    work.Writes("--screenshot", { job.screenshot });
-    picture.emplace(job.screenshot, job.overwrite);
+    picture = &work.CreatePlain("--screenshot", job.screenshot);
   }
   const std::vector<Subject> subjects = LoadAll(work, job);
   Settings                   settings = SettingsFor(job, subjects.front());
   settings.glyphs = !job.noGlyphs;
 
-  const UsableDisplay display(picture.has_value());
-  Window              window(subjects, settings, size, !picture);
-  if (picture)
+  const UsableDisplay display(picture != nullptr);
+  Window              window(subjects, settings, size, picture == nullptr);
+  if (picture != nullptr)
   {
-    Commit(*picture, window.Picture());
+    Append(*picture, window.Picture());
     return work.Finish();
   }
   job.opened(work.Finish());
@@ -263,13 +255,12 @@ Report
 Run(const GlyphFileJob & job)
 {
   RequireEnding(job.output, ".vtp");
-  Work work(job);
-  work.Writes("OUT", { job.output });
-  PendingFile     output(job.output, job.overwrite);
+  Work            work(job);
+  const File &    output = work.CreatePlain("OUT", job.output);
   const Subject   subject = Load(work, job, job.input);
   const Settings  settings = SettingsFor(job, subject);
   const GlyphFile file(subject, Parts(work, job, subject, settings), settings.style, job.space == "ras", job.points);
-  Commit(output, file.bytes);
+  Append(output, file.bytes);
   work.Note(std::to_string(file.glyphs) + " glyphs, in " + (job.space == "ras" ? "RAS" : "LPS") + " millimetres");
   if (job.points && job.space != "ras")
   {

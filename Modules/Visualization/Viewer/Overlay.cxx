@@ -1,4 +1,5 @@
 #include "Overlay.h"
+#include "jdtiStudyFiles.h"
 
 #include <vtkCellArray.h>
 #include <vtkFloatArray.h>
@@ -20,16 +21,9 @@ namespace
 std::string
 Printable(std::string text)
 {
-  for (std::size_t i = 0; i < text.size();)
-  {
-    const auto        lead = static_cast<unsigned char>(text[i]);
-    const std::size_t length = lead < 0x80 ? 1 : (lead < 0xE0 ? 2 : (lead < 0xF0 ? 3 : 4));
-    const std::string rest = text.substr(i + 1, length - 1);
-    const bool valid = lead >= ' ' && (lead < 0x80 || (lead >= 0xC2 && lead <= 0xF4)) && rest.size() == length - 1 &&
-                       std::all_of(rest.begin(), rest.end(), [](char byte) { return (byte & 0xC0) == 0x80; });
-    text[i] = valid ? text[i] : '?';
-    i += valid ? length : 1;
-  }
+  text = core::ToUtf8(text);
+  std::replace_if(
+    text.begin(), text.end(), [](unsigned char byte) { return byte < ' '; }, '?');
   return text;
 }
 

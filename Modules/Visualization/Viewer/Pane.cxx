@@ -83,8 +83,7 @@ MapTexture(const Map & map, const Grid & grid, const Box & slice, int axis, doub
     toSlice.linear[along][along] = 1 / parts;
     toSlice.offset[along] += (1 / parts - 1) / 2;
   }
-  fine.axes = (WorldMapOf(grid) * toSlice).linear;
-  fine.origin = (WorldMapOf(grid) * toSlice).offset;
+  fine = GridUnder(WorldMapOf(grid) * toSlice, fine.size);
   const VolumeView values =
     AllocateVolume(ScalarType::Float32, WholeBox(fine.size), map.values.Components(), Packing::Interleaved);
   ResampleMap(map.values,

@@ -4,20 +4,12 @@
 
 #include <vtkMath.h>
 
-#include <numeric>
-
 namespace jdti::viewer
 {
 namespace
 {
 
 using namespace core;
-
-double
-Dot(const Vector3 & a, const Vector3 & b)
-{
-  return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
-}
 
 /** The slice of a file that passes nearest to the middle of another's. */
 Box

@@ -2,6 +2,7 @@
 
 #include "jdtiFrame.h"
 #include "jdtiMeasureMaps.h"
+#include "jdtiWords.h"
 
 #include <iomanip>
 #include <sstream>
@@ -22,17 +23,10 @@ VoxelReport::VoxelReport(const Subject & subject, const Index3 & voxel)
     ComputeMeasures(field.input, field.componentsToRAS, { { measure, view } }, box, { 1, {} });
     return value;
   };
-  const auto listed = [](std::initializer_list<Vector3> rows) {
-    std::ostringstream text;
-    for (const Vector3 & row : rows)
-    {
-      text << ' ' << row[0] << ' ' << row[1] << ' ' << row[2];
-    }
-    return text.str() + '\n';
-  };
+  const auto listed = [](const auto & values) { return ' ' + Joined(values, " ") + '\n'; };
 
   std::ostringstream line;
-  line << "voxel " << voxel[0] << ',' << voxel[1] << ',' << voxel[2] << ": ";
+  line << "voxel " << Joined(voxel, ",") << ": ";
   if (!subject.HasTensors())
   {
     for (int c = 0; c < subject.map->values.Components(); ++c)
@@ -54,11 +48,11 @@ VoxelReport::VoxelReport(const Subject & subject, const Index3 & voxel)
   }
   brief = line.str();
 
-  const Matrix3 d = field.TensorAt(voxel);
-  full = subject.title + ", " + brief + "\n  position (RAS, mm):" + listed({ WorldMapOf(field.grid)(PointOf(voxel)) }) +
-         "  xx xy xz yy yz zz (file's frame):" + listed({ d[0], { d[1][1], d[1][2], d[2][2] } }) +
-         "  eigenvalues:" + listed({ eigenvalues }) +
-         "  V1 (RAS):" + listed({ MatrixProduct(field.componentsToRAS, measured(Measure::V1)) });
+
+  full = subject.title + ", " + brief + "\n  position (RAS, mm):" + listed(WorldMapOf(field.grid)(PointOf(voxel))) +
+         "  xx xy xz yy yz zz (file's frame):" + listed(SixAt(field.input.tensors, voxel)) +
+         "  eigenvalues:" + listed(eigenvalues) +
+         "  V1 (RAS):" + listed(MatrixProduct(field.componentsToRAS, measured(Measure::V1)));
 }
 
 } // namespace jdti::viewer

@@ -1,13 +1,12 @@
 #include "Window.h"
 
 #include "jdtiMeasureMaps.h"
+#include "jdtiWords.h"
 
 #include <vtkImageData.h>
 #include <vtkPNGWriter.h>
 #include <vtkPointData.h>
 #include <vtkUnsignedCharArray.h>
-
-#include <sstream>
 
 namespace jdti::viewer
 {
@@ -18,15 +17,6 @@ using core::Vector3;
 
 constexpr Vector3 BarColor{ 0.1, 0.11, 0.13 };
 constexpr Vector3 TrackColor{ 0.33, 0.35, 0.39 };
-
-std::string
-Rounded(double value)
-{
-  std::ostringstream text;
-  text.precision(2);
-  text << value;
-  return text.str();
-}
 
 /** R, L, A, P, S or I. */
 std::string
@@ -165,14 +155,14 @@ Window::DrawColorKey(double right, double y)
   }
   const bool grey = showsMap || !scene.settings.glyphs;
   const auto range = showsMap ? first.map->range : (grey ? GreyRange : core::RampRange)(measure, scene.Scale());
-  label(Rounded(range[1]));
+  label(core::Rounded(range[1], 2));
   swatch(
     7 * m_Em,
     grey
       ? std::vector<Vector3>{ { 0, 0, 0 }, { 1, 1, 1 } }
       : std::vector{
           core::RampColor(0), core::RampColor(0.25), core::RampColor(0.5), core::RampColor(0.75), core::RampColor(1) });
-  label((showsMap ? first.map->title : core::InfoOf(measure).name) + "   " + Rounded(range[0]));
+  label((showsMap ? first.map->title : core::InfoOf(measure).name) + "   " + core::Rounded(range[0], 2));
 }
 
 Rectangle
@@ -199,7 +189,7 @@ Window::DrawControls(double y)
   m_SizeSlider = DrawSlider(m_SliceSlider.right,
                             y,
                             std::log(settings.style.size / SmallestGlyphs) / std::log(LargestGlyphs / SmallestGlyphs),
-                            "size " + Rounded(settings.style.size));
+                            "size " + core::Rounded(settings.style.size, 2));
   y -= 1.9 * m_Em;
   if (message.empty())
   {

@@ -4,6 +4,7 @@
 #include "jdtiAffineMap.h"
 #include "jdtiGlyphStyle.h"
 #include "jdtiMaps.h"
+#include "jdtiTensor.h"
 
 namespace jdti::core
 {
@@ -29,13 +30,6 @@ struct TensorField
   TensorInput input;
   Grid        grid;
   Matrix3     componentsToRAS = Identity3;
-
-  /** In the frame of the components, as it is stored. */
-  Matrix3
-  TensorAt(const Index3 & voxel) const
-  {
-    return core::TensorAt(input.tensors, voxel);
-  }
 };
 
 /** What a view must know of a whole field before it draws a part. A voxel shows if it has a positive eigenvalue. */

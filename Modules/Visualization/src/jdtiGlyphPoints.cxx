@@ -135,14 +135,13 @@ MakeGlyphPoints(const TensorField & field,
                 const AffineMap &   fromRAS)
 {
   CheckStyle(style);
-  PointCollector        collector(style, scale);
-  const AffineMap       toWorld = fromRAS * WorldMapOf(field.grid);
-  const Eigen::Matrix3d turn = ToEigen(fromRAS.linear) * ToEigen(field.componentsToRAS);
-  const Measure         colorScalar = style.color == Measure::ColorFA ? Measure::FA : style.color;
+  PointCollector  collector(style, scale);
+  const AffineMap toWorld = fromRAS * WorldMapOf(field.grid);
+  const Matrix3   turn = MatrixProduct(fromRAS.linear, field.componentsToRAS);
+  const Measure   colorScalar = style.color == Measure::ColorFA ? Measure::FA : style.color;
 
-  for (Index z = region[2].begin; z < region[2].end && VoxelCount(region) > 0; ++z)
+  for (const Box & slice : CutSlabs(region))
   {
-    const Box        slice{ region[0], region[1], { z, z + 1 } };
     const VolumeView values = AllocateVolume(ScalarType::Float64, slice, 3, Packing::Interleaved);
     ComputeMeasures(field.input,
                     field.componentsToRAS,
@@ -155,8 +154,11 @@ MakeGlyphPoints(const TensorField & field,
       const double * value = values.At<double>(voxel);
       if (value[0] > 0 && value[1] >= style.minimumFA)
       {
-        collector.Add(
-          toWorld(PointOf(voxel)), turn * ToEigen(field.TensorAt(voxel)) * turn.transpose(), value[1], value[2]);
+        const auto [xx, xy, xz, yy, yz, zz] = Turned(turn, SixAt(field.input.tensors, voxel));
+        collector.Add(toWorld(PointOf(voxel)),
+                      ToEigen(Matrix3{ { { xx, xy, xz }, { xy, yy, yz }, { xz, yz, zz } } }),
+                      value[1],
+                      value[2]);
       }
     });
   }

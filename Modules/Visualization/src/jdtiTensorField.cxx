@@ -4,8 +4,6 @@
 #include "jdtiMedian.h"
 #include "jdtiSpatial.h"
 
-#include <mutex>
-
 namespace jdti::core
 {
 namespace
@@ -29,6 +27,14 @@ struct Tally
       indexSum[axis] += sum[axis];
     }
   }
+
+  void
+  operator+=(const Tally & other)
+  {
+    AddVoxels(other.shown, other.extent, other.indexSum);
+    all += other.all;
+    whiteMatter += other.whiteMatter;
+  }
 };
 
 Tally
@@ -38,42 +44,19 @@ TallySlice(const TensorInput & input, const Box & slice)
   const VolumeView values = AllocateVolume(ScalarType::Float64, slice, 3, Packing::Interleaved);
   ComputeMeasures(input, Identity3, { { Measure::FA, fa }, { Measure::Eigenvalues, values } }, slice, { 1, {} });
 
-  Tally               tally;
-  std::vector<double> all;
-  std::vector<double> whiteMatter;
+  Tally tally;
+
   ForEachIndex(slice, [&](const Index3 & voxel) {
     const double * value = values.At<double>(voxel);
     if (value[0] > 0)
     {
       tally.AddVoxels(1, VoxelBox(voxel), voxel);
-      all.push_back(value[0]);
+      tally.all.Add(value[0]);
       // Noise outside the head is anisotropic too, but seldom positive definite.
-      if (*fa.At<double>(voxel) > 0.4 && value[2] > 0)
-      {
-        whiteMatter.push_back(value[0]);
-      }
+      tally.whiteMatter.Add(*fa.At<double>(voxel) > 0.4 && value[2] > 0 ? value[0] : 0);
     }
   });
-  tally.all.Add(all.data(), static_cast<Index>(all.size()));
-  tally.whiteMatter.Add(whiteMatter.data(), static_cast<Index>(whiteMatter.size()));
   return tally;
-}
-
-/** For R, A and S, the voxel axis nearest to it, with no axis taken twice. */
-std::array<int, 3>
-NearestVoxelAxes(const Eigen::Matrix3d & axes)
-{
-  const Eigen::Matrix3d closeness = axes.colwise().normalized().cwiseAbs2();
-  const auto            score = [&](const std::array<int, 3> & choice) {
-    return closeness(0, choice[0]) + closeness(1, choice[1]) + closeness(2, choice[2]);
-  };
-  std::array<int, 3> choice{ 0, 1, 2 };
-  std::array<int, 3> best = choice;
-  while (std::next_permutation(choice.begin(), choice.end()))
-  {
-    best = score(choice) > score(best) ? choice : best;
-  }
-  return best;
 }
 
 } // namespace
@@ -81,16 +64,8 @@ NearestVoxelAxes(const Eigen::Matrix3d & axes)
 FieldSurvey
 Survey(const TensorField & field, const Box & region, const Execution & execution)
 {
-  Tally      total;
-  std::mutex totalMutex;
-  ParallelFor(VoxelCount(region) > 0 ? region[2].Size() : 0, execution, [&](Index slice, unsigned) {
-    const Tally tally =
-      TallySlice(field.input, { region[0], region[1], Span{ 0, 1 }.Shifted(region[2].begin + slice) });
-    const std::lock_guard lock(totalMutex);
-    total.AddVoxels(tally.shown, tally.extent, tally.indexSum);
-    total.all.Merge(tally.all);
-    total.whiteMatter.Merge(tally.whiteMatter);
-  });
+  const Tally total =
+    ParallelSum(CutSlabs(region), execution, [&](const Box & slice) { return TallySlice(field.input, slice); });
 
   FieldSurvey survey{ total.shown, total.extent, {}, total.whiteMatter.Value() };
   survey.diffusivity = survey.diffusivity > 0 ? survey.diffusivity : total.all.Value();
@@ -123,17 +98,17 @@ MatchingBox(const Grid & grid, const Grid & other, const Box & blockOfOther)
 
 SliceAxes::SliceAxes(const Grid & grid, Plane plane)
 {
-  const Eigen::Matrix3d    axes = ToEigen(grid.axes);
-  const std::array<int, 3> nearest = NearestVoxelAxes(axes);
-  const auto               along = [&](int anatomical) -> Eigen::Vector3d {
-    const Eigen::Vector3d axis = axes.col(nearest[anatomical]).normalized();
+  const Eigen::Matrix3d axes = ToEigen(grid.axes);
+  const Matrix3         nearest = NearestWorldAxes(grid.axes);
+  const auto            along = [&](int anatomical) -> Eigen::Vector3d {
+    const Eigen::Vector3d axis = axes.col(AxisIn(nearest[anatomical])).normalized();
     return axis[anatomical] < 0 ? -axis : axis;
   };
   const Eigen::Vector3d vertical = along(plane == Plane::Axial ? 1 : 2);
   const Eigen::Vector3d leftward = along(plane == Plane::Sagittal ? 1 : 0);
   const Eigen::Vector3d normal = vertical.cross(leftward).normalized();
 
-  across = nearest[static_cast<int>(plane)];
+  across = AxisIn(nearest[static_cast<int>(plane)]);
   right = FromEigen(vertical.cross(normal));
   up = FromEigen(vertical);
   towardViewer = FromEigen(normal);

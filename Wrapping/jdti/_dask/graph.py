@@ -1,23 +1,18 @@
 """Jobs on blocks, as Dask graphs."""
 
 import operator
-from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import accumulate
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import dask.array as da
 import numpy as np
 
 from .. import _core
-from .._arrays import ArrayVolume
+from .._images.arrays import ArrayVolume
+from .._images.volume import Volume
 from .._options import Array
-from .._volume import Volume
-from .placement import Placement, kernel_axes
+from .placement import Block, Placement, kernel_axes
 from .replay import replay
-
-if TYPE_CHECKING:
-    from .blocks import Job
 
 Chunks = tuple[int, ...]
 READING_LAYER = "jdti-reading"
@@ -40,7 +35,7 @@ def restored(volume: Volume, values: Any, is_map: bool = False) -> Any:
 
 
 def run(
-    job: "Job",
+    job: Callable[[Block], None],
     inputs: Sequence[Any],
     mask: Any,
     forms: Sequence[tuple[int, Any]],
@@ -48,31 +43,48 @@ def run(
     threads: int,
     support: _core.Neighborhood | None = None,
 ) -> list[Any]:
-    """Each output has a number of components and a type. `support` tells the inputs of a voxel, if not its own."""
+    """Each output has a number of components and a type. `support` tells the inputs of a voxel, if not its own.
+
+    The job is pickled, so it must refer to settings alone, and to no volume.
+    """
     main = inputs[0]
     support = support or _core.Neighborhood.box(main.shape[:3], (0, 0, 0))
     arrays = after(reading, [chunked(array) for array in (*inputs, *([] if mask is None else [mask]))])
-
     factor, halo = support.factor(), [support.halo(axis) for axis in range(3)]
     wanted = [whole_blocks(main.chunks[axis], factor[axis], halo[axis]) for axis in range(3)]
     chunks = [_with_long_tail(lengths, depth) for lengths, depth in zip(wanted, halo, strict=True)]
-    depths = {axis: halo[axis] if len(chunks[axis]) > 1 else 0 for axis in range(3)}
-    arrays = [chunked(array, chunks) for array in arrays]
-    if any(depths.values()):
-        arrays = [da.overlap.overlap(array, depths, boundary="none", allow_rechunk=False) for array in arrays]
-
-    edges = [(0, *accumulate(lengths)) for lengths in chunks]
-    coarse = _divided(chunks, factor)
+    coarse, masked = _divided(chunks, factor), mask is not None
     axes = kernel_axes(main.shape[:3], [*map(sum, coarse)])
-    task = _BlockTask(job, edges, factor, halo, forms, axes, threads or 1, mask is not None)
-    blocks = da.map_blocks(task, reading, *arrays, chunks=(*coarse, 1), meta=OBJECTS)
 
+    def jdti_block(reading: Any, *blocks: Array, block_id: Any = None) -> tuple[Array, ...]:
+        input_start = [max(span.start - halo[axis], 0) for axis, span in enumerate(region_of(chunks, block_id))]
+        region = region_of(coarse, block_id)
+        outputs = tuple(np.empty((*map(len, region), components), dtype) for components, dtype in forms)
+        if all(region):
+            at = Placement(axes, threads or 1, input_start, [span.start for span in region])
+            job(Block(blocks[: len(blocks) - masked], blocks[-1] if masked else None, outputs, unboxed(reading), at))
+        return outputs
+
+    blocks = da.map_blocks(jdti_block, reading, *overlapped(arrays, chunks, halo), chunks=(*coarse, 1), meta=OBJECTS)
     results = []
     for index, (components, dtype) in enumerate(forms):
         meta = np.empty((0,) * 4, dtype)
         values = blocks.map_blocks(operator.getitem, index, chunks=(*coarse, (components,)), meta=meta)
         results.append(chunked(values, _divided(wanted, factor)))
     return results
+
+
+def region_of(chunks: Sequence[Chunks], block_id: Sequence[int]) -> list[range]:
+    return [range(sum(lengths[:i]), sum(lengths[: i + 1])) for lengths, i in zip(chunks, block_id, strict=False)]
+
+
+def overlapped(arrays: Sequence[Any], chunks: Sequence[Chunks], halo: Sequence[int]) -> list[Any]:
+    """With these chunks, each widened by the halo where the image has more."""
+    depths = {axis: halo[axis] if len(chunks[axis]) > 1 else 0 for axis in range(3)}
+    cut = [chunked(array, chunks) for array in arrays]
+    if not any(depths.values()):
+        return cut
+    return [da.overlap.overlap(array, depths, boundary="none", allow_rechunk=False) for array in cut]
 
 
 def chunked(values: Any, chunks: Sequence[Chunks] | None = None) -> Any:
@@ -108,29 +120,3 @@ def boxed(value: object) -> Array:
 def unboxed(value: Any) -> Any:
     """A task gets what had to be computed as the only item of an array."""
     return value.item() if isinstance(value, np.ndarray) else value
-
-
-@dataclass(frozen=True)
-class _BlockTask:
-    __name__ = "jdti-block"
-    job: "Job"
-    edges: Sequence[Sequence[int]]
-    factor: Sequence[int]
-    halo: Sequence[int]
-    forms: Sequence[tuple[int, Any]]
-    axes: Sequence[int]
-    threads: int
-    masked: bool
-
-    def __call__(self, reading: Any, *blocks: Array, block_id: Any = None) -> tuple[Array, ...]:
-        input_start, output_start, size = [], [], []
-        for edges, index, step, halo in zip(self.edges, block_id[:3], self.factor, self.halo, strict=True):
-            input_start.append(max(edges[index] - halo, 0))
-            output_start.append(edges[index] // step)
-            size.append(-(-(edges[index + 1] - edges[index]) // step))
-        outputs = tuple(np.empty((*size, components), dtype) for components, dtype in self.forms)
-        if all(size):
-            inputs, mask = (blocks[:-1], blocks[-1]) if self.masked else (blocks, None)
-            reading = unboxed(reading)
-            self.job(inputs, mask, outputs, reading, Placement(self.axes, self.threads, input_start, output_start))
-        return outputs

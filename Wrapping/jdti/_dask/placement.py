@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from .. import _core
+from .._messages import log
 from .._options import Array
 
 T = TypeVar("T")
@@ -37,3 +38,30 @@ class Placement:
 
     def target(self, values: Array, order: str = "upper") -> _core.Target:
         return _core.Target(values.transpose(*self.axes, 3), self.permuted(self.output_start), order)
+
+
+@dataclass(frozen=True)
+class Block:
+    """What a job gets: a block of each input and of the mask, the outputs to fill, and the Reading."""
+
+    inputs: Sequence[Array]
+    mask: Array | None
+    outputs: Sequence[Array]
+    reading: Any
+    at: Placement
+
+    def input(self, index: int = 0) -> _core.Input:
+        return self.at.input(self.inputs[index], self.mask, self.reading.orders[index], self.reading.limits)
+
+    def result(self) -> _core.Target:
+        """The first output, in the order of the first input."""
+        return self.at.target(self.outputs[0], self.reading.orders[0])
+
+    def report(self, *counts: _core.Counts) -> None:
+        log.info(
+            "floor %g; %d voxels raised to it; %d given no weight; %d non-finite voxels taken as background",
+            self.reading.limits[0],
+            sum(each.raised for each in counts),
+            sum(each.weightless + each.wild for each in counts),
+            sum(each.non_finite for each in counts),
+        )

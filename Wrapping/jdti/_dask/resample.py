@@ -13,14 +13,13 @@ import dask.array as da
 import numpy as np
 
 from .. import _core
-from .._jobs import Call
+from .._images.volume import Volume
 from .._messages import warn
+from .._operations.call import Call
+from .._operations.resample import spellings
 from .._options import Array, Settings
-from .._resample import spellings
-from .._volume import Volume
-from .blocks import report
 from .graph import after, chunked, restored, unboxed
-from .placement import Placement
+from .placement import Block, Placement
 from .survey import binary_mask, find_reading
 
 
@@ -70,7 +69,7 @@ def resampled(
     methods: tuple[str, str, bool],
     settings: Settings,
 ) -> Any:
-    frame = volume.frame = settings.frame if settings.frame in _core.FRAMES else "voxel"
+    frame = volume.frame = settings.frame if settings.frame and settings.frame != "auto" else "voxel"
     source = volume.header()
     other = reference.header() if reference else _core.Header()
     size, affine = _core.grid_with_spacing(source.size, source.affine, steps) if steps else (other.size, other.affine)
@@ -109,9 +108,8 @@ class _Chunk:
     at: Placement
 
     def __call__(self, plan: Plan, reading: Any, values: Array | None = None, mask: Array | None = None) -> Array:
-        output, reading = np.zeros(self.shape, self.dtype, order="F"), unboxed(reading)
+        output = np.zeros(self.shape, self.dtype, order="F")
         if values is not None:
-            (order,) = reading.orders
-            source = self.at.input(values, mask, order, reading.limits)
-            report(reading, [plan.resampler.fill(source, self.at.target(output, order), self.at.threads)])
+            block = Block([values], mask, [output], unboxed(reading), self.at)
+            block.report(plan.resampler.fill(block.input(), block.result(), self.at.threads))
         return output

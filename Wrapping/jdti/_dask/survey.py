@@ -2,18 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import accumulate
 from typing import TYPE_CHECKING, Any
 
 import dask.array as da
 import numpy as np
 
 from .. import _core
-from .._jobs import check_frame
+from .._images.volume import Volume
 from .._messages import log, warn
+from .._operations.call import check_frame
 from .._options import Array, Settings
-from .._volume import Volume
-from .graph import OBJECTS, READING_LAYER, after, boxed, chunked, summed, whole_blocks
+from .graph import OBJECTS, READING_LAYER, after, boxed, chunked, region_of, summed, whole_blocks
 
 if TYPE_CHECKING:
     from .resample import Plan
@@ -45,7 +44,7 @@ def find_reading(
     for volume in volumes:
         chunks = [whole_blocks(lengths, 2, 0) for lengths in chunked(volume.values).chunks[:3]]
         arrays = [chunked(array, chunks) for array in (volume.values, mask) if array is not None]
-        task = _Survey(volume.size, [(0, *accumulate(lengths)) for lengths in chunks], settings.order is None)
+        task = _Survey(volume.size, chunks, settings.order is None)
         totals.append(summed(da.map_blocks(task, plan, *arrays, chunks=(1,) * 4, meta=OBJECTS)))
     subjects = [(each.name, each.components == 9, counts) for each, counts in zip(volumes, counted, strict=True)]
     settle = _Settle(subjects, settings, mask is not None, covariances, as_they_are)
@@ -68,11 +67,11 @@ class _Findings:
 class _Survey:
     __name__ = "jdti-survey"
     size: Sequence[int]
-    edges: Sequence[Sequence[int]]
+    chunks: Sequence[tuple[int, ...]]
     finds_order: bool
 
     def __call__(self, plan: "Plan | None", values: Array, mask: Array | None = None, block_id: Any = None) -> Array:
-        start = [edges[index] for edges, index in zip(self.edges, block_id[:3], strict=True)]
+        start = [span.start for span in region_of(self.chunks, block_id)]
 
         def part(inside: Array | None) -> _core.Input:
             foreground = _core.Source() if inside is None else _core.Source(inside, start, "upper")

@@ -70,9 +70,9 @@ public:
     {
       return m_Storage.encoding == Encoding::Raw;
     }
-    unsigned char tail[4];
+    char tail[4];
     file.Read(file.Size() - 4, tail, 4);
-    const Index stated = tail[0] | tail[1] << 8 | tail[2] << 16 | Index{ tail[3] } << 24;
+    const Index stated = NumberAt<std::uint32_t>(tail, HostIsBigEndian);
     return stated == ((m_Storage.byteSkip + m_Bytes) & 0xFFFFFFFF);
   }
 

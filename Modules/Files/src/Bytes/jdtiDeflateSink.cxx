@@ -2,7 +2,6 @@
 #include "Bytes/jdtiSink.h"
 
 #include <atomic>
-#include <cstring>
 
 namespace jdti::core
 {

@@ -3,6 +3,8 @@
 
 #include "jdtiVolumeView.h"
 
+#include <algorithm>
+#include <cstring>
 #include <string>
 
 namespace jdti::core
@@ -13,6 +15,18 @@ constexpr bool HostIsBigEndian = __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__;
 #else
 constexpr bool HostIsBigEndian = false;
 #endif
+
+/** A number in the host's byte order, or else in the other. */
+template <typename T>
+T
+NumberAt(const char * bytes, bool swapped)
+{
+  char ordered[sizeof(T)];
+  swapped ? std::reverse_copy(bytes, bytes + sizeof(T), ordered) : std::copy_n(bytes, sizeof(T), ordered);
+  T value{};
+  std::memcpy(&value, ordered, sizeof(T));
+  return value;
+}
 
 enum class StoredType
 {

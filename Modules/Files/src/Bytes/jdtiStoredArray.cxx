@@ -1,7 +1,6 @@
 #include "Bytes/jdtiStoredArray.h"
 
 #include <atomic>
-#include <cstring>
 
 namespace jdti::core
 {
@@ -16,9 +15,7 @@ ConvertFrom(const char * bytes, Index count, const Storage & storage, TWanted * 
   const double intercept = storage.intercept;
   for (Index i = 0; i < count; ++i)
   {
-    TStored stored;
-    std::memcpy(&stored, bytes + i * sizeof(TStored), sizeof(TStored));
-    const double value = static_cast<double>(stored) * slope + intercept;
+    const double value = static_cast<double>(NumberAt<TStored>(bytes + i * sizeof(TStored), false)) * slope + intercept;
     if constexpr (std::is_integral_v<TWanted>)
     {
       out[i] = value < 0 || value > 0 ? 1 : 0; // NaN is background.

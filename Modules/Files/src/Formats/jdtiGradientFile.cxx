@@ -215,11 +215,10 @@ ReadNumberRows(const std::string & path)
   {
     throw FileError(path, "is too large for a gradient table; give a text file of b-values or of directions");
   }
-  std::string text(static_cast<std::size_t>(file.Size()), '\0');
-  file.Read(0, text.data(), file.Size());
+
 
   NumberRows rows;
-  for (const TextLine & line : LinesOf(PlainText(text)))
+  for (const TextLine & line : LinesOf(PlainText(file.ReadText())))
   {
     const std::string              place = "line " + std::to_string(line.number);
     const std::vector<std::string> fields = Fields(line.text);

@@ -1,6 +1,7 @@
 #include "Bytes/jdtiText.h"
 #include "jdtiFile.h"
 #include "jdtiStudyFiles.h"
+#include "jdtiWords.h"
 
 #include <algorithm>
 #include <cmath>
@@ -97,11 +98,7 @@ struct Columns
       words.rbegin();
     words.resize(words.size() -
                  (numbers < 3 ? 0 : std::min<std::size_t>({ 4, static_cast<std::size_t>(numbers), words.size() - 1 })));
-    std::string joined;
-    std::for_each(words.begin(), words.end(), [&joined](const std::string & word) {
-      joined += (joined.empty() ? "" : " ") + word;
-    });
-    return { plain.substr(0, end), joined };
+    return { plain.substr(0, end), Joined(words, " ") };
   }
 };
 
@@ -115,9 +112,7 @@ ReadLabelNames(const std::string & path, bool * guessed)
   {
     throw FileError(path, "is too large for a table of names");
   }
-  std::string text(static_cast<std::size_t>(file.Size()), '\0');
-  file.Read(0, text.data(), file.Size());
-  text = ToUtf8(text, guessed);
+  std::string text = ToUtf8(file.ReadText(), guessed);
   std::replace(text.begin(), text.end(), text.find('\n') == std::string::npos ? '\r' : '\n', '\n');
 
   std::map<std::int64_t, std::string> names;

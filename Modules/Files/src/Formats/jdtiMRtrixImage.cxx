@@ -1,7 +1,6 @@
 #include "Bytes/jdtiText.h"
 #include "Formats/jdtiFormats.h"
 #include "Formats/jdtiTextHeader.h"
-#include "jdtiFrame.h"
 
 #include <iterator>
 #include <sstream>

@@ -2,6 +2,7 @@
 #include "jdtiFrame.h"
 #include "Bytes/jdtiText.h"
 #include "Formats/jdtiTextHeader.h"
+#include "jdtiWords.h"
 #include <utility>
 
 namespace jdti::core
@@ -159,7 +160,7 @@ ReadMetaEncoding(const FieldTable & table, Storage & storage)
 }
 
 std::string
-Joined(const Vector3 & v, double unit = 1)
+VectorWords(const Vector3 & v, double unit = 1)
 {
   return ToText(v[0] / unit) + " " + ToText(v[1] / unit) + " " + ToText(v[2] / unit);
 }
@@ -225,10 +226,11 @@ RenderMetaImage(const OutputPlan & plan, const WrittenData & written)
   {
     directions[i / 3][i % 3] /= spacing[i / 3];
   }
-  add("TransformMatrix", Joined(directions[0]) + " " + Joined(directions[1]) + " " + Joined(directions[2]));
+  add("TransformMatrix",
+      VectorWords(directions[0]) + " " + VectorWords(directions[1]) + " " + VectorWords(directions[2]));
   const double unit = plan.kept ? plan.kept->millimetresPerUnit : 1;
-  add("Offset", Joined(MatrixProduct(LPSToRAS, plan.grid.origin), unit));
-  add("ElementSpacing", Joined(spacing, unit));
+  add("Offset", VectorWords(MatrixProduct(LPSToRAS, plan.grid.origin), unit));
+  add("ElementSpacing", VectorWords(spacing, unit));
   if (plan.kept)
   {
     const bool sameAxes = plan.keepsGrid && FieldTable("", plan.kept->fields).Require("NDims").value == "3";
@@ -248,8 +250,8 @@ RenderMetaImage(const OutputPlan & plan, const WrittenData & written)
   {
     add("JDTI_Layout", LayoutMark{ plan.order, *plan.frame }.Text());
   }
-  const Index3 & size = plan.grid.size;
-  add("DimSize", std::to_string(size[0]) + " " + std::to_string(size[1]) + " " + std::to_string(size[2]));
+
+  add("DimSize", Joined(plan.grid.size, " "));
   if (plan.storedComponents > 1)
   {
     add("ElementNumberOfChannels", std::to_string(plan.storedComponents));

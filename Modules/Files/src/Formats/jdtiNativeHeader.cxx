@@ -5,6 +5,7 @@
 #include "Transforms/jdtiFreeSurfer.h"
 #include "jdtiFrame.h"
 #include "Bytes/jdtiText.h"
+#include "jdtiWords.h"
 
 #include <cmath>
 
@@ -187,8 +188,7 @@ CheckGeometry(const std::string & path, const Grid & grid, Index components)
   if (components < 1 || components > 65535 || !(numbers <= 0x1p56))
   {
     throw FileError(path,
-                    "the header claims an impossible size, " + std::to_string(grid.size[0]) + "x" +
-                      std::to_string(grid.size[1]) + "x" + std::to_string(grid.size[2]) + " voxels of " +
+                    "the header claims an impossible size, " + Joined(grid.size, "x") + " voxels of " +
                       std::to_string(components) + " components");
   }
   const Vector3 spacing = grid.Spacing();

@@ -1,9 +1,7 @@
 #include "Formats/jdtiFormats.h"
-#include "jdtiFrame.h"
 #include "Bytes/jdtiText.h"
 
 #include <cmath>
-#include <cstring>
 
 namespace jdti::core
 {
@@ -12,16 +10,6 @@ namespace
 
 /** Under it, NIfTI-1's vox_offset, which is a float, is exact. */
 constexpr Index LargestExtensions = Index{ 256 } << 20;
-
-std::int32_t
-Int32At(const char * bytes, bool swapped)
-{
-  char ordered[4];
-  swapped ? std::reverse_copy(bytes, bytes + 4, ordered) : std::copy_n(bytes, 4, ordered);
-  std::int32_t value = 0;
-  std::memcpy(&value, ordered, 4);
-  return value;
-}
 
 /** Grows only as bytes arrive, whatever a header claims. */
 std::string
@@ -47,13 +35,13 @@ ReadExtensions(Decoder & source, Index room, bool swapped)
   for (room -= 4; flag.size() == 4 && flag[0] != 0 && room >= 8 && extensions.size() < 65536;)
   {
     const std::string start = ReadUpTo(source, 8);
-    const Index       size = start.size() == 8 ? Int32At(start.data(), swapped) : 0;
+    const Index       size = start.size() == 8 ? NumberAt<std::int32_t>(start.data(), swapped) : 0;
     std::string       contents = ReadUpTo(source, size <= room ? size - 8 : 0);
     if (static_cast<Index>(contents.size()) != size - 8)
     {
       break;
     }
-    extensions.push_back({ Int32At(&start[4], swapped), std::move(contents) });
+    extensions.push_back({ NumberAt<std::int32_t>(&start[4], swapped), std::move(contents) });
     room -= size;
   }
   return extensions;
@@ -65,7 +53,7 @@ ReadFields(const std::string & path, Decoder & source, bool & swapped)
   NiftiHeader header;
   std::string bytes = ReadUpTo(source, NiftiHeader::SizeOf(1));
   const auto  hasSize = [&](bool swap) {
-    const Index size = bytes.size() < 4 ? 0 : Int32At(bytes.data(), swap);
+    const Index size = bytes.size() < 4 ? 0 : NumberAt<std::int32_t>(bytes.data(), swap);
     header.version = size == NiftiHeader::SizeOf(2) ? 2 : 1;
     swapped = swap;
     return size == NiftiHeader::SizeOf(header.version);

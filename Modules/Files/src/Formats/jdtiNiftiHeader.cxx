@@ -1,3 +1,4 @@
+#include "Bytes/jdtiStorage.h"
 #include "Formats/jdtiNiftiHeader.h"
 
 #include <cstring>
@@ -82,12 +83,7 @@ struct Loader
   void
   operator()(TValue & value, At<TStored> at) const
   {
-    char own[sizeof(TStored)];
-    std::memcpy(own, bytes + at.offset, sizeof(own));
-    std::reverse(own, own + (swapped ? sizeof(own) : 0));
-    TStored stored;
-    std::memcpy(&stored, own, sizeof(own));
-    value = static_cast<TValue>(stored);
+    value = static_cast<TValue>(NumberAt<TStored>(bytes + at.offset, swapped));
   }
 
   template <typename TValue, std::size_t N, typename TStored>

@@ -1,9 +1,9 @@
 // Text, CSV and PNG.
 #include "Bytes/jdtiCodec.h"
 #include "jdtiStudyFiles.h"
+#include "jdtiWords.h"
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 
 namespace jdti::core
@@ -103,12 +103,7 @@ CsvField(const std::string & text)
 std::string
 CsvNumber(double value, int digits)
 {
-  std::array<char, 32> text{};
-  return std::isnan(value)
-           ? ""
-           : std::string(
-               text.data(),
-               std::to_chars(text.data(), text.data() + text.size(), value, std::chars_format::general, digits).ptr);
+  return std::isnan(value) ? "" : Rounded(value, digits);
 }
 
 std::string

@@ -141,4 +141,12 @@ HasEnding(std::string_view path, std::string_view ending)
   return path.size() >= ending.size() && Lowercase(path.substr(path.size() - ending.size())) == ending;
 }
 
+std::string
+File::ReadText(Index most) const
+{
+  std::string text(static_cast<std::size_t>(std::min(Size(), most)), '\0');
+  Read(0, text.data(), static_cast<Index>(text.size()));
+  return text;
+}
+
 } // namespace jdti::core

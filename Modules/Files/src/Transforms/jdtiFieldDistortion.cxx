@@ -1,6 +1,7 @@
 // No header says whether a field holds positions or displacements. Positions follow the grid's own coordinates, so that
 // the right reading is near a rotation, and the wrong one doubles or flattens space.
 #include "Transforms/jdtiTransformLink.h"
+#include "jdtiMedian.h"
 
 #include <cmath>
 #include <limits>
@@ -38,9 +39,7 @@ VectorAt(const ConstVolumeView & vectors, const Index3 & node, double mark)
   Vector3 vector{};
   for (int c = 0; c < 3; ++c)
   {
-    const Index offset = vectors.componentOffset[c];
-    vector[c] =
-      vectors.type == ScalarType::Float32 ? vectors.At<float>(node)[offset] : vectors.At<double>(node)[offset];
+    vector[c] = ValueAt(vectors, node, c);
     if (!(std::abs(vector[c]) < mark))
     {
       return std::nullopt;
@@ -72,13 +71,7 @@ TypicalSlope(const ConstVolumeView & vectors, int axis, double mark)
       slopes[c].push_back(((*next)[c] - (*here)[c]) / static_cast<double>(step[axis]));
     }
   });
-  Vector3 typical{};
-  for (int c = 0; c < 3 && !slopes[c].empty(); ++c)
-  {
-    const auto middle = slopes[c].begin() + static_cast<Index>(slopes[c].size() / 2);
-    std::nth_element(slopes[c].begin(), middle, slopes[c].end());
-    typical[c] = *middle;
-  }
+  const Vector3 typical{ Quantile(slopes[0], 0.5), Quantile(slopes[1], 0.5), Quantile(slopes[2], 0.5) };
   return slopes[0].empty() ? std::nullopt : std::optional(typical);
 }
 

@@ -6,7 +6,6 @@
 #include "Formats/jdtiNativeHeader.h"
 #include "Transforms/jdtiTransformText.h"
 
-#include <cstring>
 #include <map>
 
 namespace jdti::core
@@ -79,14 +78,7 @@ ReadMGHGrid(const std::string & path)
   const File                      file = File::Open(path, path);
   const Index                     count =
     MakeDecoder(file, 0, IsGzip(file) ? Encoding::Gzip : Encoding::Raw)->Read(bytes.data(), bytes.size());
-  const auto word = [&](Index at) {
-    std::uint32_t value = 0;
-    for (Index i = at; i < at + 4; ++i)
-    {
-      value = value << 8U | static_cast<unsigned char>(bytes[i]);
-    }
-    return value;
-  };
+  const auto word = [&](Index at) { return NumberAt<std::uint32_t>(&bytes[at], !HostIsBigEndian); };
   // Later versions keep an intent in the upper bytes.
   if (count < static_cast<Index>(bytes.size()) || (word(0) & 0xFFU) != 1)
   {
@@ -103,10 +95,7 @@ ReadMGHGrid(const std::string & path)
   }
   for (Index i = 0; i < 15; ++i)
   {
-    const std::uint32_t bits = word(flag + 2 + 4 * i);
-    float               value = 0;
-    std::memcpy(&value, &bits, sizeof(value));
-    geometry[1 + i / 3][i % 3] = value;
+    geometry[1 + i / 3][i % 3] = NumberAt<float>(&bytes[flag + 2 + 4 * i], !HostIsBigEndian);
   }
   const Grid grid = GridOf(geometry);
   CheckGeometry(path, grid, 1);

@@ -1,7 +1,6 @@
 // The coordinates that each tool gives to an image.
 #include "Formats/jdtiNativeHeader.h"
 #include "Transforms/jdtiTransformLink.h"
-#include "Transforms/jdtiTransformText.h"
 #include "jdtiResampledHeader.h"
 
 #include <cmath>
@@ -28,23 +27,7 @@ FSLCoordinates(const RegisteredImage & image)
 AffineMap
 CardinalMap(const Grid & grid)
 {
-  const Vector3      spacing = grid.Spacing();
-  std::array<int, 3> rows{ 0, 1, 2 };
-  AffineMap          best;
-  double             closest = -1;
-  do
-  {
-    AffineMap map{ {}, grid.origin };
-    double    closeness = 0;
-    for (int axis = 0; axis < 3; ++axis)
-    {
-      map.linear[rows[axis]][axis] = std::copysign(spacing[axis], grid.axes[rows[axis]][axis]);
-      closeness += std::abs(grid.axes[rows[axis]][axis]) / spacing[axis];
-    }
-    best = closeness > closest ? map : best;
-    closest = std::max(closest, closeness);
-  } while (std::next_permutation(rows.begin(), rows.end()));
-  return best;
+  return AffineMap{ NearestWorldAxes(grid.axes), grid.origin } * Scaling(grid.Spacing());
 }
 
 } // namespace

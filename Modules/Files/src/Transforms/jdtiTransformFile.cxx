@@ -1,11 +1,10 @@
 // Tells the kind of each file, and joins them into a chain.
 #include "Bytes/jdtiText.h"
+#include "Bytes/jdtiTextLines.h"
 #include "Transforms/jdtiTransformLink.h"
 #include "Transforms/jdtiTransformRecords.h"
-#include "Transforms/jdtiTransformText.h"
 #include "jdtiFile.h"
 #include "jdtiMask.h"
-#include "jdtiResampledHeader.h"
 
 #include <cmath>
 
@@ -52,8 +51,7 @@ ReadLink(const TransformSpelling & spelling, unsigned threads, FieldValues value
   {
     return ReadTransformImage(spelling, threads, values);
   }
-  std::string bytes(std::size_t{ 1 } << 16U, '\0');
-  bytes.resize(file.ReadSome(0, bytes.data(), static_cast<Index>(bytes.size())));
+  const std::string bytes = file.ReadText(1 << 16);
   if (StartsWith(bytes, "\x89HDF"))
   {
     return LinkOfRecords(ReadHDF5Transforms(path, file.Size()), spelling);
@@ -72,10 +70,8 @@ ReadLink(const TransformSpelling & spelling, unsigned threads, FieldValues value
     const bool cut = static_cast<Index>(bytes.size()) < file.Size();
     return ParseMatrixText(matlab ? "?" : (cut ? start.substr(0, start.rfind('\n') + 1) + "?" : start), spelling);
   }
-  bytes.resize(file.Size());
-  file.Read(0, bytes.data(), static_cast<Index>(bytes.size()));
-  return LinkOfRecords(matlab ? ParseMatlabTransforms(bytes) : ParseTextTransforms(PlainText(std::move(bytes))),
-                       spelling);
+  return LinkOfRecords(
+    matlab ? ParseMatlabTransforms(file.ReadText()) : ParseTextTransforms(PlainText(file.ReadText())), spelling);
 }
 
 /** A link, and the images at its two ends. A point enters at end 0, and leaves at end 1. */
@@ -255,8 +251,7 @@ private:
     }
     const RegisteredImage & field = *placed.link.reference;
     const auto              placeOf = [&](const RegisteredImage & image) {
-      const AffineMap map = CoordinatesOf(Tool::FSL, image) * OtherWorld * WorldMapOf(reference.grid);
-      return Grid{ reference.grid.size, map.linear, map.offset };
+      return GridUnder(CoordinatesOf(Tool::FSL, image) * OtherWorld * WorldMapOf(reference.grid), reference.grid.size);
     };
     if (!SameGrid(placeOf(field), placeOf(reference)))
     {

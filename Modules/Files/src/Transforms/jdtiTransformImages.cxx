@@ -123,14 +123,6 @@ ToolOf(const NativeHeader & native, const TransformSpelling & spelling)
            : Tool::ITK;
 }
 
-/** Warps take their points to be in LPS, and their grids in RAS. */
-Grid
-GridOfNodes(const Index3 & size, const AffineMap & toPoint)
-{
-  const AffineMap world = OtherWorld * toPoint;
-  return { size, world.linear, world.offset };
-}
-
 /** The header's fields are put to other uses: the sform is FLIRT's matrix, the voxel size is the spacing of the knots
  * in voxels, and the intent's parameters and the qform's offset are the voxel size and the size of the reference. */
 TransformLink
@@ -167,7 +159,7 @@ FnirtSpline(const NiftiHeader & nifti, const ConstVolumeView & coefficients)
   const AffineMap flirt = nifti.sformCode > 0 ? MapOfRows(nifti.srow.data()) : AffineMap{};
   TransformLink   link;
   link.tool = Tool::FSL;
-  link.map.Append(MakeBSpline(knots, GridOfNodes(SizeOf(padded), toPoint), flirt.linear));
+  link.map.Append(MakeBSpline(knots, GridUnder(OtherWorld * toPoint, SizeOf(padded)), flirt.linear));
   link.map.Append(flirt.Inverse());
   link.referenceExtent = extent;
   return link;
@@ -262,7 +254,8 @@ ReadTransformImage(const TransformSpelling & spelling, unsigned threads, FieldVa
 
   const RegisteredImage field = RegisteredImageOf(spelling.path);
   const AffineMap       toPoint = CoordinatesOf(link.tool, field) * OtherWorld * WorldMapOf(field.grid);
-  const Grid            grid = GridOfNodes(field.grid.size, toPoint);
+  // Warps take their points to be in LPS, and their grids in RAS.
+  const Grid grid = GridUnder(OtherWorld * toPoint, field.grid.size);
   if (HoldsPositions(link.tool, native.nifti, spelling, DistortionOf(vectors, AffineMap{ turn, {} } * toPoint)))
   {
     link.map.Append(MakePositionField(vectors, grid));

@@ -1,11 +1,12 @@
 // ITK's text and MATLAB formats for transforms.
 #include "Transforms/jdtiTransformRecords.h"
 
+#include "Bytes/jdtiStorage.h"
 #include "Bytes/jdtiText.h"
-#include "Transforms/jdtiTransformText.h"
+#include "Bytes/jdtiTextLines.h"
 
-#include <cstring>
 #include <stdexcept>
+#include <utility>
 
 namespace jdti::core
 {
@@ -32,12 +33,10 @@ public:
   {
     // The count of columns is 1, which shows the byte order. ITK does not always state it rightly in the type.
     Require(20);
-    std::uint32_t columns = 0;
-    std::memcpy(&columns, &m_Bytes[m_Position + 8], sizeof(columns));
-    m_Swapped = columns != 1;
+    m_Swapped = NumberAt<std::uint32_t>(&m_Bytes[m_Position + 8], false) != 1;
     const auto precision = Take<std::uint32_t>() / 10 % 10;
     const auto rows = Take<std::uint32_t>();
-    columns = Take<std::uint32_t>();
+    const auto columns = Take<std::uint32_t>();
     const auto complex = Take<std::uint32_t>();
     const auto nameLength = Take<std::uint32_t>();
     if (precision > 1 || columns != 1 || complex != 0)
@@ -69,15 +68,7 @@ private:
   Take()
   {
     Require(sizeof(T));
-    std::string bytes = m_Bytes.substr(m_Position, sizeof(T));
-    m_Position += sizeof(T);
-    if (m_Swapped)
-    {
-      std::reverse(bytes.begin(), bytes.end());
-    }
-    T value{};
-    std::memcpy(&value, bytes.data(), sizeof(T));
-    return value;
+    return NumberAt<T>(&m_Bytes[std::exchange(m_Position, m_Position + sizeof(T))], m_Swapped);
   }
 
   const std::string & m_Bytes;

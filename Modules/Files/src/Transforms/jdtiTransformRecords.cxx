@@ -3,7 +3,6 @@
 
 #include "Bytes/jdtiText.h"
 #include "Transforms/jdtiTransformLink.h"
-#include "Transforms/jdtiTransformText.h"
 
 #include <cmath>
 #include <map>

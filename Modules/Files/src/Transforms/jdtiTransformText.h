@@ -20,12 +20,6 @@ MapOfRows(const double * n)
   return { { { { n[0], n[1], n[2] }, { n[4], n[5], n[6] }, { n[8], n[9], n[10] } } }, { n[3], n[7], n[11] } };
 }
 
-inline AffineMap
-Scaling(const Vector3 & by)
-{
-  return { { { { by[0], 0, 0 }, { 0, by[1], 0 }, { 0, 0, by[2] } } }, {} };
-}
-
 } // namespace jdti::core
 
 #endif

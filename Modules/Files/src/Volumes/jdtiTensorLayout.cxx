@@ -1,6 +1,6 @@
 #include "Volumes/jdtiTensorLayout.h"
 
-#include "Bytes/jdtiVoxelLoop.h"
+#include "jdtiVoxelLoop.h"
 
 #include <atomic>
 #include <cmath>

@@ -3,6 +3,7 @@
 #include "Formats/jdtiNativeHeader.h"
 #include "Volumes/jdtiTensorLayout.h"
 #include "jdtiCopyVolume.h"
+#include "jdtiWords.h"
 
 #include <utility>
 
@@ -349,9 +350,9 @@ std::string
 VolumeReader::Summary() const
 {
   const FileDescription & found = Description();
-  const Index3 &          size = Header().grid.size;
-  std::string             line = m_Implementation->path + ": " + found.format + ", " + std::to_string(size[0]) + "x" +
-                     std::to_string(size[1]) + "x" + std::to_string(size[2]) + ", " + found.storedType;
+
+  std::string line =
+    m_Implementation->path + ": " + found.format + ", " + Joined(Header().grid.size, "x") + ", " + found.storedType;
   if (Header().content == Content::Tensor)
   {
     line += found.storedComponents == 9 ? ", whole matrices"

@@ -29,9 +29,7 @@ Narrow(char * bytes, Index count)
 {
   for (Index i = 0; i < count; ++i)
   {
-    double label = 0;
-    std::memcpy(&label, bytes + i * sizeof(label), sizeof(label));
-    const auto narrow = static_cast<T>(label);
+    const auto narrow = static_cast<T>(NumberAt<double>(bytes + i * sizeof(double), false));
     std::memcpy(bytes + i * sizeof(T), &narrow, sizeof(T));
   }
 }

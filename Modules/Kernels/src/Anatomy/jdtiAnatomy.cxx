@@ -147,7 +147,7 @@ Vector3
 PrincipalDirection(const std::array<double, 6> & shape)
 {
   auto [xx, xy, xz, yy, yz, zz] = shape;
-  const double shift = std::sqrt((xx * xx + yy * yy + zz * zz + 2 * (xy * xy + xz * xz + yz * yz)) / 6);
+  const double shift = std::sqrt(InnerProduct(shape, shape) / 6);
   xx += shift, yy += shift, zz += shift;
   for (int round = 0; round < 6; ++round)
   {

@@ -9,7 +9,6 @@ namespace jdti::core
 namespace
 {
 
-using Six = std::array<double, 6>;
 
 /** A step is so many of the largest spacing. */
 constexpr double StepLength = 1.5;
@@ -71,12 +70,6 @@ private:
   std::array<Index, 6> m_At{};
 };
 
-double
-Product(const Six & a, const Six & b)
-{
-  return a[0] * b[0] + a[3] * b[3] + a[5] * b[5] + 2 * (a[1] * b[1] + a[2] * b[2] + a[4] * b[4]);
-}
-
 struct Point
 {
   Index3 voxel;
@@ -101,13 +94,13 @@ InteriorPoints(const TensorInput & input, const Box & slice, Index stride, doubl
       Six    shape{};
       Six    other{};
       double shared = 0;
-      bool   interior = shapes.At({ x, y, z }, shape) && Product(shape, shape) > 1e-6;
+      bool   interior = shapes.At({ x, y, z }, shape) && InnerProduct(shape, shape) > 1e-6;
       for (int side = 0; side < 6 && interior; ++side)
       {
         Index3 neighbour{ x, y, z };
         neighbour[side / 2] += side % 2 == 0 ? 1 : -1;
         interior = shapes.At(neighbour, other);
-        shared += Product(shape, other) / 6;
+        shared += InnerProduct(shape, other) / 6;
       }
       for (int side = 0; side < 6 && interior; ++side)
       {
@@ -141,7 +134,7 @@ FibreAt(const TensorInput & input, const Index3 & voxel, const Index3 & unit)
         shapes.At({ voxel[0] + offset[0] * unit[0], voxel[1] + offset[1] * unit[1], voxel[2] + offset[2] * unit[2] },
                   other))
     {
-      const auto half = static_cast<float>(Product(fibre.shape, other) / 2);
+      const auto half = static_cast<float>(InnerProduct(fibre.shape, other) / 2);
       fibre.likeness[i] += half;
       fibre.likeness[124 - i] += half;
     }
@@ -186,7 +179,7 @@ Anatomy::Anatomy(const Grid & grid, const SliceSource & read, const Execution & 
   PositiveMedian median;
   for (const auto & slice : points)
   {
-    std::for_each(slice.begin(), slice.end(), [&median](const Point & point) { median.Add(&point.trace, 1); });
+    std::for_each(slice.begin(), slice.end(), [&median](const Point & point) { median.Add(point.trace); });
   }
   const double        typical = median.Value();
   std::vector<double> anisotropies;
@@ -247,8 +240,8 @@ Anatomy::Anatomy(const Grid & grid, const SliceSource & read, const Execution & 
   m_Shares.resize(patches.size());
   for (const Fibre & fibre : m_Fibres)
   {
-    m_Shares[fibre.patch] += Product(fibre.shape, fibre.shape);
-    m_Perfect += Product(fibre.shape, fibre.shape);
+    m_Shares[fibre.patch] += InnerProduct(fibre.shape, fibre.shape);
+    m_Perfect += InnerProduct(fibre.shape, fibre.shape);
   }
   std::for_each(m_Shares.begin(), m_Shares.end(), [this](double & share) { share /= m_Perfect; });
 }

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <mutex>
 #include <stdexcept>
 
 namespace jdti::core
@@ -157,7 +156,7 @@ Denoising::Tiles(const Box & outputs, unsigned threads) const
   return tiles;
 }
 
-DenoisingReport
+ScreenCounts
 DenoiseTensors(const TensorInput & input,
                const Denoising &   denoising,
                const VolumeView &  output,
@@ -172,25 +171,10 @@ DenoiseTensors(const TensorInput & input,
   }
   const Target target = TensorTarget(output);
 
-  Denoising    settled = denoising;
-  const double surveyShare = denoising.noiseLevel || denoising.noiseModel ? 0 : 0.15;
-  if (surveyShare > 0)
-  {
-    NoiseSurvey survey(denoising.size);
-    survey.Add(input, whole, execution.Part(0, surveyShare));
-    settled.noiseModel = survey.Model(denoising.tuning);
-  }
-  const DenoisingPlan    plan(settled);
-  const std::vector<Box> tiles = denoising.Tiles(region, execution.ThreadCount());
-
-  DenoisingReport report{ {}, plan.noise.level, plan.noise };
-  std::mutex      reportMutex;
-  ParallelFor(static_cast<Index>(tiles.size()), execution.Part(surveyShare, 1), [&](Index i, unsigned) {
-    const ScreenCounts    counts = DenoiseTile(input, plan, target, tiles[i]);
-    const std::lock_guard lock(reportMutex);
-    report.counts += counts;
+  const DenoisingPlan plan(denoising);
+  return ParallelSum(denoising.Tiles(region, execution.ThreadCount()), execution, [&](const Box & tile) {
+    return DenoiseTile(input, plan, target, tile);
   });
-  return report;
 }
 
 } // namespace jdti::core

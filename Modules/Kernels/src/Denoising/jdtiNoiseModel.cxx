@@ -1,5 +1,6 @@
 // From the blocks of a survey to a model of the noise.
 #include "Denoising/jdtiDenoisingPlan.h"
+#include "jdtiMedian.h"
 
 #include <bitset>
 #include <cmath>
@@ -29,31 +30,30 @@ constexpr std::size_t FewestBlocks = 20;
  * unweighted signal. Noise can give no more. */
 constexpr double ShapeOverSize = 7.5;
 
-double
-Quantile(std::vector<float> values, double share)
+/** The axes of the commonest square, or line, and the share that it has in the model beside cubes.
+ *
+ * Anatomy adds less to cubes than to squares, which every border of the foreground has. So squares take over only where
+ * they are many times as common, and by degrees: the two may lie in different tissue. */
+std::pair<unsigned, double>
+ShareOfSquares(const std::vector<Entry> & entries)
 {
-  if (values.empty())
-  {
-    return 0;
-  }
-  const auto chosen = values.begin() + static_cast<Index>(share * static_cast<double>(values.size()));
-  std::nth_element(values.begin(), chosen, values.end());
-  return *chosen;
+  constexpr double             firstRatio = 4, lastRatio = 8;
+  std::array<double, Cube + 1> counts{};
+  std::for_each(entries.begin(), entries.end(), [&counts](const Entry & entry) { ++counts[entry.axes]; });
+  const auto   square = std::max_element(counts.begin(), counts.begin() + Cube);
+  const double ratio = *square / (counts[Cube] < FewestBlocks ? 1e-9 : counts[Cube]);
+  return { square - counts.begin(), std::clamp((ratio - firstRatio) / (lastRatio - firstRatio), 0.0, 1.0) };
 }
 
-/** The blocks of the one shape that the noise is taken from. */
+/** The blocks of one shape. */
 class Blocks
 {
 public:
-  explicit Blocks(const std::vector<Entry> & entries)
+  /** By default, of the shape with the larger share. */
+  explicit Blocks(const std::vector<Entry> & entries, std::optional<unsigned> axes = {})
   {
-    // Anatomy adds less to cubes than to squares, which every border of the foreground has.
-    std::array<std::size_t, 8> counts{};
-    for (const Entry & entry : entries)
-    {
-      counts[entry.axes] += entry.axes == Cube ? 4 : 1;
-    }
-    m_Axes = static_cast<unsigned>(std::max_element(counts.begin(), counts.end()) - counts.begin());
+    const auto [square, share] = ShareOfSquares(entries);
+    m_Axes = axes.value_or(share > 0.5 ? square : Cube);
     std::copy_if(entries.begin(), entries.end(), std::back_inserter(m_Entries), [this](const Entry & entry) {
       return entry.axes == m_Axes;
     });
@@ -248,12 +248,9 @@ Correlations(Vector3 ratios)
   return ratios;
 }
 
-} // namespace
-
 NoiseModel
-NoiseSurvey::Model(const Tuning & tuning) const
+ModelOf(const Blocks & blocks, const std::vector<NoiseSurvey::Probe> & probes, const Tuning & tuning)
 {
-  const Blocks blocks(entries);
   const double finest = blocks.Finest();
   if (!blocks.Enough() || finest == 0)
   {
@@ -288,6 +285,24 @@ NoiseSurvey::Model(const Tuning & tuning) const
   }
   model.level = std::min(std::sqrt(variance), LargestNoiseLevel);
   model.finestShare = variance > 0 ? finest / variance : 1;
+  return model;
+}
+
+} // namespace
+
+NoiseModel
+NoiseSurvey::Model(const Tuning & tuning) const
+{
+  const auto [square, share] = ShareOfSquares(entries);
+  NoiseModel model = ModelOf(Blocks(entries), probes, tuning);
+  if (const double lesser = std::min(share, 1 - share); lesser > 0)
+  {
+    const NoiseModel other = ModelOf(Blocks(entries, share > 0.5 ? Cube : square), probes, tuning);
+    const auto       blend = [lesser](double own, double its) { return own + lesser * (its - own); };
+    model.level = blend(model.level, other.level);
+    model.detail = blend(model.detail, other.detail);
+    model.finestShare = std::exp(blend(std::log(model.finestShare), std::log(other.finestShare)));
+  }
   return model;
 }
 

@@ -244,10 +244,7 @@ NoiseSurvey::Add(const TensorInput & input, const Box & region, const Execution 
   std::optional<ResidualFit> fit;
   if (scan.signals)
   {
-    if (scan.signals.type == ScalarType::UInt8 || !Contains(scan.signals.box, Reach(region)))
-    {
-      throw std::invalid_argument("the scan must hold floating-point values, on the tensors' grid");
-    }
+    CheckView(scan.signals, scan.signals.Components(), Reach(region), "the scan");
     fit.emplace(scan.gradients, scan.signals.Components());
     AddProbes(input, Intersection(region, WholeBox(m_Size)), { execution.threads, {} }, scan);
   }
@@ -372,14 +369,6 @@ NoiseSurvey::Thin()
 {
   ThinOut(entries, lattice, EnoughBlocks, [](const Entry &) { return true; });
   ThinOut(probes, probeLattice, EnoughProbes, [](const Probe & probe) { return probe.tissue; });
-}
-
-double
-NoiseLevel(const TensorInput & input, const Execution & execution)
-{
-  NoiseSurvey survey(SizeOf(input.tensors.box));
-  survey.Add(input, WholeBox(SizeOf(input.tensors.box)), execution);
-  return survey.Level();
 }
 
 } // namespace jdti::core

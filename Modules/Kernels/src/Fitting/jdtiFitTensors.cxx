@@ -7,12 +7,11 @@
 
 #include "Simd/jdtiSymmetric-inl.h"
 #include "jdtiFit.h"
-#include "jdtiNeighborhood.h"
+#include "jdtiScreening.h"
 
 #include <hwy/contrib/math/math-inl.h>
 
 #include <bitset>
-#include <mutex>
 
 HWY_BEFORE_NAMESPACE();
 namespace jdti::core::HWY_NAMESPACE
@@ -269,23 +268,15 @@ FitTensors(const ConstVolumeView & signals,
            const Box &             region,
            const Execution &       execution)
 {
-  if (signals.type == ScalarType::UInt8 || !Contains(signals.box, region) || !Contains(output.box, region) ||
-      (mask && !Contains(mask.box, region)))
-  {
-    throw std::invalid_argument("the scan must hold floating-point values, on the grid of the mask and the output");
-  }
+  CheckView(signals, signals.Components(), region, "the scan");
+  CheckView(output, output.Components(), region, "the output");
+  CheckMask(mask, region);
   const auto fit = output.type == ScalarType::Float32 ? JDTI_DISPATCH(FitBox<float>) : JDTI_DISPATCH(FitBox<double>);
-  const ConstVolumeView  used = SelectComponents(signals, protocol.volumes);
-  const Target           target = TensorTarget(output);
-  const std::vector<Box> pieces = CutBox(region, { 8192, 256, 1 });
-  FitCounts              total;
-  std::mutex             totalMutex;
-  ParallelFor(static_cast<Index>(pieces.size()), execution, [&](Index i, unsigned) {
-    const FitCounts       counts = fit(used, mask, protocol, target, pieces[i]);
-    const std::lock_guard lock(totalMutex);
-    total += counts;
+  const ConstVolumeView used = SelectComponents(signals, protocol.volumes);
+  const Target          target = TensorTarget(output);
+  return ParallelSum(CutBox(region, { 8192, 256, 1 }), execution, [&](const Box & piece) {
+    return fit(used, mask, protocol, target, piece);
   });
-  return total;
 }
 
 } // namespace jdti::core

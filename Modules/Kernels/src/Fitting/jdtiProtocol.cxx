@@ -1,5 +1,6 @@
 // From a gradient table, as users have them, to the model that is fitted.
 #include "Fitting/jdtiBasis.h"
+#include "jdtiFrame.h"
 
 namespace jdti::core
 {
@@ -239,6 +240,16 @@ MakeGradientTable(const NumberRows & rows)
     }
     table.directions.push_back({ row[0], row[1], row[2] });
     table.bValues.push_back(row[3]);
+  }
+  return table;
+}
+
+GradientTable
+Turned(const Matrix3 & turn, GradientTable table)
+{
+  for (Vector3 & direction : table.directions)
+  {
+    direction = MatrixProduct(turn, direction);
   }
   return table;
 }

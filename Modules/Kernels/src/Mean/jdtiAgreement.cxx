@@ -1,12 +1,10 @@
 #include "jdtiComparison.h"
-#include "jdtiFrame.h"
-#include "jdtiMaps.h"
 #include "jdtiStudy.h"
 #include "jdtiSubjectMean.h"
+#include "jdtiWords.h"
 
 #include <cmath>
 #include <numeric>
-#include <sstream>
 
 namespace jdti::core
 {
@@ -15,6 +13,8 @@ namespace
 
 constexpr double SketchNodes = 12000;
 constexpr Index  FewestShared = 10;
+/** Of tr(D) tr(D^-1). DIPY clips the eigenvalues of air to next to nothing. */
+constexpr double WorstSketched = 300;
 /** A subject is far from the rest at so many times their median divergence, unless it is still under the next: tensors
  * that differ by a fifth in size give that. */
 constexpr double FarRatio = 3, FarDivergence = 0.05;
@@ -72,16 +72,12 @@ Sketch::Add(const TensorInput & input, const Matrix3 & componentsToRAS, Span sli
     {
       continue;
     }
-    const Matrix3 d =
-      MatrixProduct(MatrixProduct(componentsToRAS, TensorAt(input.tensors, voxel)), MatrixTranspose(componentsToRAS));
-    const double mean = (d[0][0] + d[1][1] + d[2][2]) / 3;
-    // DIPY clips the eigenvalues of air to next to nothing.
-    if (d[0][0] > 0 && d[0][0] * d[1][1] > d[0][1] * d[0][1] && MatrixDeterminant(d) > 0.01 * mean * mean * mean &&
-        mean > input.limits.negligible && mean < input.limits.ceiling)
+    const Six    d = Turned(componentsToRAS, SixAt(input.tensors, voxel));
+    const double mean = MeanDiffusivity(d);
+
+    if (ConditionOf(d) < WorstSketched && mean > input.limits.negligible && mean < input.limits.ceiling)
     {
-      const auto at = [&d](int i, int j) { return static_cast<float>(d[i][j]); };
-      points.push_back(
-        { static_cast<std::int32_t>(node), { at(0, 0), at(0, 1), at(0, 2), at(1, 1), at(1, 2), at(2, 2) } });
+      std::copy(d.begin(), d.end(), points.emplace_back(Point{ static_cast<std::int32_t>(node), {} }).tensor.begin());
     }
   }
 }
@@ -140,13 +136,10 @@ Agreement::Doubt(std::size_t subject) const
   {
     return std::nullopt;
   }
-  std::ostringstream cause;
-  cause.imbue(std::locale::classic());
-  cause.precision(2);
-  cause << "is far from the other subjects: its median divergence from their mean is " << divergences[subject]
-        << ", and theirs " << usual;
+  const std::string cause = "is far from the other subjects: its median divergence from their mean is " +
+                            Rounded(divergences[subject], 2) + ", and theirs " + Rounded(usual, 2);
   return Advice{ "outlier",
-                 std::isnan(m_Fair[subject]) ? "shares next to no voxel with the other subjects" : cause.str(),
+                 std::isnan(m_Fair[subject]) ? "shares next to no voxel with the other subjects" : cause,
                  "check its registration and its frame, or leave it out" };
 }
 

@@ -2,10 +2,9 @@
 
 #include "jdtiAffineMap.h"
 #include "Tensors/jdtiTensorRows.h"
+#include "jdtiWords.h"
 
 #include <cmath>
-#include <mutex>
-#include <sstream>
 #include <stdexcept>
 
 namespace jdti::core
@@ -29,8 +28,6 @@ constexpr int CoverageChannel = LiftedChannels + 1;
 constexpr int SummedChannels = LiftedChannels + 2;
 static_assert(SubjectMean::BytesPerVoxel == SummedChannels * sizeof(double));
 
-constexpr int RowOf[6] = { 0, 0, 0, 1, 1, 2 };
-constexpr int ColumnOf[6] = { 0, 1, 2, 1, 2, 2 };
 
 /** Adds weight M D M^T to a sum, and weight M^-T D^-1 M^-1 to the sum of inverses. */
 template <typename T>
@@ -83,18 +80,12 @@ private:
   void
   AddTerms(const T (&m)[3][3], T weight, int firstChannel)
   {
-    for (int to = 0; to < 6; ++to)
+    const auto map = Congruence(m);
+    for (int i = 0; i < 36; ++i)
     {
-      for (int from = 0; from < 6; ++from)
+      if (const T factor = map[i / 6][i % 6]; factor != 0)
       {
-        const T * left = m[RowOf[to]];
-        const T * right = m[ColumnOf[to]];
-        const int k = RowOf[from];
-        const int l = ColumnOf[from];
-        if (const T factor = left[k] * right[l] + (k == l ? 0 : left[l] * right[k]); factor != 0)
-        {
-          m_Terms.push_back({ firstChannel + from, firstChannel + to, weight * factor });
-        }
+        m_Terms.push_back({ firstChannel + i % 6, firstChannel + i / 6, weight * factor });
       }
     }
   }
@@ -259,7 +250,7 @@ private:
       T trace = 0;
       for (int c = 0; c < 6; ++c)
       {
-        trace += (RowOf[c] == ColumnOf[c] ? 1 : 2) * centroids[c][i] * sums[6 + c][i];
+        trace += (c == 0 || c == 3 || c == 5 ? 1 : 2) * centroids[c][i] * sums[6 + c][i];
       }
       sums[0][i] = centroids[LiftedChannels][i] > 0 ? std::max<T>(trace / weights[i] - 3, 0) : 0;
     }
@@ -311,11 +302,9 @@ Cohort::CheckUnits() const
   const bool   highIsOdd = sorted.back().first / usual->first > usual->first / sorted.front().first;
   const auto & odd = highIsOdd ? sorted.back() : sorted.front();
   const auto & other = most < static_cast<Index>(sorted.size()) ? *usual : (highIsOdd ? sorted.front() : sorted.back());
-  std::ostringstream message;
-  message.precision(3);
-  message << odd.second << ": seems to be in another unit, with a median mean diffusivity of " << odd.first
-          << " against " << other.first << " in " << other.second << "; scale the inputs to one unit";
-  throw std::invalid_argument(message.str());
+  throw std::invalid_argument(odd.second + ": seems to be in another unit, with a median mean diffusivity of " +
+                              Rounded(odd.first, 3) + " against " + Rounded(other.first, 3) + " in " + other.second +
+                              "; scale the inputs to one unit");
 }
 
 SubjectMean::SubjectMean(const Box & box)
@@ -343,28 +332,24 @@ SubjectMean::Add(const TensorInput & subject, double weight, const Execution & e
   {
     throw std::invalid_argument("a subject's frame is singular or not finite");
   }
-  ScreenCounts total;
   if (weight == 0)
   {
-    return total;
+    return {};
   }
   m_UnitWeight = m_UnitWeight > 0 ? m_UnitWeight : weight;
   weight /= m_UnitWeight;
   m_TotalWeight += weight;
 
-  std::mutex totalMutex;
-  ParallelFor(m_Box[2].Size(), execution, [&](Index slice, unsigned) {
-    const Index    z = m_Box[2].begin + slice;
+  return ParallelSum(CutSlabs(m_Box), execution, [&](const Box & slice) {
+    const Index    z = slice[2].begin;
     const RowAdder adder(subject, weight, turn, m_Box[0].Size());
     ScreenCounts   counts;
     for (Index y = m_Box[1].begin; y < m_Box[1].end; ++y)
     {
       adder.Add({ m_Box[0].begin, y, z }, m_Rows[RowNumber(y, z)], counts);
     }
-    const std::lock_guard lock(totalMutex);
-    total += counts;
+    return counts;
   });
-  return total;
 }
 
 void
@@ -382,9 +367,9 @@ SubjectMean::Write(const VolumeView & centroids,
   {
     throw std::invalid_argument("a mean needs a subject whose weight is not zero");
   }
-  if (dispersion && (dispersion.Components() != 1 || !Contains(dispersion.box, region)))
+  if (dispersion)
   {
-    throw std::invalid_argument("the dispersion map must have one value for each centroid");
+    CheckView(dispersion, 1, region, "the dispersion map");
   }
   // 0.3 of ten subjects is three, whichever way the sums were rounded.
   const double needed = minimumCoverage * m_TotalWeight * (1 - 1e-12);

@@ -3,31 +3,15 @@
 #include "jdtiAffineMap.h"
 #include "jdtiFrame.h"
 #include "Tensors/jdtiTensorRows.h"
+#include "jdtiTensor.h"
 
 #include <cmath>
 #include <numeric>
-#include <stdexcept>
 
 namespace jdti::core
 {
 namespace
 {
-
-Matrix3
-MatrixAt(Row<double> row, Index i)
-{
-  return {
-    { { row[0][i], row[1][i], row[2][i] }, { row[1][i], row[3][i], row[4][i] }, { row[2][i], row[4][i], row[5][i] } }
-  };
-}
-
-/** m d m^T, for a symmetric d. */
-Matrix3
-Turned(const AffineMap & m, const Matrix3 & d)
-{
-  const Matrix3 half = MatrixTranspose({ m(d[0]), m(d[1]), m(d[2]) });
-  return { m(half[0]), m(half[1]), m(half[2]) };
-}
 
 /** One volume's row, screened and lifted. */
 class LiftedRow
@@ -50,15 +34,12 @@ public:
   {
     return m_Span.Contains(i) && m_Buffer[0][0][i] > 0;
   }
-  Matrix3
-  Tensor(Index i) const
+  /** From channel 0, the tensor; from 6, its inverse. */
+  Six
+  Part(Index channel, Index i) const
   {
-    return MatrixAt(m_Buffer[0], i);
-  }
-  Matrix3
-  Inverse(Index i) const
-  {
-    return MatrixAt(m_Buffer[0].FromChannel(6), i);
+    const Row<double> row = m_Buffer[0].FromChannel(channel);
+    return { row[0][i], row[1][i], row[2][i], row[3][i], row[4][i], row[5][i] };
   }
 
 private:
@@ -70,17 +51,14 @@ private:
 
 /** As tr((D - E) (E^-1 - D^-1)) / 2, which does not cancel for tensors that are nearly equal. */
 double
-Divergence(const Matrix3 & d, const Matrix3 & dInverse, const Matrix3 & e, const Matrix3 & eInverse)
+Divergence(Six d, const Six & dInverse, const Six & e, Six eInverse)
 {
-  double sum = 0;
-  for (int row = 0; row < 3; ++row)
+  for (int c = 0; c < 6; ++c)
   {
-    for (int column = 0; column < 3; ++column)
-    {
-      sum += (d[row][column] - e[row][column]) * (eInverse[row][column] - dInverse[row][column]);
-    }
+    d[c] -= e[c];
+    eInverse[c] -= dInverse[c];
   }
-  return std::max(0.0, sum / 2);
+  return std::max(0.0, InnerProduct(d, eInverse) / 2);
 }
 
 double
@@ -151,13 +129,12 @@ CompareTensors(const TensorInput & first,
 {
   CheckInput(first, region);
   CheckInput(second, region);
-  if (map && (map.Components() != 1 || map.type == ScalarType::UInt8 || !Contains(map.box, region)))
+  if (map)
   {
-    throw std::invalid_argument("a map of divergence needs one floating-point value for each voxel");
+    CheckView(map, 1, region, "a map of divergence");
   }
-  const AffineMap turn{ secondToFirst, {} };
-  const AffineMap turnInverses{ MatrixTranspose(turn.Inverse().linear), {} };
-  const Index     width = region[0].Size();
+  const Matrix3 turnInverses = MatrixTranspose(AffineMap{ secondToFirst, {} }.Inverse().linear);
+  const Index   width = region[0].Size();
 
   std::vector<SliceComparison> slices(VoxelCount(region) > 0 ? region[2].Size() : 0);
   ParallelFor(static_cast<Index>(slices.size()), execution, [&](Index number, unsigned) {
@@ -176,8 +153,8 @@ CompareTensors(const TensorInput & first,
         double & divergence = result[0][0][i] = 0;
         if (a.HasWeight(i) && b.HasWeight(i))
         {
-          divergence =
-            Divergence(a.Tensor(i), a.Inverse(i), Turned(turn, b.Tensor(i)), Turned(turnInverses, b.Inverse(i)));
+          divergence = Divergence(
+            a.Part(0, i), a.Part(6, i), Turned(secondToFirst, b.Part(0, i)), Turned(turnInverses, b.Part(6, i)));
           slice.Add(divergence, { start[0] + i, y, start[2] });
         }
         else

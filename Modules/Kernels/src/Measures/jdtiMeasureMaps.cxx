@@ -6,11 +6,9 @@
 
 #include "jdtiAffineMap.h"
 #include "jdtiMeasureMaps.h"
-#include "jdtiNeighborhood.h"
 #include "Simd/jdtiSpectrum-inl.h"
 
 #include <bitset>
-#include <mutex>
 #include <stdexcept>
 
 HWY_BEFORE_NAMESPACE();
@@ -185,8 +183,7 @@ ScreenCounts
 MeasureSlice(const TensorInput &             input,
              const Matrix3 &                 componentsToRAS,
              const std::vector<MeasureMap> & maps,
-             const Box &                     region,
-             Index                           z)
+             const Box &                     region)
 {
   std::vector<Target> targets;
   for (const MeasureMap & map : maps)
@@ -199,7 +196,7 @@ MeasureSlice(const TensorInput &             input,
   ScreenCounts            counts;
   for (Index y = region[1].begin; y < region[1].end; ++y)
   {
-    Index3     start{ region[0].begin, y, z };
+    Index3     start{ region[0].begin, y, region[2].begin };
     const Span span = OccupiedSpan(input.tensors, start, width);
     for (const MeasureMap & map : maps)
     {
@@ -251,28 +248,17 @@ ComputeMeasures(const TensorInput &             input,
   CheckInput(input, region);
   for (const auto & [measure, view] : maps)
   {
-    const MeasureInfo & info = InfoOf(measure);
-    if (view.Components() != info.components || view.type == ScalarType::UInt8 || !Contains(view.box, region))
-    {
-      throw std::invalid_argument(std::string("a map of ") + info.name + " needs " +
-                                  (info.components == 1 ? "one floating-point value" : "three floating-point values") +
-                                  " for each voxel");
-    }
+    CheckView(view, InfoOf(measure).components, region, std::string("a map of ") + InfoOf(measure).name);
     if (measure == Measure::ColorFA && !AffineMap{ componentsToRAS, {} }.IsInvertible())
     {
       throw std::invalid_argument("the tensors' frame is singular or not finite");
     }
   }
-  ScreenCounts total;
-  std::mutex   totalMutex;
+
   // A long list of voxels is one row, which threads must share too.
-  const std::vector<Box> pieces = CutBox(region, { 8192, region[1].Size(), 1 });
-  ParallelFor(static_cast<Index>(pieces.size()), execution, [&](Index i, unsigned) {
-    const ScreenCounts    counts = MeasureSlice(input, componentsToRAS, maps, pieces[i], pieces[i][2].begin);
-    const std::lock_guard lock(totalMutex);
-    total += counts;
+  return ParallelSum(CutBox(region, { 8192, region[1].Size(), 1 }), execution, [&](const Box & piece) {
+    return MeasureSlice(input, componentsToRAS, maps, piece);
   });
-  return total;
 }
 
 } // namespace jdti::core

@@ -1,7 +1,6 @@
-#include "jdtiFrame.h"
-#include "jdtiMaps.h"
 #include "jdtiMeasureMaps.h"
 #include "jdtiStudy.h"
+#include "jdtiTensor.h"
 
 #include <cmath>
 #include <utility>
@@ -47,10 +46,9 @@ MeasureRegions(const TensorInput &              input,
       return;
     }
     region = label == std::exchange(last, label) ? region : &regions[static_cast<std::int64_t>(label)];
-    const Matrix3 tensor =
-      MatrixProduct(MatrixProduct(componentsToRAS, TensorAt(input.tensors, voxel)), MatrixTranspose(componentsToRAS));
-    const auto length = [&](int row) { return std::hypot(tensor[row][0], tensor[row][1], tensor[row][2]); };
-    if (ValueAt(measures, voxel, 4) == 0 || std::hypot(length(0), length(1), length(2)) >= input.limits.ceiling)
+    const Six     tensor = Turned(componentsToRAS, SixAt(input.tensors, voxel));
+    const Vector3 diagonal{ tensor[0], tensor[3], tensor[5] };
+    if (ValueAt(measures, voxel, 4) == 0 || FrobeniusNorm(tensor) >= input.limits.ceiling)
     {
       ++(ValueAt(measures, voxel, 4) == 0 ? region->background : region->wild);
       return;
@@ -58,7 +56,7 @@ MeasureRegions(const TensorInput &              input,
     ++region->voxels;
     for (int k = 0; k < static_cast<int>(Region::Measures.size()); ++k)
     {
-      const double value = k < 4 ? ValueAt(measures, voxel, k) : tensor[k - 4][k - 4];
+      const double value = k < 4 ? ValueAt(measures, voxel, k) : diagonal[k - 4];
       const double before = value - region->means[k];
       region->means[k] += before / static_cast<double>(region->voxels);
       region->squares[k] += before * (value - region->means[k]);

@@ -210,29 +210,18 @@ private:
   RowBuffer<double> m_Jacobians{ 9, BatchSize };
 };
 
-template <typename T>
-void
-CopyVoxels(const ConstVolumeView & from, const std::vector<Index3> & voxels, const VolumeView & row)
-{
-  for (int c = 0; c < from.Components(); ++c)
-  {
-    T * to = row.At<T>({}) + row.componentOffset[c];
-    for (const Index3 & voxel : voxels)
-    {
-      *to++ = from.At<T>(voxel)[from.componentOffset[c]];
-    }
-  }
-}
-
 /** An image of one row, from voxels that may lie anywhere. */
 ConstVolumeView
 RowOfVoxels(const ConstVolumeView & view, const std::vector<Index3> & voxels)
 {
   const Box        box = WholeBox({ static_cast<Index>(voxels.size()), 1, 1 });
   const VolumeView row = AllocateVolume(view.type, box, view.Components(), Packing::Planar);
-  (view.type == ScalarType::UInt8
-     ? CopyVoxels<std::uint8_t>
-     : (view.type == ScalarType::Float32 ? CopyVoxels<float> : CopyVoxels<double>))(view, voxels, row);
+  ForEachIndex(box, [&](const Index3 & place) {
+    for (int c = 0; c < view.Components(); ++c)
+    {
+      SetValue(row, place, c, ValueAt(view, voxels[place[0]], c));
+    }
+  });
   return row;
 }
 

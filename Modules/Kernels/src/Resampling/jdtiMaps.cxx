@@ -1,4 +1,5 @@
 #include "jdtiMaps.h"
+#include "jdtiMedian.h"
 
 #include <cmath>
 
@@ -99,15 +100,7 @@ ResampleMap(const ConstVolumeView & map,
       const bool inside = place(0) && place(1) && place(2);
       for (int c = 0; c < output.Components(); ++c)
       {
-        const double value = inside ? Interpolated(map, mask, axes, c) : 0;
-        if (output.type == ScalarType::Float32)
-        {
-          output.At<float>(voxel)[output.componentOffset[c]] = static_cast<float>(value);
-        }
-        else
-        {
-          output.At<double>(voxel)[output.componentOffset[c]] = value;
-        }
+        SetValue(output, voxel, c, inside ? Interpolated(map, mask, axes, c) : 0);
       }
     }
   });
@@ -145,9 +138,7 @@ DisplayRange(const ConstVolumeView & map)
     }
     ++count;
   });
-  std::sort(values.begin(), values.end());
-  const double low = values.empty() ? 0 : std::min(values[values.size() / 100], 0.0);
-  const double high = values.empty() ? 1 : values[values.size() * 99 / 100];
+  const double low = std::min(Quantile(values, 0.01), 0.0), high = values.empty() ? 1 : Quantile(values, 0.99);
   return { low, high > low ? high : 0 };
 }
 

@@ -4,7 +4,6 @@
 #include "Resampling/jdtiRowsAhead.h"
 
 #include <atomic>
-#include <mutex>
 #include <stdexcept>
 
 namespace jdti::core
@@ -202,29 +201,21 @@ ResampleTensors(const TensorInput & input,
                          &sampling,
                          AffineMap{ resampling.outputFrame, {} }.Inverse().linear };
 
-  const Index3 tileSize = TileSizeFor(resampling.interpolation);
-  Index3       tiles{};
-  for (int axis = 0; axis < 3; ++axis)
-  {
-    tiles[axis] = (region[axis].Size() + tileSize[axis] - 1) / tileSize[axis];
-  }
-  const auto part = [&](int axis, Index place) {
-    const Index size = region[axis].Size();
-    return Span{ size * place / tiles[axis], size * (place + 1) / tiles[axis] }.Shifted(region[axis].begin);
-  };
+  const Index3           tileSize = TileSizeFor(resampling.interpolation);
+  const std::vector<Box> strips = CutBox(region, { region[0].Size() + 1, tileSize[1], tileSize[2] });
   // The count of threads is fixed once, since the cores that are allowed can change.
   const Execution                             fixed{ execution.ThreadCount(), execution.progress };
   std::vector<std::unique_ptr<TileResampler>> workers(fixed.threads);
   std::atomic<Index>                          foreground{ 0 };
   // Tiles along x share pages and cache lines, so one thread takes a whole strip of them.
-  ParallelFor(tiles[1] * tiles[2], fixed, [&](Index strip, unsigned worker) {
+  ParallelFor(static_cast<Index>(strips.size()), fixed, [&](Index strip, unsigned worker) {
     if (!workers[worker])
     {
       workers[worker] = std::make_unique<TileResampler>(input, resampling, turning, output);
     }
-    for (Index x = 0; x < tiles[0]; ++x)
+    for (const Box & tile : CutBox(strips[strip], tileSize))
     {
-      foreground += workers[worker]->Compute({ part(0, x), part(1, strip % tiles[1]), part(2, strip / tiles[1]) });
+      foreground += workers[worker]->Compute(tile);
     }
   });
   return foreground;
@@ -234,17 +225,12 @@ ScreenCounts
 CountScreened(const TensorInput & input, const Box & box, const Execution & execution, Outline * outline)
 {
   CheckInput(input, box);
-  const Index       rows = box[1].Size();
-  std::vector<Span> spans(outline != nullptr && VoxelCount(box) > 0 ? rows * box[2].Size() : 0);
-  ScreenCounts      total;
-  std::mutex        totalMutex;
-  ParallelFor(VoxelCount(box) > 0 ? box[2].Size() : 0, execution, [&](Index slice, unsigned) {
-    const ScreenCounts counts =
-      (input.tensors.type == ScalarType::Float32
-         ? CountSlice<float>
-         : CountSlice<double>)(input, box, box[2].begin + slice, spans.empty() ? nullptr : &spans[slice * rows]);
-    const std::lock_guard lock(totalMutex);
-    total += counts;
+  const Index        rows = box[1].Size();
+  std::vector<Span>  spans(outline != nullptr && VoxelCount(box) > 0 ? rows * box[2].Size() : 0);
+  const auto         countSlice = input.tensors.type == ScalarType::Float32 ? CountSlice<float> : CountSlice<double>;
+  const ScreenCounts total = ParallelSum(CutSlabs(box), execution, [&](const Box & slice) {
+    return countSlice(
+      input, box, slice[2].begin, spans.empty() ? nullptr : &spans[(slice[2].begin - box[2].begin) * rows]);
   });
   if (!spans.empty())
   {

@@ -8,12 +8,6 @@ namespace jdti::core
 namespace
 {
 
-double
-DotOf(const Vector3 & a, const Vector3 & b)
-{
-  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-}
-
 /** Headers hold floats, so two copies of one grid differ a little. A map that takes every voxel to within a thousandth
  * of a voxel's centre is made to take it there exactly. */
 std::optional<AffineMap>
@@ -131,8 +125,8 @@ Sampling::NodesOnOutput() const
   for (int row = 0; row < 3; ++row)
   {
     const Vector3 & along = toNode->linear[row];
-    const auto axis = std::find_if(along.begin(), along.end(), [](double step) { return step != 0; }) - along.begin();
-    if (DotOf(along, along) != 1 || nodes.vectors.stride[axis] != 0 || !(std::abs(toNode->offset[row]) < 1e9))
+    const int       axis = AxisIn(along);
+    if (Dot(along, along) != 1 || nodes.vectors.stride[axis] != 0 || !(std::abs(toNode->offset[row]) < 1e9))
     {
       return std::nullopt;
     }
@@ -197,7 +191,7 @@ Sampling::CommonTurn(ScalarType type) const
     {
       for (int j = 0; j < 3; ++j)
       {
-        strain = std::max(strain, std::abs(DotOf(m_Motion[i], m_Motion[j]) - Identity3[i][j]));
+        strain = std::max(strain, std::abs(Dot(m_Motion[i], m_Motion[j]) - Identity3[i][j]));
       }
     }
     if (!IsAffine() || strain > (type == ScalarType::Float32 ? 5e-7 : 1e-13))

@@ -42,7 +42,7 @@ TransformChain::Map(const Vector3 & point) const
   {
     const MappedPoint warped = step.warp->Map(mapped.point);
     mapped = { step.then(warped.point),
-               (step.then * AffineMap{ warped.jacobian, {} } * AffineMap{ mapped.jacobian, {} }).linear };
+               MatrixProduct(MatrixProduct(step.then.linear, warped.jacobian), mapped.jacobian) };
   }
   return mapped;
 }

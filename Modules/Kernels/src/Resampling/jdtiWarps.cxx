@@ -33,7 +33,7 @@ struct VectorGrid
     if (view.Components() == 2)
     {
       vectors.componentOffset.push_back(view.componentOffset[0]);
-      toLPS = toLPS * AffineMap{ { { { 1, 0, 0 }, { 0, 1, 0 }, { 0, 0, 0 } } }, {} };
+      toLPS = toLPS * Scaling({ 1, 1, 0 });
     }
     turns = toLPS.linear != Identity3;
   }
@@ -126,7 +126,7 @@ public:
     if (lost > 0)
     {
       const double    scale = 1 / (1 - lost);
-      const AffineMap scaling{ { { { scale, 0, 0 }, { 0, scale, 0 }, { 0, 0, scale } } }, {} };
+      const AffineMap scaling = Scaling({ scale, scale, scale });
       shift = { scaling(shift.point), MatrixProduct(scaling.linear, shift.jacobian) };
     }
     return lost > 0.5 + 1e-4 ? Nowhere : m_Grid.Shifted(point, shift);

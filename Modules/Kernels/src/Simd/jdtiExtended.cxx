@@ -44,68 +44,70 @@ DoublePair::SignOfDifference(const DoublePair & b) const
 {
   if (m_Steps != b.m_Steps)
   {
-    return Plus(-b).m_High;
+    return (*this - b).m_High;
   }
   return m_High == b.m_High ? m_Low - b.m_Low : m_High - b.m_High;
 }
 
 DoublePair
-DoublePair::Plus(const DoublePair & b) const
+operator+(const DoublePair & a, const DoublePair & b)
 {
-  if (!std::isfinite(m_High + b.m_High))
+  if (!std::isfinite(a.m_High + b.m_High))
   {
-    return m_High + b.m_High;
+    return a.m_High + b.m_High;
   }
-  if (m_High == 0 || b.m_High == 0)
+  if (a.m_High == 0 || b.m_High == 0)
   {
-    return m_High == 0 ? b : *this;
+    return a.m_High == 0 ? b : a;
   }
-  if (m_Steps < b.m_Steps)
+  if (a.m_Steps < b.m_Steps)
   {
-    return b.Plus(*this);
+    return b + a;
   }
-  // Two steps down, a number is under the last bit of this one.
-  const double scale = m_Steps == b.m_Steps ? 1 : (m_Steps == b.m_Steps + 1 ? 0x1p-400 : 0);
-  const Exact  highs = ExactSum(m_High, b.m_High * scale);
-  const Exact  lows = ExactSum(m_Low, b.m_Low * scale);
+  // Two steps down, a number is under the last bit of the other.
+  const double scale = a.m_Steps == b.m_Steps ? 1 : (a.m_Steps == b.m_Steps + 1 ? 0x1p-400 : 0);
+  const Exact  highs = ExactSum(a.m_High, b.m_High * scale);
+  const Exact  lows = ExactSum(a.m_Low, b.m_Low * scale);
   const Exact  most = ExactSum(highs.rounded, highs.error + lows.rounded);
   const Exact  all = ExactSum(most.rounded, most.error + lows.error);
-  return { all.rounded, all.error, m_Steps };
+  return { all.rounded, all.error, a.m_Steps };
 }
 
 DoublePair
-DoublePair::Times(const DoublePair & b) const
+operator*(const DoublePair & a, const DoublePair & b)
 {
-  const double product = m_High * b.m_High;
+  const double product = a.m_High * b.m_High;
   return Corrected(
-    product, std::fma(m_High, b.m_High, -product) + (m_High * b.m_Low + m_Low * b.m_High), m_Steps + b.m_Steps);
+    product, std::fma(a.m_High, b.m_High, -product) + (a.m_High * b.m_Low + a.m_Low * b.m_High), a.m_Steps + b.m_Steps);
 }
 
 DoublePair
-DoublePair::Over(const DoublePair & b) const
+operator/(const DoublePair & a, const DoublePair & b)
 {
-  const double quotient = m_High / b.m_High;
-  const double remainder = std::fma(-quotient, b.m_High, m_High) + (m_Low - quotient * b.m_Low);
-  return Corrected(quotient, remainder / b.m_High, m_Steps - b.m_Steps);
+  const double quotient = a.m_High / b.m_High;
+  const double remainder = std::fma(-quotient, b.m_High, a.m_High) + (a.m_Low - quotient * b.m_Low);
+  return Corrected(quotient, remainder / b.m_High, a.m_Steps - b.m_Steps);
 }
 
 DoublePair
-DoublePair::Root() const
+sqrt(const DoublePair & a)
 {
-  const int    odd = m_Steps % 2 != 0 ? 1 : 0;
+  const int    odd = a.m_Steps % 2 != 0 ? 1 : 0;
   const double scale = odd != 0 ? 0x1p400 : 1;
-  const double root = std::sqrt(m_High * scale);
-  return Corrected(root, (std::fma(-root, root, m_High * scale) + m_Low * scale) / (2 * root), (m_Steps - odd) / 2);
+  const double root = std::sqrt(a.m_High * scale);
+  return Corrected(
+    root, (std::fma(-root, root, a.m_High * scale) + a.m_Low * scale) / (2 * root), (a.m_Steps - odd) / 2);
 }
 
 DoublePair
-DoublePair::LogOfOnePlus() const
+log1p(const DoublePair & a)
 {
-  if (m_Steps < 0)
+  if (a.m_Steps < 0)
   {
-    return *this;
+    return a;
   }
-  return m_Steps == 0 ? std::log1p(m_High) : std::log(m_High) + m_Steps * (StepBits * std::log(2.0));
+  return a.m_Steps == 0 ? std::log1p(a.m_High)
+                        : std::log(a.m_High) + a.m_Steps * (DoublePair::StepBits * std::log(2.0));
 }
 
 } // namespace jdti::core

@@ -62,24 +62,15 @@ public:
   }
 
   friend DoublePair
-  operator+(const DoublePair & a, const DoublePair & b)
-  {
-    return a.Plus(b);
-  }
+  operator+(const DoublePair & a, const DoublePair & b);
+  friend DoublePair
+  operator*(const DoublePair & a, const DoublePair & b);
+  friend DoublePair
+  operator/(const DoublePair & a, const DoublePair & b);
   friend DoublePair
   operator-(const DoublePair & a, const DoublePair & b)
   {
-    return a.Plus(-b);
-  }
-  friend DoublePair
-  operator*(const DoublePair & a, const DoublePair & b)
-  {
-    return a.Times(b);
-  }
-  friend DoublePair
-  operator/(const DoublePair & a, const DoublePair & b)
-  {
-    return a.Over(b);
+    return a + -b;
   }
 
   DoublePair &
@@ -142,16 +133,10 @@ public:
     return a.m_High < 0 ? -a : a;
   }
   friend DoublePair
-  sqrt(const DoublePair & a)
-  {
-    return a.Root();
-  }
+  sqrt(const DoublePair & a);
   /** To the precision of double only. */
   friend DoublePair
-  log1p(const DoublePair & a)
-  {
-    return a.LogOfOnePlus();
-  }
+  log1p(const DoublePair & a);
 
 private:
   double
@@ -159,16 +144,7 @@ private:
   /** Any number of that sign, or NaN. */
   double
   SignOfDifference(const DoublePair & b) const;
-  DoublePair
-  Plus(const DoublePair & b) const;
-  DoublePair
-  Times(const DoublePair & b) const;
-  DoublePair
-  Over(const DoublePair & b) const;
-  DoublePair
-  Root() const;
-  DoublePair
-  LogOfOnePlus() const;
+
 
   double m_High;
   double m_Low;

@@ -10,7 +10,6 @@
 
 #  include <hwy/contrib/math/math-inl.h>
 
-#  include <limits>
 
 HWY_BEFORE_NAMESPACE();
 namespace jdti::core::HWY_NAMESPACE

@@ -187,26 +187,4 @@ SigmaFromFWHM(double fwhm)
   return fwhm / std::sqrt(8 * std::log(2.0));
 }
 
-std::vector<Box>
-CutBox(const Box & box, const Index3 & largest)
-{
-  std::vector<Box> pieces(VoxelCount(box) > 0 ? 1 : 0, box);
-  for (int axis = 0; axis < 3; ++axis)
-  {
-    const Index      length = box[axis].Size();
-    const Index      count = (length + largest[axis] - 1) / largest[axis];
-    std::vector<Box> finer;
-    for (Index i = 0; i < count; ++i)
-    {
-      for (Box piece : pieces)
-      {
-        piece[axis] = Span{ length * i / count, length * (i + 1) / count }.Shifted(box[axis].begin);
-        finer.push_back(piece);
-      }
-    }
-    pieces = std::move(finer);
-  }
-  return pieces;
-}
-
 } // namespace jdti::core

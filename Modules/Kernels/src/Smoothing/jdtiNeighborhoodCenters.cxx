@@ -26,16 +26,6 @@ CheckCenter(Center center, Center last, const std::string & kind)
   }
 }
 
-void
-CheckComponents(const ConstVolumeView & view, int components, const std::string & name)
-{
-  if (view.Components() != components || view.type == ScalarType::UInt8)
-  {
-    throw std::invalid_argument(name + " must have " + std::to_string(components) + " floating-point components, not " +
-                                std::to_string(view.Components()));
-  }
-}
-
 } // namespace
 
 ScreenCounts
@@ -77,12 +67,8 @@ NormalCenters(const NormalInput &  input,
 {
   CheckNormalCenter(center);
   CheckInput(input.covariances, neighborhood.Reach(region));
-  CheckComponents(input.means, 3, "a mean");
-  CheckComponents(output.means, 3, "an output mean");
-  if (!Contains(input.means.box, neighborhood.Reach(region)))
-  {
-    throw std::invalid_argument("the means do not cover the voxels that the output needs");
-  }
+  CheckView(input.means, 3, neighborhood.Reach(region), "a mean");
+  CheckView(output.means, 3, region, "an output mean");
   NormalInput normals = input;
   normals.covariances.limits.negligible = 0;
   const FullNormalFamily<double>   twice(normals, center, output.covariances.type);
@@ -126,15 +112,11 @@ ProbabilityCenters(const ProbabilityInput & input,
   CheckProbabilityCenter(center);
   const int classes = input.probabilities.Components();
   CheckClasses(classes, input.floor);
-  CheckComponents(output, classes, "the output");
-  if (input.mask && (input.mask.type != ScalarType::UInt8 || input.mask.Components() != 1))
+  CheckView(output, classes, region, "the output");
+  CheckMask(input.mask, neighborhood.Reach(region));
+  if (!Contains(input.probabilities.box, neighborhood.Reach(region)))
   {
-    throw std::invalid_argument("a mask has one byte a voxel");
-  }
-  const Box reach = neighborhood.Reach(region);
-  if (!Contains(input.probabilities.box, reach) || (input.mask && !Contains(input.mask.box, reach)))
-  {
-    throw std::invalid_argument("the probabilities or the mask do not cover the voxels that the output needs");
+    throw std::invalid_argument("the probabilities do not cover the voxels that the output needs");
   }
   const ProbabilityFamily family(input, center, output.type);
   const ScreenCounts      counts =

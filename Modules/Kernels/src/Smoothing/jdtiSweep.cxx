@@ -3,7 +3,6 @@
 #include "Smoothing/jdtiPrefetcher.h"
 #include "Smoothing/jdtiSeparableSum.h"
 
-#include <mutex>
 #include <stdexcept>
 
 namespace jdti::core
@@ -341,14 +340,8 @@ Sweep(const Precisions &          family,
   const Index bytes = family.single != nullptr ? BytesPerVoxel(family.single) : BytesPerVoxel(family.twice);
   const auto  tiles = neighborhood.Tiles(region, execution.ThreadCount(), bytes);
 
-  ScreenCounts total;
-  std::mutex   totalMutex;
-  ParallelFor(static_cast<Index>(tiles.size()), execution, [&](Index i, unsigned) {
-    const ScreenCounts    counts = SweepTile(family, neighborhood, targets, tiles[i]);
-    const std::lock_guard lock(totalMutex);
-    total += counts;
-  });
-  return total;
+  return ParallelSum(
+    tiles, execution, [&](const Box & tile) { return SweepTile(family, neighborhood, targets, tile); });
 }
 
 } // namespace jdti::core

@@ -1,16 +1,14 @@
 #include "jdtiCensus.h"
+#include "jdtiTensor.h"
 
-#include "jdtiSurvey.h"
 
 #include <cmath>
-#include <stdexcept>
 
 namespace jdti::core
 {
 namespace
 {
 
-using Six = std::array<double, 6>;
 
 /** Returns whether the voxel is foreground. */
 bool
@@ -48,22 +46,14 @@ TensorCensus
 CountSlice(const TensorInput & input, Index z, const VolumeView & copy)
 {
   const ConstVolumeView & view = input.tensors;
-  const bool              whole = view.Components() == 9;
-  constexpr int           above[] = { 0, 1, 2, 4, 5, 8 };
-  constexpr int           below[] = { 0, 3, 6, 4, 7, 8 };
-  TensorCensus            census;
+
+  TensorCensus census;
   for (Index y = view.box[1].begin; y < view.box[1].end; ++y)
   {
     for (Index x = view.box[0].begin; x < view.box[0].end; ++x)
     {
-      const bool  inside = !input.mask || input.mask.At<std::uint8_t>({ x, y, z })[input.mask.componentOffset[0]] != 0;
-      const TIn * in = view.At<TIn>({ x, y, z });
-      Six         tensor{};
-      for (int c = 0; c < 6 && inside; ++c)
-      {
-        tensor[c] = whole ? in[view.componentOffset[above[c]]] / 2 + in[view.componentOffset[below[c]]] / 2
-                          : in[view.componentOffset[c]];
-      }
+      const bool inside = !input.mask || input.mask.At<std::uint8_t>({ x, y, z })[input.mask.componentOffset[0]] != 0;
+      const Six  tensor = inside ? SixAt(view.At<TIn>({ x, y, z }), view.componentOffset) : Six{};
       const bool foreground = Count(tensor, input, census);
       TOut *     out = copy ? copy.At<TOut>({ x, y, z }) : nullptr;
       for (int c = 0; c < 6 && out != nullptr; ++c)
@@ -96,25 +86,17 @@ TakeCensus(const TensorInput & input, const Execution & execution, const VolumeV
 {
   const Box & box = input.tensors.box;
   CheckInput(input, box);
-  if (copy && (copy.Components() != 6 || copy.type == ScalarType::UInt8 || !Contains(copy.box, box)))
+  if (copy)
   {
-    throw std::invalid_argument("a copy needs six real components for each voxel");
+    CheckView(copy, 6, box, "a copy");
   }
   const bool toFloat = copy.type == ScalarType::Float32;
   const auto countSlice = input.tensors.type == ScalarType::Float32
                             ? (toFloat ? CountSlice<float, float> : CountSlice<float, double>)
                             : (toFloat ? CountSlice<double, float> : CountSlice<double, double>);
 
-  std::vector<TensorCensus> parts(execution.ThreadCount());
-  ParallelFor(box[2].Size(), execution, [&](Index slice, unsigned worker) {
-    parts[worker] += countSlice(input, box[2].begin + slice, copy);
-  });
-  TensorCensus census;
-  for (const TensorCensus & part : parts)
-  {
-    census += part;
-  }
-  return census;
+  return ParallelSum(
+    CutSlabs(box), execution, [&](const Box & slice) { return countSlice(input, slice[2].begin, copy); });
 }
 
 std::string

@@ -49,13 +49,9 @@ Gather(const TensorInput & input, const Index3 & imageSize, const Box & box, std
     {
       return;
     }
-    const T * const       stored = input.tensors.At<T>(voxel);
-    const auto            m = [&](int c) { return static_cast<double>(stored[at[c]]); };
-    std::array<double, 6> six{ m(0), m(1), m(2), m(3), m(4), m(5) };
-    if (matrix)
-    {
-      six = { m(0), m(1) / 2 + m(3) / 2, m(2) / 2 + m(6) / 2, m(4), m(5) / 2 + m(7) / 2, m(8) };
-    }
+    const T * const stored = input.tensors.At<T>(voxel);
+    const auto      m = [&](int c) { return static_cast<double>(stored[at[c]]); };
+    const Six       six = SixAt(stored, input.tensors.componentOffset);
     if (six == decltype(six){} ||
         !std::all_of(six.begin(), six.end(), [](double value) { return std::isfinite(value); }))
     {

@@ -10,6 +10,15 @@ namespace jdti::core
 {
 
 void
+CheckMask(const ConstVolumeView & mask, const Box & box)
+{
+  if (mask && (mask.type != ScalarType::UInt8 || mask.Components() != 1 || !Contains(mask.box, box)))
+  {
+    throw std::invalid_argument("a mask must have one byte for each voxel that is needed");
+  }
+}
+
+void
 CheckInput(const TensorInput & input, const Box & box)
 {
   const int components = input.tensors.Components();
@@ -18,14 +27,8 @@ CheckInput(const TensorInput & input, const Box & box)
     throw std::invalid_argument("a tensor has 6 or 9 floating-point components; these voxels have " +
                                 std::to_string(components));
   }
-  if (input.mask && (input.mask.type != ScalarType::UInt8 || input.mask.Components() != 1))
-  {
-    throw std::invalid_argument("a mask has one byte a voxel");
-  }
-  if (!Contains(input.tensors.box, box) || (input.mask && !Contains(input.mask.box, box)))
-  {
-    throw std::invalid_argument("the tensors or the mask do not cover the voxels that the output needs");
-  }
+  CheckMask(input.mask, box);
+  CheckView(input.tensors, components, box, "the tensors");
   if (!(input.limits.floor >= 0 && std::isfinite(input.limits.floor)))
   {
     throw std::invalid_argument("the floor must be finite and not negative");

@@ -1,15 +1,15 @@
 #include "jdtiSurvey.h"
+#include "jdtiWords.h"
 
 #include <cmath>
 #include <numeric>
-#include <sstream>
 
 namespace jdti::core
 {
 namespace
 {
 
-using Six = std::array<double, 6>;
+
 using Solid = Tissue::Solid;
 
 /** Of tr(D) tr(D^-1), which is 9 for a sphere. A fibre reaches it at an FA of 0.96. */
@@ -57,21 +57,6 @@ struct SampledVoxel
     return std::max(3 * diffusivity / condition, 0.0);
   }
 };
-
-/** tr(D) tr(D^-1), or infinity unless the tensor is positive definite. */
-double
-ConditionOf(Six tensor)
-{
-  const double scale = 1 / (tensor[0] + tensor[3] + tensor[5]);
-  for (double & value : tensor)
-  {
-    value *= scale;
-  }
-  const auto [xx, xy, xz, yy, yz, zz] = tensor;
-  const double minors = xx * yy + xx * zz + yy * zz - xy * xy - xz * xz - yz * yz;
-  const double determinant = zz * (xx * yy - xy * xy) - xx * yz * yz + 2 * xy * xz * yz - yy * xz * xz;
-  return scale > 0 && minors > 0 && determinant > 0 ? minors / determinant : INFINITY;
-}
 
 bool
 HasEvenSize(const Block & block)
@@ -152,15 +137,9 @@ DiffusivitiesOf(const std::vector<TItem> & items, TChosen chosen)
 
 /** 0 where there are too few blocks. */
 double
-QuantileOfSolids(std::vector<double> values, double share)
+QuantileOfSolids(const std::vector<double> & values, double share)
 {
-  if (values.size() < FewestSolids)
-  {
-    return 0;
-  }
-  const auto chosen = values.begin() + static_cast<Index>(share * static_cast<double>(values.size()));
-  std::nth_element(values.begin(), chosen, values.end());
-  return *chosen;
+  return values.size() < FewestSolids ? 0 : Quantile(values, share);
 }
 
 /** The size under which half of the sum lies, so that any number of tiny values count for nothing. */
@@ -177,7 +156,7 @@ PositiveMedian
 MedianOf(const std::vector<double> & values)
 {
   PositiveMedian median;
-  median.Add(values.data(), static_cast<Index>(values.size()));
+  std::for_each(values.begin(), values.end(), [&median](double value) { median.Add(value); });
   return median;
 }
 
@@ -194,16 +173,6 @@ ScaleOf(const std::vector<Solid> & solids, const std::vector<SampledVoxel> & vox
   const auto shaped = DiffusivitiesOf(
     voxels, [&](const SampledVoxel & voxel) { return sound(voxel) && voxel.condition > ConditionOfSphere; });
   return shaped.empty() ? WeightedMedian(DiffusivitiesOf(voxels, sound)) : MedianOf(shaped).Value();
-}
-
-std::string
-Rounded(double value)
-{
-  std::ostringstream text;
-  text.imbue(std::locale::classic());
-  text.precision(2);
-  text << value;
-  return text.str();
 }
 
 } // namespace
@@ -296,7 +265,7 @@ Tissue::BackgroundOnly() const
 void
 Tissue::Pool(const Tissue & other)
 {
-  m_Diffusivities.Merge(other.m_Diffusivities);
+  m_Diffusivities += other.m_Diffusivities;
   m_Tissue = m_Tissue > 0 && other.m_Tissue > 0 ? std::min(m_Tissue, other.m_Tissue) : m_Tissue + other.m_Tissue;
   m_Ceiling = std::max(m_Ceiling, other.m_Ceiling);
 }
@@ -322,11 +291,11 @@ Tissue::Doubts(const Limits & limits, bool masked) const
   if (reshaped.size() >= FewestSolids / 2)
   {
     const double slow = WeightedMedian(reshaped);
-    doubts.push_back(
-      { "floor",
-        "the floor, " + Rounded(floor) + ", reshapes a solid region of sound tensors, of mean diffusivity near " +
-          Rounded(slow),
-        "if that is tissue, give {floor " + Rounded(std::min(FloorShare * slow, floor / 2)) + "}, or a {mask} of it" });
+    doubts.push_back({ "floor",
+                       "the floor, " + Rounded(floor, 2) +
+                         ", reshapes a solid region of sound tensors, of mean diffusivity near " + Rounded(slow, 2),
+                       "if that is tissue, give {floor " + Rounded(std::min(FloorShare * slow, floor / 2), 2) +
+                         "}, or a {mask} of it" });
   }
   if (const double share = ShareOfNoise(floor); share > NoisyShare && (!masked || m_Tissue == 0))
   {

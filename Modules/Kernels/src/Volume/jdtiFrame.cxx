@@ -1,6 +1,9 @@
 #include "jdtiFrame.h"
+#include "jdtiTensor.h"
+#include "jdtiVoxelLoop.h"
 
 #include <cmath>
+#include <numeric>
 #include <stdexcept>
 
 namespace jdti::core
@@ -8,67 +11,22 @@ namespace jdti::core
 namespace
 {
 
-template <std::size_t N>
-using LinearMap = std::array<std::array<double, N>, N>;
-
-/** R D R^T, as a linear map of xx xy xz yy yz zz. */
-LinearMap<6>
-Congruence(const Matrix3 & r)
-{
-  constexpr int row[6] = { 0, 0, 0, 1, 1, 2 };
-  constexpr int column[6] = { 0, 1, 2, 1, 2, 2 };
-  LinearMap<6>  map{};
-  for (int out = 0; out < 6; ++out)
-  {
-    for (int in = 0; in < 6; ++in)
-    {
-      const Vector3 & a = r[row[out]];
-      const Vector3 & b = r[column[out]];
-      map[out][in] = a[row[in]] * b[column[in]] + (row[in] == column[in] ? 0 : a[column[in]] * b[row[in]]);
-    }
-  }
-  return map;
-}
-
-template <typename T, std::size_t N>
-void
-MapSlice(const VolumeView & view, Index z, const LinearMap<N> & map, double scale)
-{
-  const Index * offset = view.componentOffset.data();
-  for (Index y = view.box[1].begin; y < view.box[1].end; ++y)
-  {
-    T * voxel = view.At<T>({ view.box[0].begin, y, z });
-    for (Index x = 0; x < view.box[0].Size(); ++x, voxel += view.stride[0])
-    {
-      std::array<double, N> in{};
-      for (std::size_t c = 0; c < N; ++c)
-      {
-        in[c] = voxel[offset[c]];
-      }
-      if (in == std::array<double, N>{})
-      {
-        continue;
-      }
-      for (std::size_t c = 0; c < N; ++c)
-      {
-        double sum = 0;
-        for (std::size_t k = 0; k < N; ++k)
-        {
-          sum += map[c][k] * in[k];
-        }
-        voxel[offset[c]] = static_cast<T>(scale * sum);
-      }
-    }
-  }
-}
 
 template <std::size_t N>
 void
-MapVolume(const VolumeView & view, const LinearMap<N> & map, double scale, const Execution & execution)
+MapVolume(const VolumeView &                           view,
+          const std::array<std::array<double, N>, N> & map,
+          double                                       scale,
+          const Execution &                            execution)
 {
-  const auto mapSlice = view.type == ScalarType::Float32 ? MapSlice<float, N> : MapSlice<double, N>;
-  ParallelFor(
-    view.box[2].Size(), execution, [&](Index z, unsigned) { mapSlice(view, view.box[2].begin + z, map, scale); });
+  ForEachVoxel(view, execution, [map, scale, offset = view.componentOffset.data()](auto * voxel, const Index3 &) {
+    std::array<double, N> in{};
+    std::transform(offset, offset + N, in.begin(), [voxel](Index at) { return voxel[at]; });
+    for (std::size_t c = 0, count = in == decltype(in){} ? 0 : N; c < count; ++c)
+    {
+      voxel[offset[c]] = scale * std::inner_product(in.begin(), in.end(), map[c].begin(), 0.0);
+    }
+  });
 }
 
 double
@@ -90,30 +48,6 @@ LargestDifference(const Matrix3 & a, const Matrix3 & b)
 }
 
 } // namespace
-
-Vector3
-MatrixProduct(const Matrix3 & a, const Vector3 & v)
-{
-  Vector3 product{};
-  for (int i = 0; i < 9; ++i)
-  {
-    product[i / 3] += a[i / 3][i % 3] * v[i % 3];
-  }
-  return product;
-}
-
-Matrix3
-MatrixProduct(const Matrix3 & a, const Matrix3 & b)
-{
-  const Matrix3 columns = MatrixTranspose(b);
-  return { MatrixProduct(columns, a[0]), MatrixProduct(columns, a[1]), MatrixProduct(columns, a[2]) };
-}
-
-Matrix3
-MatrixTranspose(const Matrix3 & a)
-{
-  return { { { a[0][0], a[1][0], a[2][0] }, { a[0][1], a[1][1], a[2][1] }, { a[0][2], a[1][2], a[2][2] } } };
-}
 
 double
 MatrixDeterminant(const Matrix3 & a)
@@ -165,9 +99,9 @@ NearestOrthogonal(const Matrix3 & axes)
 }
 
 Matrix3
-NearestWorldAxes(const Grid & grid)
+NearestWorldAxes(const Matrix3 & given)
 {
-  const Matrix3      axes = NearestOrthogonal(grid.axes);
+  const Matrix3      axes = NearestOrthogonal(given);
   std::array<int, 3> rows{ 0, 1, 2 };
   Matrix3            nearest{};
   double             best = 0;
@@ -196,7 +130,7 @@ FrameToRAS(Frame frame, const Grid & grid)
   Matrix3 toRAS = NearestOrthogonal(grid.axes);
   if (frame == Frame::AFNI)
   {
-    return MatrixProduct(MatrixProduct(toRAS, MatrixTranspose(NearestWorldAxes(grid))), LPSToRAS);
+    return MatrixProduct(MatrixProduct(toRAS, MatrixTranspose(NearestWorldAxes(grid.axes))), LPSToRAS);
   }
   if (frame == Frame::FSL && MatrixDeterminant(toRAS) > 0)
   {

@@ -1,3 +1,4 @@
+#include "jdtiAffineMap.h"
 #include "jdtiGrid.h"
 
 #include <cmath>
@@ -41,17 +42,9 @@ SameGrid(const Grid & a, const Grid & b)
   // The gap between two affine maps is widest at a corner.
   for (unsigned corner = 0; corner < 8; ++corner)
   {
-    Vector3 gap{};
-    for (int row = 0; row < 3; ++row)
-    {
-      gap[row] = a.origin[row] - b.origin[row];
-      for (int axis = 0; axis < 3; ++axis)
-      {
-        const Index index = (corner >> axis & 1U) != 0 ? a.size[axis] - 1 : 0;
-        gap[row] += (a.axes[row][axis] - b.axes[row][axis]) * static_cast<double>(index);
-      }
-    }
-    if (!(std::hypot(gap[0], gap[1], gap[2]) <= tolerance))
+    const auto    end = [&](unsigned axis) { return (corner >> axis & 1U) != 0 ? a.size[axis] - 1 : 0; };
+    const Vector3 index = PointOf({ end(0), end(1), end(2) }), one = WorldMapOf(a)(index), other = WorldMapOf(b)(index);
+    if (!(std::hypot(one[0] - other[0], one[1] - other[1], one[2] - other[2]) <= tolerance))
     {
       return false;
     }

@@ -1,11 +1,11 @@
 #include "jdtiMask.h"
 
-#include "jdtiMaps.h"
 
+#include "jdtiAffineMap.h"
 #include "jdtiFrame.h"
+#include "jdtiWords.h"
 
 #include <cmath>
-#include <sstream>
 
 namespace jdti::core
 {
@@ -16,22 +16,14 @@ namespace
 AxisMatch
 Nearest(const Grid & own, const Grid & other)
 {
-  const Matrix3 cosines = MatrixProduct(MatrixTranspose(NearestOrthogonal(other.axes)), NearestOrthogonal(own.axes));
+  const Matrix3 nearest = NearestWorldAxes(MatrixProduct(MatrixTranspose(NearestOrthogonal(other.axes)), own.axes));
   AxisMatch     match;
-  double        best = 0;
-  for (std::array<int, 3> axis{ 0, 1, 2 };;)
+  for (int i = 0; i < 3; ++i)
   {
-    const Vector3 along{ cosines[0][axis[0]], cosines[1][axis[1]], cosines[2][axis[2]] };
-    if (const double fit = std::abs(along[0]) + std::abs(along[1]) + std::abs(along[2]); fit > best)
-    {
-      best = fit;
-      match = { axis, { along[0] < 0, along[1] < 0, along[2] < 0 } };
-    }
-    if (!std::next_permutation(axis.begin(), axis.end()))
-    {
-      return match;
-    }
+    match.axis[i] = AxisIn(nearest[i]);
+    match.reversed[i] = nearest[i][match.axis[i]] < 0;
   }
+  return match;
 }
 
 } // namespace
@@ -76,11 +68,11 @@ MaskValues::Doubt() const
   {
     return std::nullopt;
   }
-  std::ostringstream cause;
-  cause.precision(2);
-  cause << "is far from binary, with values from " << lowest << " to " << highest << ", and all that are ";
-  Threshold() > 0 ? cause << "over " << Threshold() : cause << "not zero";
-  return Advice{ "mask", cause.str() + " count as foreground", "if that is not meant, threshold it first" };
+  return Advice{ "mask",
+                 "is far from binary, with values from " + Rounded(lowest, 2) + " to " + Rounded(highest, 2) +
+                   ", and all that are " + (Threshold() > 0 ? "over " + Rounded(Threshold(), 2) : "not zero") +
+                   " count as foreground",
+                 "if that is not meant, threshold it first" };
 }
 
 VolumeView
@@ -138,50 +130,31 @@ MatchAxes(const Grid & own, const Grid & other)
 std::string
 DescribeDifference(const Grid & ownAsStored, const Grid & other)
 {
-  const AxisMatch    match = Nearest(ownAsStored, other);
-  const Grid         own = match.Apply(ownAsStored);
-  const Vector3      spacing = own.Spacing();
-  const Vector3      wanted = other.Spacing();
-  std::ostringstream text;
-  text.precision(4);
-  const auto three = [&text](const auto & values, const char * between) -> std::ostream & {
-    return text << values[0] << between << values[1] << between << values[2];
-  };
+  const AxisMatch match = Nearest(ownAsStored, other);
+  const Grid      own = match.Apply(ownAsStored);
+  const Vector3   spacing = own.Spacing();
+  const Vector3   wanted = other.Spacing();
+
+  const std::string also =
+    ownAsStored.size == other.size && !match.IsIdentity() ? ", and its axes run another way" : "";
   Grid moved = own;
   moved.origin = other.origin;
-  Grid stretched = moved;
-  for (int i = 0; i < 9; ++i)
-  {
-    stretched.axes[i / 3][i % 3] *= wanted[i % 3] / spacing[i % 3];
-  }
+  const Grid stretched = GridUnder(
+    WorldMapOf(moved) * Scaling({ wanted[0] / spacing[0], wanted[1] / spacing[1], wanted[2] / spacing[2] }), own.size);
   if (own.size != other.size)
   {
-    three(ownAsStored.size, "x") << " voxels against ";
-    three(other.size, "x");
+    return Joined(ownAsStored.size, "x") + " voxels against " + Joined(other.size, "x") + also;
   }
-  else if (SameGrid(other, moved))
+  if (SameGrid(other, moved))
   {
-    text << "its origin is "
-         << std::hypot(
-              own.origin[0] - other.origin[0], own.origin[1] - other.origin[1], own.origin[2] - other.origin[2])
-         << " mm away";
+    const double gap =
+      std::hypot(own.origin[0] - other.origin[0], own.origin[1] - other.origin[1], own.origin[2] - other.origin[2]);
+    return "its origin is " + Rounded(gap, 4) + " mm away" + also;
   }
-  else if (SameGrid(other, stretched))
-  {
-    const bool unit = std::abs(std::abs(std::log10(spacing[0] / wanted[0])) - 3) < 0.01;
-    text << (unit ? "the unit of length differs: " : "") << "spacing ";
-    three(spacing, "x") << " mm against ";
-    three(wanted, "x");
-  }
-  else
-  {
-    text << "its axes have another direction";
-  }
-  if (ownAsStored.size == other.size && !match.IsIdentity())
-  {
-    text << ", and its axes run another way";
-  }
-  return text.str();
+  const bool unit = std::abs(std::abs(std::log10(spacing[0] / wanted[0])) - 3) < 0.01;
+  return !SameGrid(other, stretched) ? "its axes have another direction" + also
+                                     : (unit ? "the unit of length differs: spacing " : "spacing ") +
+                                         Joined(spacing, "x", 4) + " mm against " + Joined(wanted, "x", 4) + also;
 }
 
 } // namespace jdti::core

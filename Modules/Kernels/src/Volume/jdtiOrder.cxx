@@ -1,32 +1,19 @@
 #include "jdtiOrder.h"
+#include "jdtiTensor.h"
+#include "jdtiWords.h"
 
 #include <cmath>
 #include <numeric>
-#include <stdexcept>
 
 namespace jdti::core
 {
 namespace
 {
 
-using Six = std::array<double, 6>;
 
 constexpr int Places[4][6] = { { 0, 1, 2, 3, 4, 5 }, { 0, 1, 3, 2, 4, 5 }, { 0, 3, 4, 1, 5, 2 }, { 0, 3, 5, 1, 4, 2 } };
 
 } // namespace
-
-bool
-IsPositiveDefinite(Six tensor)
-{
-  const double scale = 1 / (tensor[0] + tensor[3] + tensor[5]);
-  for (double & value : tensor)
-  {
-    value *= scale;
-  }
-  const auto [xx, xy, xz, yy, yz, zz] = tensor;
-  const double minor = xx * yy - xy * xy;
-  return scale > 0 && xx > 0 && minor > 0 && zz * minor - xx * yz * yz + 2 * xy * xz * yz - yy * xz * xz > 0;
-}
 
 std::vector<int>
 ComponentPlaces(Order order)
@@ -54,10 +41,7 @@ OrderEvidence::Add(const Six & stored)
 void
 OrderEvidence::Add(const ConstVolumeView & stored, Index wanted)
 {
-  if (stored.Components() != 6 || stored.type == ScalarType::UInt8)
-  {
-    throw std::invalid_argument("only six real components have an order");
-  }
+  CheckView(stored, 6, stored.box, "a volume that has an order");
   const Index3 size = SizeOf(stored.box);
   const Index  count = VoxelCount(stored.box);
   Index        step = std::max<Index>(count / wanted, 1);
@@ -71,14 +55,7 @@ OrderEvidence::Add(const ConstVolumeView & stored, Index wanted)
     const Index3 index{ stored.box[0].begin + i % size[0],
                         stored.box[1].begin + i / size[0] % size[1],
                         stored.box[2].begin + i / size[0] / size[1] };
-    Six          voxel{};
-    for (int c = 0; c < 6; ++c)
-    {
-      const Index offset = stored.componentOffset[c];
-      voxel[c] =
-        stored.type == ScalarType::Float32 ? stored.At<float>(index)[offset] : stored.At<double>(index)[offset];
-    }
-    Add(voxel);
+    Add(SixAt(stored, index));
   }
 }
 
@@ -116,10 +93,7 @@ OrderEvidence::Describe() const
             std::to_string(permille % 10) + "%";
   }
   text += " of " + std::to_string(voxels) + (voxels == 1 ? " voxel" : " voxels");
-  return tissue == decltype(tissue){}
-           ? text
-           : text + ", with " + std::to_string(tissue[0]) + ", " + std::to_string(tissue[1]) + " and " +
-               std::to_string(tissue[2]) + " solid blocks";
+  return tissue == decltype(tissue){} ? text : text + ", with " + Joined(tissue, ", ") + " solid blocks";
 }
 
 OrderVerdict

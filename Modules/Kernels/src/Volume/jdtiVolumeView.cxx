@@ -5,6 +5,7 @@
 
 #include <mutex>
 #include <new>
+#include <stdexcept>
 
 namespace jdti::core
 {
@@ -132,6 +133,16 @@ AllocateVolume(ScalarType type, const Box & box, int components, Packing packing
   VolumeView view = PackedView(memory.get(), type, box, components, packing);
   view.owner = memory;
   return view;
+}
+
+void
+CheckView(const ConstVolumeView & view, int components, const Box & box, const std::string & name)
+{
+  if (view.Components() != components || view.type == ScalarType::UInt8 || !Contains(view.box, box))
+  {
+    throw std::invalid_argument(name + " must have " + std::to_string(components) +
+                                " floating-point components for each voxel that is needed");
+  }
 }
 
 } // namespace jdti::core

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from . import _core
-from ._options import Array
-from ._volume import Content, Output, Volume, readable
+from .. import _core
+from .._options import Array
+from .volume import Content, Output, Volume, readable
 
 #: Turns LPS to RAS, and back.
 OTHER_WORLD = np.diag([-1.0, -1, 1, 1])

@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, TypedDict
 
-from . import _options
-from ._jobs import Call
-from ._open import is_image, open_beside, open_mask, open_volume, placed
-from ._options import Frame, Order, Path
-from ._progress import with_progress
+from .. import _options
+from .._images.open import is_image, open_beside, open_mask, open_volume, placed
+from .._options import Frame, Order, Path
+from .._progress import with_progress
+from .call import Call
 
 
 class Region(TypedDict):

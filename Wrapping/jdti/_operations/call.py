@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from . import _core, _headers
-from ._messages import log, warn
-from ._options import Array, Settings
-from ._progress import show
-from ._volume import Output, Volume
+from .. import _core, _headers
+from .._images.volume import Output, Volume
+from .._messages import log, warn
+from .._options import Array, Settings
+from .._progress import show
 
 #: The options whose keywords are spelt otherwise.
 KEYWORDS = {"mean-in": "means", "transform": "transforms", "type": "dtype", "map": "map_file", "force": "overwrite"}

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from . import _core, _options
-from ._image import Image, new_image, read
-from ._jobs import Call
-from ._open import is_image, is_lazy, open_grid, open_mask, open_volume, values_in
-from ._options import Array, Frame, Order, Settings
-from ._resample import resample
-from ._voxelwise import metrics
+from .. import _core, _options
+from .._images.image import Image, new_image, read
+from .._images.open import is_image, is_lazy, open_grid, open_mask, open_volume, values_in
+from .._options import Array, Frame, Order, Settings
+from .call import Call
+from .resample import resample
+from .voxelwise import metrics
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -2,13 +2,13 @@
 
 from typing import Any, TypeVar, overload
 
-from . import _options
-from ._image import Image
-from ._jobs import Call
-from ._open import open_beside, open_grid, open_mask, set_spacing
-from ._options import Floor, Frame, Order, Path, PerAxis
-from ._progress import with_progress
-from ._tables import read_table, table_files
+from .. import _options
+from .._images.image import Image
+from .._images.open import open_beside, open_grid, open_mask, set_spacing
+from .._options import Floor, Frame, Order, Path, PerAxis
+from .._progress import with_progress
+from .call import Call
+from .tables import read_table, table_files
 
 Given = TypeVar("Given")
 
@@ -70,7 +70,7 @@ def denoise(
     foreground = open_mask(volume, mask)
     scan = None if dwi is None else open_beside(volume, dwi, "dwi", "probability")
     if volume.lazy:
-        from ._dask import denoised
+        from .._dask import denoised
 
         table = scan and read_table(scan, bval, bvec, grad)
         return denoised(volume, foreground, scan, table or ([], []), strength, noise, settings)

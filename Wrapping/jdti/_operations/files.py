@@ -5,14 +5,14 @@ from typing import Any, Literal, TypedDict, cast, overload
 
 import numpy as np
 
-from . import _core, _options
-from ._image import Image, read
-from ._jobs import Call
-from ._messages import log
-from ._open import is_image, is_lazy, open_beside, open_mask, open_volume, placed
-from ._options import Array, Convention, Floor, Frame, IntegerPerAxis, Order, Path
-from ._progress import with_progress
-from ._volume import Content, Volume
+from .. import _core, _options
+from .._images.image import Image, read
+from .._images.open import is_image, is_lazy, open_beside, open_mask, open_volume, placed
+from .._images.volume import Content, Volume
+from .._messages import log
+from .._options import Array, Convention, Floor, Frame, IntegerPerAxis, Order, Path
+from .._progress import with_progress
+from .call import Call
 
 Width = Literal["float32", "float64"]
 

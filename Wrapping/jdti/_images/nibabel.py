@@ -8,11 +8,11 @@ from typing import Any
 import nibabel as nib
 import numpy as np
 
-from . import _core, _headers
-from ._files import save
-from ._image import Image, OwnVolume, described, read
-from ._options import Array
-from ._volume import Content, Output, Volume, kernel_type, readable
+from .. import _core, _headers
+from .._operations.files import save
+from .._options import Array
+from .image import Image, OwnVolume, described, read
+from .volume import Content, Output, Volume, kernel_type, readable
 
 
 class NibabelVolume(Volume):

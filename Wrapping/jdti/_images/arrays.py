@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from . import _core
-from ._volume import Content, Output, Volume, kernel_type, readable
+from .. import _core
+from .volume import Content, Output, Volume, kernel_type, readable
 
 
 class ArrayVolume(Volume):

@@ -7,8 +7,8 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from . import _core
-from ._options import Array
+from .. import _core
+from .._options import Array
 
 Content = Literal["tensor", "vector", "probability", "scalar", "mask", "label"]
 

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from . import _core, _options
-from ._arrays import ArrayVolume
-from ._image import FileVolume, Image, OwnVolume, read
-from ._itk import ItkVolume, SimpleItkVolume, ToolkitVolume
-from ._messages import warn
-from ._volume import Content, Volume
+from .. import _core, _options
+from .._messages import warn
+from .arrays import ArrayVolume
+from .image import FileVolume, Image, OwnVolume, read
+from .itk import ItkVolume, SimpleItkVolume, ToolkitVolume
+from .volume import Content, Volume
 
 
 def _is_a(value: object, module: str, name: str) -> bool:
@@ -50,11 +50,11 @@ def open_volume(value: Any, name: str, content: Content, backwards: bool = False
     if _is_a(value, "SimpleITK", "Image"):
         return SimpleItkVolume(value, name, content)
     if _is_a(value, "ants", "ANTsImage"):
-        from ._ants import AntsVolume
+        from .ants import AntsVolume
 
         return AntsVolume(value, name, content)
     if _is_nibabel(value):
-        from ._nibabel import NibabelVolume
+        from .nibabel import NibabelVolume
 
         return NibabelVolume(value, name, content)
 

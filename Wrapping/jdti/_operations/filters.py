@@ -2,13 +2,13 @@
 
 from typing import Any, TypeVar, overload
 
-from . import _core, _options
-from ._image import Image
-from ._jobs import Call
-from ._open import is_image, open_beside, open_grid, open_mask, set_spacing
-from ._options import Center, Floor, Frame, IntegerPerAxis, Kind, Order, Path, PerAxis, Settings
-from ._progress import with_progress
-from ._volume import Volume
+from .. import _core, _options
+from .._images.image import Image
+from .._images.open import is_image, open_beside, open_grid, open_mask, set_spacing
+from .._images.volume import Volume
+from .._options import Center, Floor, Frame, IntegerPerAxis, Kind, Order, Path, PerAxis, Settings
+from .._progress import with_progress
+from .call import Call
 
 Given = TypeVar("Given")
 Means = TypeVar("Means")
@@ -167,7 +167,7 @@ def _centers(
     vectors = None if means is None else open_beside(volume, means, "means", "vector")
     foreground = open_mask(volume, mask)
     if volume.lazy:
-        from ._dask import centers
+        from .._dask import centers
 
         return centers(volume, vectors, foreground, weights, center, settings)
     with Call(command, settings) as call:

@@ -6,12 +6,12 @@ from typing import Any
 import ants
 import numpy as np
 
-from . import _core, _headers
-from ._files import save
-from ._image import Image
-from ._itk import MARK, ToolkitVolume
-from ._options import Array
-from ._volume import Output
+from .. import _core, _headers
+from .._operations.files import save
+from .._options import Array
+from .image import Image
+from .itk import MARK, ToolkitVolume
+from .volume import Output
 
 
 class AntsVolume(ToolkitVolume):

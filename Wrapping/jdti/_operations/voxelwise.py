@@ -5,12 +5,12 @@ from typing import Any, Literal, TypeVar, overload
 
 import numpy as np
 
-from . import _core, _options
-from ._image import Image
-from ._jobs import Call
-from ._open import check_confidence, is_image, is_lazy, open_beside, open_mask, open_volume
-from ._options import Floor, Frame, Order, Path, Weights
-from ._progress import with_progress
+from .. import _core, _options
+from .._images.image import Image
+from .._images.open import check_confidence, is_image, is_lazy, open_beside, open_mask, open_volume
+from .._options import Floor, Frame, Order, Path, Weights
+from .._progress import with_progress
+from .call import Call
 
 Given = TypeVar("Given")
 
@@ -93,7 +93,7 @@ def mean(
         check_confidence(volume, mask)
     foreground = open_mask(first, mask)
     if first.lazy:
-        from ._dask import averaged
+        from .._dask import averaged
 
         results = averaged(volumes, foreground, shares, coverage, bool(dispersion), bool(count), settings)
     else:
@@ -181,7 +181,7 @@ def metrics(
         raise ValueError("v1_frame needs the measure 'v1' and an image; for an array, give jdti.Image(array, affine)")
     foreground = open_mask(volume, mask)
     if volume.lazy:
-        from ._dask import measured
+        from .._dask import measured
 
         maps = measured(volume, foreground, names, floor is AS_THEY_ARE, settings)
     else:
@@ -203,7 +203,7 @@ def auto_floor(image: Any, *, mask: Any = None, order: Order | None = None, thre
     volume = open_volume(image, "image", "tensor")
     foreground = open_mask(volume, mask)
     if volume.lazy:
-        from ._dask import automatic_floor
+        from .._dask import automatic_floor
 
         return automatic_floor(volume, foreground, settings)
     with Call("floor", settings) as call:

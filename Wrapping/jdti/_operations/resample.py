@@ -6,15 +6,15 @@ from typing import Any, Literal, TypeVar, get_args, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _core, _options
-from ._image import Image
-from ._itk import OTHER_WORLD
-from ._jobs import Call
-from ._messages import warn
-from ._open import is_image, is_lazy, open_grid, open_mask, open_volume, values_in
-from ._options import Array, Floor, Frame, Order, Path, PerAxis
-from ._progress import with_progress
-from ._volume import Volume
+from .. import _core, _options
+from .._images.image import Image
+from .._images.itk import OTHER_WORLD
+from .._images.open import is_image, is_lazy, open_grid, open_mask, open_volume, values_in
+from .._images.volume import Volume
+from .._messages import warn
+from .._options import Array, Floor, Frame, Order, Path, PerAxis
+from .._progress import with_progress
+from .call import Call
 
 Given = TypeVar("Given")
 Interpolation = Literal["linear", "cubic", "nearest"]
@@ -97,7 +97,7 @@ def resample(
     reference = None if like is None else _reference(like, volume.dimensions)
     steps = None if spacing is None else _steps(volume, spacing)
     if volume.lazy:
-        from ._dask import resampled
+        from .._dask import resampled
 
         return resampled(volume, foreground, reference, steps, chain, methods, settings)
     with Call("resample", settings, needs_frame=True) as call:

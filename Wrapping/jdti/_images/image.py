@@ -1,16 +1,16 @@
 """The package's own image, and how a file becomes one."""
 
 import functools
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _core, _headers, _options
-from ._arrays import ArrayVolume
-from ._messages import log, warn
-from ._options import Array, Frame, Kind, Order, Path
-from ._volume import Content, Output, Volume
+from .. import _core, _headers, _options
+from .._messages import log, warn
+from .._options import Array, Frame, Kind, Order, Path
+from .arrays import ArrayVolume
+from .volume import Content, Output, Volume
 
 if TYPE_CHECKING:
     import ants
@@ -69,13 +69,13 @@ class Image:
 
     def to_nibabel(self) -> "nibabel.Nifti1Image":
         """The image that nibabel would load from a NIfTI file written by `save`. It may share this one's array."""
-        from ._nibabel import to_nibabel
+        from .nibabel import to_nibabel
 
         return to_nibabel(self)
 
     def to_ants(self) -> "ants.ANTsImage":
         """An ANTsPy image. Tensors are along the voxel axes, in the order that ANTsPy's reader gives."""
-        from ._ants import to_ants
+        from .ants import to_ants
 
         return to_ants(self)
 
@@ -183,7 +183,7 @@ def read(path: Path, content: Content | None, order: str | None, frame: str | No
 
 def described(array: Array, header: _core.Header, frame_basis: str) -> Image:
     image = Image(array, header.affine)
-    image._content, image._header = header.content, header
+    image._content, image._header = cast(Content, header.content), header
     image.order = header.order if header.content == "tensor" else None
     if header.content in ("tensor", "vector"):
         image.frame, image._frame_basis = header.frame or "measurement", frame_basis

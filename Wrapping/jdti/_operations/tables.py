@@ -3,9 +3,9 @@
 import os
 from typing import Any
 
-from . import _core, _options
-from ._jobs import Call
-from ._volume import Volume
+from .. import _core, _options
+from .._images.volume import Volume
+from .call import Call
 
 
 def table_files(call: Call, scan: Volume, bval: Any, bvec: Any, grad: Any) -> dict[str, str | None]:

@@ -5,14 +5,14 @@ from typing import Any, TypeVar, overload
 
 import numpy as np
 
-from . import _options
-from ._denoise import denoise as denoised
-from ._image import Image
-from ._jobs import Call
-from ._open import open_mask, open_volume
-from ._options import Frame, Path
-from ._progress import with_progress
-from ._tables import read_table, table_files
+from .. import _options
+from .._images.image import Image
+from .._images.open import open_mask, open_volume
+from .._options import Frame, Path
+from .._progress import with_progress
+from .call import Call
+from .denoise import denoise as denoised
+from .tables import read_table, table_files
 
 Given = TypeVar("Given")
 
@@ -81,7 +81,7 @@ def fit(
         # With no turn between its table's frame and FSL's, an array's tensors are in that of its directions.
         settings = replace(settings, frame="fsl")
     if scan.lazy:
-        from ._dask import fitted
+        from .._dask import fitted
 
         table = read_table(scan, bval, bvec, grad)
         tensors = fitted(scan, foreground, table, highest, settings.threads)

@@ -1,0 +1,1 @@
+"""The kinds of image, each as a `Volume`."""
