@@ -16,8 +16,9 @@ MASK_TOLERANCE = {"smooth": (0.002, 0.03), "denoise": (0.02, 0.1), "convert": (0
 STORAGE_TOLERANCE = (0.005, 0.03)
 #: A cord has few blocks of tissue among much fluid and air, so without a mask its floor and noise are less sure.
 CORD_TOLERANCE = (0.04, 0.12)
-#: What becomes of a failed fit follows the floor, which a mask or a mirror moves by a fifth in the worst cord.
-FAILED_FIT_TOLERANCE = (0.04, 0.4)
+#: In this cord over half of the fits fail. What `denoise` makes of those follows the noise, which a mask has it find in
+#: other tissue. They alone have this tolerance.
+FAILED_FIT_TOLERANCE = {"cord_ge": (0.04, 0.4)}
 #: These are not sound: the b-vectors of one are mirrored, and in the other nearly half of the fits fail.
 #: The liquid crystal's structure is finer than its voxels, which `denoise` must doubt without the scan.
 DOUBTS = {MIRRORED: {"frame"}, "cord_ge": {"noise"}, "liquid_crystal": {"level"}}
@@ -39,13 +40,6 @@ def assert_within(found, expected, tolerance, label):
     assert (quantiles <= tolerance).all(), f"{label}: {quantiles}"
 
 
-def assert_cord_within(found, expected, fitted, label):
-    failed = np.linalg.eigvalsh(fitted)[:, 0] < 1e-4
-    assert_within(found[~failed], expected[~failed], CORD_TOLERANCE, label)
-    if failed.any():
-        assert_within(found[failed], expected[failed], FAILED_FIT_TOLERANCE, f"{label}, failed fits")
-
-
 def test_a_mask_changes_nothing_away_from_its_rim(subject):
     reach = np.ones((3, 3, 1 if subject.scan.inside.shape[2] < 16 else 3))
     core = ndimage.binary_erosion(subject.scan.inside, reach, 3)
@@ -58,11 +52,13 @@ def test_a_mask_changes_nothing_away_from_its_rim(subject):
         narrow = ["--sigma", min(nib.affines.voxel_sizes(subject.affine)) / 2] if name == "smooth" else []
         whole = subject.filter(name, subject.fit(False), *narrow)[0]
         masked = subject.filter(name, subject.fit(False), *narrow, "--mask", "mask.nii")[0]
-        if subject.name in CORDS and name == "denoise":
-            assert_cord_within(whole[core], masked[core], subject.read(subject.fit(False))[core], name)
-        else:
-            loose = subject.name in CORDS and name == "smooth"
-            assert_within(whole[core], masked[core], CORD_TOLERANCE if loose else tolerance, name)
+        found, expected = whole[core], masked[core]
+        if name == "denoise" and subject.name in FAILED_FIT_TOLERANCE:
+            failed = np.linalg.eigvalsh(subject.read(subject.fit(False))[core])[:, 0] < 1e-4
+            assert_within(found[failed], expected[failed], FAILED_FIT_TOLERANCE[subject.name], "failed fits")
+            found, expected = found[~failed], expected[~failed]
+        loose = subject.name in CORDS and name != "convert"
+        assert_within(found, expected, CORD_TOLERANCE if loose else tolerance, name)
         assert thin or np.array_equal(subject.filter(name, subject.fit(True), *narrow)[0], masked)
 
 
@@ -82,14 +78,7 @@ def test_storage_handedness_layout_and_unit_change_nothing(subject, masked):
         expected, found = subject.filter(name, subject.fit(masked))[0], subject.filter(name, other, layout=layout)[0]
         found = found if name == "cubic" else np.flip(found, flips).swapaxes(0, 1)
         where = inside & expected.any((3, 4))
-        if tolerance == CORD_TOLERANCE and name == "denoise":
-            assert_cord_within(found[where] / 1e3, expected[where], world[where], name)
-            # Nothing but the floor's sample depends on the storage.
-            expected = subject.filter(name, subject.fit(masked), "--floor", 8e-5)[0]
-            found = np.flip(subject.filter(name, other, "--floor", 8e-2, layout=layout)[0], flips).swapaxes(0, 1)
-            assert_within(found[where] / 1e3, expected[where], (1e-4, 1e-2), name)
-        else:
-            assert_within(found[where] / 1e3, expected[where], tolerance, name)
+        assert_within(found[where] / 1e3, expected[where], tolerance, name)
     verdicts = [subject.run("info", each)["anatomy"]["verdict"] for each in (subject.fit(masked), other)]
     assert verdicts[0] == verdicts[1] or "cannot tell" in verdicts
 

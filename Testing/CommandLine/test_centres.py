@@ -122,7 +122,7 @@ def test_failing_to_converge_is_reported_even_when_quiet(run_jdti, folder):
 
 def test_probabilities_solve_lamberts_equation(run_jdti, folder):
     done = run_jdti("downsample", *CLASSES, "--factor", 2, cwd=folder)
-    assert "4 classes; floor 1e-06" in done.stderr
+    assert "4 classes" in done.stderr and "floor 1e-06" in done.stderr
     members = np.maximum(first_block(load(folder / "classes.nii.gz")), 1e-6)
     members /= members.sum(axis=1, keepdims=True)
     a, g = members.mean(axis=0), special.softmax(np.log(members).mean(axis=0))

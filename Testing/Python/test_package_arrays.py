@@ -133,7 +133,7 @@ def test_the_gil_is_released():
         thread.start()
         while thread.is_alive() and not seen:
             frame = sys._current_frames().get(thread.ident)
-            if inside and frame and frame.f_code.co_filename.endswith("_jobs.py"):
+            if inside and frame and frame.f_code.co_filename.endswith("call.py"):
                 seen.append(True)
             thread.join(0.001)
         thread.join()

@@ -208,8 +208,10 @@ Tissue::Tissue(const TensorSample & sample, Order order)
   const std::vector<double> matter = DiffusivitiesOf(m_Solids, isMatter);
   const std::vector<double> fibres =
     DiffusivitiesOf(m_Solids, [&](const Solid & solid) { return isMatter(solid) && solid.fibrous; });
-  m_Tissue = fibres.size() >= FewestSolids ? OverFibres * QuantileOfSolids(fibres, 0.5)
-                                           : OverSlowest * QuantileOfSolids(matter, SlowQuantile);
+  // A cord has only a handful, so they take over by degrees.
+  const double say = std::min(static_cast<double>(fibres.size()) / FewestSolids, 1.0);
+  const double slowest = OverSlowest * QuantileOfSolids(matter, SlowQuantile);
+  m_Tissue = slowest > 0 ? say * OverFibres * Quantile(fibres, 0.5) + (1 - say) * slowest : 0;
 
   const std::vector<double> shaped =
     DiffusivitiesOf(m_Solids, [&](const Solid & solid) { return isMatter(solid) && solid.shaped; });
