@@ -333,6 +333,27 @@ TEST(Neighborhood, GaussianWeightsFollowTheirDefinition)
   EXPECT_THROW(BlockNeighborhood({ 9, 9, 9 }, { 2, 0, 2 }, false, 0), std::invalid_argument);
 }
 
+TEST(AutomaticFloor, FollowsAFewFibrousBlocksByDegrees)
+{
+  // A row of blocks of fluid, of which more and more are replaced by a tract.
+  const VolumeView    field = AllocateVolume(ScalarType::Float64, WholeBox({ 200, 2, 2 }), 6, Packing::Planar);
+  std::vector<double> floors;
+  for (Index blocks = 0; blocks < 12; ++blocks)
+  {
+    ForEachIndex(field.box, [&](const Index3 & voxel) {
+      const Six tensor = voxel[0] < 2 * blocks ? Six{ 1.4, 0, 0, 0.35, 0, 0.35 } : Six{ 0.95, 0, 0, 0.9, 0, 0.85 };
+      for (int c = 0; c < 6; ++c)
+      {
+        SetValue(field, voxel, c, tensor[c] * (voxel[0] < 100 ? 1 : 3));
+      }
+    });
+    floors.push_back(AutomaticLimits(field).floor);
+  }
+  EXPECT_NEAR(floors[3], 0.1 * (3.0 / 8 * 1.3 + 5.0 / 8 * 1.5) * 0.7, 1e-9);
+  EXPECT_NEAR(floors[7] / floors[8], 1, 0.03);
+  EXPECT_NEAR(floors[11], 0.1 * 1.3 * 0.7, 1e-9);
+}
+
 TEST(PositiveMedian, IsExactForFewValuesAndCloseForManyInAnyGrouping)
 {
   for (const Index count : { 1001, 300001 })

@@ -184,21 +184,16 @@ BindKernels(nb::module_ & module)
       threads, [&](const Execution & run) { return ComputeMeasures(input, Identity3, maps, input.tensors.box, run); });
   });
 
-  // SubjectMean claims a copy constructor that only its own source file could compile.
-  struct Sums
-  {
-    std::unique_ptr<SubjectMean> mean;
-  };
-  nb::class_<Sums>(module, "SubjectMean")
-    .def("__init__",
-         [](Sums * self, const Target & output) { new (self) Sums{ std::make_unique<SubjectMean>(output.box) }; })
+
+  nb::class_<SubjectMean>(module, "SubjectMean")
+    .def("__init__", [](SubjectMean * self, const Target & output) { new (self) SubjectMean(output.box); })
     .def("add",
-         [](Sums & self, Input subject, double weight, unsigned threads) {
-           return Released(threads, [&](const Execution & run) { return self.mean->Add(subject, weight, run); });
+         [](SubjectMean & self, Input subject, double weight, unsigned threads) {
+           return Released(threads, [&](const Execution & run) { return self.Add(subject, weight, run); });
          })
     .def("write",
-         [](const Sums & self, const Target & output, const Target & spread, double coverage, unsigned threads) {
-           Released(threads, [&](const Execution & run) { self.mean->Write(output, spread, coverage, run); });
+         [](const SubjectMean & self, const Target & output, const Target & spread, double coverage, unsigned threads) {
+           Released(threads, [&](const Execution & run) { self.Write(output, spread, coverage, run); });
          });
 }
 

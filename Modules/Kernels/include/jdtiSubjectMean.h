@@ -4,6 +4,7 @@
 #include "jdtiGrid.h"
 #include "jdtiSurvey.h"
 
+#include <atomic>
 #include <string>
 
 namespace jdti::core
@@ -77,6 +78,9 @@ private:
 
   Box                  m_Box;
   std::vector<RowSums> m_Rows;
+  /** Rows take their sums from one block as they need them, since pages of their own would be slow to touch. */
+  std::shared_ptr<void> m_Memory;
+  std::atomic<double *> m_Unused;
   /** Weights count in units of the first, which keeps the sums in range. */
   double m_UnitWeight = 0;
   double m_TotalWeight = 0;

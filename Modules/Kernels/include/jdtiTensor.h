@@ -14,7 +14,7 @@ using Six = std::array<double, 6>;
 
 /** From a voxel's 6 components, or the 9 of a matrix. */
 template <typename T>
-Six
+inline Six
 SixAt(const T * voxel, const std::vector<Index> & offsets)
 {
   const auto m = [&](int c) { return static_cast<double>(voxel[offsets[c]]); };

@@ -15,8 +15,8 @@ namespace jdti::core
  */
 struct SubjectMean::RowSums
 {
-  /** The lifted tensors, then the weight in them, then the weight of the foreground. Empty for background. */
-  std::vector<double>   common;
+  /** The lifted tensors, then the weight in them, then the weight of the foreground. Null for background. */
+  double *              common = nullptr;
   std::vector<Extended> rare;
 };
 
@@ -115,7 +115,7 @@ public:
   {}
 
   void
-  Add(const Index3 & start, SubjectMean::RowSums & row, ScreenCounts & counts) const
+  Add(const Index3 & start, SubjectMean::RowSums & row, std::atomic<double *> & unused, ScreenCounts & counts) const
   {
     const Row<double> parts = m_Parts[0];
     double * const    foreground = parts[LiftedChannels];
@@ -124,8 +124,12 @@ public:
     {
       return;
     }
-    row.common.resize(static_cast<std::size_t>(SummedChannels * m_Width));
-    const Row<double> sums{ row.common.data(), m_Width };
+    if (row.common == nullptr)
+    {
+      row.common = unused.fetch_add(SummedChannels * m_Width);
+      std::fill_n(row.common, SummedChannels * m_Width, 0.0);
+    }
+    const Row<double> sums{ row.common, m_Width };
     for (Index i = span.begin; i < span.end; ++i)
     {
       const double trace = TraceAt(parts, i);
@@ -224,7 +228,7 @@ private:
   void
   Load(const SubjectMean::RowSums & row, Span run, Row<T> sums) const
   {
-    const Row<const double> common{ row.common.data() + run.begin, m_RowWidth };
+    const Row<const double> common{ row.common + run.begin, m_RowWidth };
     for (int c = 0; c < LiftedChannels; ++c)
     {
       std::copy_n(common[c], run.Size(), sums[c]);
@@ -310,6 +314,8 @@ Cohort::CheckUnits() const
 SubjectMean::SubjectMean(const Box & box)
   : m_Box(box)
   , m_Rows(static_cast<std::size_t>(box[1].Size() * box[2].Size()))
+  , m_Memory(AllocateBytes(VoxelCount(box) * BytesPerVoxel))
+  , m_Unused(static_cast<double *>(m_Memory.get()))
 {}
 
 SubjectMean::~SubjectMean() = default;
@@ -346,7 +352,7 @@ SubjectMean::Add(const TensorInput & subject, double weight, const Execution & e
     ScreenCounts   counts;
     for (Index y = m_Box[1].begin; y < m_Box[1].end; ++y)
     {
-      adder.Add({ m_Box[0].begin, y, z }, m_Rows[RowNumber(y, z)], counts);
+      adder.Add({ m_Box[0].begin, y, z }, m_Rows[RowNumber(y, z)], m_Unused, counts);
     }
     return counts;
   });
@@ -382,7 +388,7 @@ SubjectMean::Write(const VolumeView & centroids,
     {
       const Index3    start{ region[0].begin, y, region[2].begin + slice };
       const RowSums & row = m_Rows[RowNumber(y, start[2])];
-      if (row.common.empty())
+      if (row.common == nullptr)
       {
         StoreZeros(run.Size(), centroids, start);
         StoreZeros(dispersion ? run.Size() : 0, dispersion, start);

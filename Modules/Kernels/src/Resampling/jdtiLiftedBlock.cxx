@@ -191,8 +191,50 @@ struct Voxel
   }
 };
 
-/** The voxels that one sample gives weight to. */
+/** The same, with the most that any voxel has in the two last channels. */
 template <typename T>
+struct VoxelWithLargest : Voxel<T>
+{
+  // The last pack holds both, unless a pack is one number.
+  static constexpr Index First = LargestEigenvalueChannel / Pack<T>::Lanes * Pack<T>::Lanes;
+  static constexpr Index Last = SumChannels - Pack<T>::Lanes;
+  Pack<T>                low, high;
+
+  HWY_INLINE
+  VoxelWithLargest()
+    : low(0)
+    , high(0)
+  {}
+
+  HWY_INLINE void
+  Add(const T * values, Pack<T> weight)
+  {
+    Voxel<T>::Add(values, weight);
+    low = Max(low, Pack<T>::Load(values + First));
+    high = Max(high, Pack<T>::Load(values + Last));
+  }
+
+  HWY_INLINE void
+  Add(const VoxelWithLargest & other, Pack<T> weight)
+  {
+    Voxel<T>::Add(other, weight);
+    low = Max(low, other.low);
+    high = Max(high, other.high);
+  }
+
+  HWY_INLINE void
+  Store(T * values) const
+  {
+    HWY_ALIGN T found[SumChannels];
+    low.Store(found + First);
+    high.Store(found + Last);
+    Voxel<T>::Store(values);
+    std::copy_n(found + LargestEigenvalueChannel, 2, values + LargestEigenvalueChannel);
+  }
+};
+
+/** The voxels that one sample gives weight to. */
+template <typename T, typename TSum = Voxel<T>>
 class Footprint
 {
 public:
@@ -210,33 +252,11 @@ public:
     }
   }
 
-  HWY_INLINE Voxel<T>
-             Sum() const
+  HWY_INLINE TSum
+  Sum() const
   {
     const Index most = std::max({ m_Count[0], m_Count[1], m_Count[2] });
     return most <= 2 ? SumOfFew<2>() : (most <= Taps<T>::Fewest ? SumOfFew<Taps<T>::Fewest>() : SumOfMany());
-  }
-
-  /** The most that any of the voxels has in the two last channels. */
-  HWY_INLINE void
-  StoreLargest(T * sum) const
-  {
-    T eigenvalue = 0;
-    T trace = 0;
-    for (Index z = 0; z < m_Count[2]; ++z)
-    {
-      for (Index y = 0; y < m_Count[1]; ++y)
-      {
-        const T * voxel = m_Corner + z * m_Strides[2] + y * m_Strides[1];
-        for (Index x = 0; x < m_Count[0]; ++x, voxel += SumChannels)
-        {
-          eigenvalue = std::max(eigenvalue, voxel[LargestEigenvalueChannel]);
-          trace = std::max(trace, voxel[LargestTraceChannel]);
-        }
-      }
-    }
-    sum[LargestEigenvalueChannel] = eigenvalue;
-    sum[LargestTraceChannel] = trace;
   }
 
 private:
@@ -246,24 +266,29 @@ private:
     return m_Weights[axis][k * Taps<T>::Pitch];
   }
 
+  /** Of voxel k along an axis, or else of the last. */
+  HWY_INLINE Index
+  Offset(int axis, Index k) const
+  {
+    return k == 0 ? 0 : std::min(k, m_Count[axis] - 1) * m_Strides[axis];
+  }
+
   /** With no loop whose length varies: the last voxel is repeated, with no weight. */
   template <Index Count>
-  HWY_INLINE Voxel<T>
-             SumOfFew() const
+  HWY_INLINE TSum
+  SumOfFew() const
   {
-    const auto offset = [&](int axis, Index k) {
-      return k == 0 ? 0 : std::min(k, m_Count[axis] - 1) * m_Strides[axis];
-    };
-    Voxel<T> sum;
+
+    TSum sum;
     HWY_UNROLL(9)
     for (Index row = 0; row < Count * Count; ++row)
     {
-      const T * voxels = m_Corner + offset(1, row % Count) + offset(2, row / Count);
-      Voxel<T>  line;
+      const T * voxels = m_Corner + Offset(1, row % Count) + Offset(2, row / Count);
+      TSum      line;
       HWY_UNROLL(3)
       for (Index x = 0; x < Count; ++x)
       {
-        line.Add(voxels + offset(0, x), Weight(0, x));
+        line.Add(voxels + Offset(0, x), Weight(0, x));
       }
       sum.Add(line, Weight(1, row % Count) * Weight(2, row / Count));
     }
@@ -272,18 +297,18 @@ private:
 
   /** Axis by axis, so that rounding does not build up under wide weights. A Width of 0 stands for any. */
   template <Index Width>
-  HWY_INLINE Voxel<T>
-             SumOfRows() const
+  HWY_INLINE TSum
+  SumOfRows() const
   {
     const Index width = Width > 0 ? Width : m_Count[0];
-    Voxel<T>    volume;
+    TSum        volume;
     for (Index z = 0; z < m_Count[2]; ++z)
     {
-      Voxel<T> plane;
+      TSum plane;
       for (Index y = 0; y < m_Count[1]; ++y)
       {
         const T * voxels = m_Corner + z * m_Strides[2] + y * m_Strides[1];
-        Voxel<T>  line;
+        TSum      line;
         for (Index x = 0; x < width; ++x)
         {
           line.Add(voxels + x * SumChannels, Weight(0, x));
@@ -295,8 +320,8 @@ private:
     return volume;
   }
 
-  HWY_INLINE Voxel<T>
-             SumOfMany() const
+  HWY_INLINE TSum
+  SumOfMany() const
   {
     // The usual widths of the spline, whose weights then stay in registers.
     return m_Count[0] == 6 ? SumOfRows<6>() : (m_Count[0] == 7 ? SumOfRows<7>() : SumOfRows<0>());
@@ -347,14 +372,10 @@ Sum(typename LiftedBlock<T>::State & block,
   Index covered = 0;
   for (Index i = 0; i < count; ++i)
   {
-    T * const          sum = sums.linear + covered * SumChannels;
-    const T            total = taps[0].total[i] * taps[1].total[i] * taps[2].total[i];
-    const Footprint<T> nearest(block.voxels, strides, taps, i);
-    nearest.Sum().Store(sum);
-    if (sums.cubic != nullptr)
-    {
-      nearest.StoreLargest(sum);
-    }
+    T * const sum = sums.linear + covered * SumChannels;
+    const T   total = taps[0].total[i] * taps[1].total[i] * taps[2].total[i];
+    sums.cubic == nullptr ? Footprint<T>(block.voxels, strides, taps, i).Sum().Store(sum)
+                            : Footprint<T, VoxelWithLargest<T>>(block.voxels, strides, taps, i).Sum().Store(sum);
     sum[TotalWeightChannel] = total;
     sums.samples[covered] = numbers[i];
     // A shift of half a voxel gives half, however a header was rounded.

@@ -28,6 +28,7 @@ public:
                 const Turning &     turning,
                 const VolumeView &  output)
     : m_Sampling(*turning.sampling)
+    , m_Outline(resampling.outline)
     , m_Target(TensorTarget(output))
     , m_Rows(Samples::Channels + 6, VoxelCount(WholeBox(TileSizeFor(resampling.interpolation))))
     , m_Request{ input,
@@ -62,8 +63,13 @@ private:
     {
       for (Index y = reach[1].begin; y < reach[1].end; ++y)
       {
-        FetchRowAhead(view, reach, y, z);
-        if (!OccupiedSpan(view, { reach[0].begin, y, z }, reach[0].Size()).Empty())
+        if (m_Outline.empty())
+        {
+          FetchRowAhead(view, reach, y, z);
+        }
+        const Span span = m_Outline.empty() ? OccupiedSpan(view, { reach[0].begin, y, z }, reach[0].Size())
+                                            : Intersection(reach[0], m_Outline[y + m_Request.image[1].end * z]);
+        if (!span.Empty())
         {
           return true;
         }
@@ -95,6 +101,7 @@ private:
   }
 
   const Sampling &    m_Sampling;
+  const Outline &     m_Outline;
   Target              m_Target;
   RowBuffer<double>   m_Rows;
   CentroidRequest     m_Request;
