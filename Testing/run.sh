@@ -31,5 +31,7 @@ echo "Building the tests"
 Utilities/build.sh "$preset" -DJDTI_THIS_MACHINE_ONLY=$this_machine_only
 # pytest runs by itself, to show its progress and its skips.
 ctest --preset "$preset" --parallel 2 --label-exclude pytest
+# The packages are installed uncompiled, so each Python that a test starts would compile them anew.
+unset PYTHONDONTWRITEBYTECODE
 # The tests already keep every core busy, and idle threads of BLAS spin.
 OPENBLAS_NUM_THREADS=1 "$python" -m pytest Testing --numprocesses auto --maxprocesses 4 --dist worksteal "${chosen[@]}"

@@ -43,6 +43,7 @@ def over_best_gaussian(result, noisy, truth):
 
 
 @pytest.mark.parametrize("snr, tensor_bound", [(20, 0.6), (10, 0.8)])
+@pytest.mark.heavy
 def test_bundles_beat_the_best_gaussian(denoise, snr, tensor_bound):
     noisy = sim.scan(TRUTH, snr, seed=2)
     result = denoise(noisy)

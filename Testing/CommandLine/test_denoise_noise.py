@@ -240,6 +240,7 @@ def test_a_noisy_spinal_cord_is_denoised(denoise, save_scan, slices):
             assert error(result, truth[cord]) < 0.75 * error(fit[cord], truth[cord])
 
 
+@pytest.mark.heavy
 def test_threads_and_slabs_change_no_byte_with_a_scan(denoise, save_scan):
     tiled, signals = (np.tile(values, (3, 3, 2, 1)) for values in (FIT, SCAN[0]))
     expected = denoise(tiled, *save_scan(signals, *SCAN[1:]), "--threads", 1)[0]
@@ -247,6 +248,7 @@ def test_threads_and_slabs_change_no_byte_with_a_scan(denoise, save_scan):
 
 
 @pytest.mark.parametrize("width", [0, 0.38, 0.48, 0.6])
+@pytest.mark.heavy
 def test_with_the_scan_there_is_no_cliff_and_the_error_left_is_told(denoise, save_scan, width):
     """From tensors alone, the error jumps to over 0.75 between the middle two widths."""
     scan = sim.acquire(TRUTH, 20, seed=1, noise_width=width)

@@ -181,6 +181,7 @@ def test_what_cannot_be_fitted_is_named(fit, tmp_path):
     assert not (tmp_path / "t.nii").exists()
 
 
+@pytest.mark.heavy
 def test_denoising_at_once_and_any_threads_or_memory_change_no_byte(fit, run_jdti, tmp_path):
     signals, b, directions = sim.acquire(sim.tangle((40, 36, 60), seed=2), 15, seed=1)
     mask = np.uint8(np.indices(signals.shape[:3]).sum(0) > 20)

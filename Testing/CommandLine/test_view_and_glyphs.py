@@ -263,6 +263,7 @@ def test_example_draws_and_quits(programs, run_peer, phantom, tmp_path):
     assert (np.ptp(picture, axis=1) > 50).sum() > 1000
 
 
+@pytest.mark.heavy
 def test_maps_backdrops_and_colour_fa_alone_are_drawn_bright_and_upright(run_jdti, programs, tmp_path):
     if not (programs / "jdti-viewer").exists():
         pytest.skip("built without VTK")

@@ -319,9 +319,8 @@ TEST(Denoising, KeepsTheRulesOnDirtyInputWhateverTheSplit)
     Denoising         denoising{ size, { random.Uniform(1, 4), random.Uniform(1, 4), random.Uniform(1, 4) }, 2 };
     const VolumeView  whole = AllocateVolume(type, field.box, 6, Packing::Interleaved);
     denoising.noiseModel = NoiseOf(input);
-    const ScreenCounts wholeCounts = DenoiseTensors(input, denoising, whole, whole.box, { 1, {} });
+    DenoiseTensors(input, denoising, whole, whole.box, { 1, {} });
     ExpectSoundOutput(input, whole);
-
 
     const VolumeView pieces = AllocateVolume(type, field.box, 6, Packing::Planar);
     const Index      cut = random.Integer(0, size[trial / 3 % 3]);

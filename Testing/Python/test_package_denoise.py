@@ -56,6 +56,7 @@ def test_dask_finds_the_same_noise(chunks, scan):
     np.testing.assert_array_equal(lazy.compute(), jdti.denoise(FIT, mask=mask, **given), strict=True)
 
 
+@pytest.mark.heavy
 def test_dask_finds_the_same_noise_on_a_lattice_and_in_other_processes():
     large = np.tile(FIT, (3, 3, 3, 1)) * np.random.default_rng(0).uniform(1, 1.1, (66, 60, 54, 6)).astype(np.float32)
     lazy = jdti.denoise(da.from_array(large, (41, 33, 30, 6)), order="upper", floor=8e-5)

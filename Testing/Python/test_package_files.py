@@ -245,6 +245,7 @@ def test_errors_name_the_cause(cli):
         jdti.resample("fsl.nii", "fsl.nii", transforms="far.tfm")
 
 
+@pytest.mark.heavy
 def test_the_query_planning_of_dask_is_refused_by_name():
     script = "import dask.array as da, jdti; jdti.smooth(da.ones((4, 4, 4, 6)))"
     environment = {**os.environ, "DASK_ARRAY__QUERY_PLANNING": "True"}

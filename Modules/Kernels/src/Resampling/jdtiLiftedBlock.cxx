@@ -255,8 +255,16 @@ public:
   HWY_INLINE TSum
   Sum() const
   {
-    const Index most = std::max({ m_Count[0], m_Count[1], m_Count[2] });
-    return most <= 2 ? SumOfFew<2>() : (most <= Taps<T>::Fewest ? SumOfFew<Taps<T>::Fewest>() : SumOfMany());
+    // Where a voxel does not fit in registers, unrolling gains nothing and takes long to compile.
+    if constexpr (Pack<T>::Lanes == 1)
+    {
+      return SumOfRows<0>();
+    }
+    else
+    {
+      const Index most = std::max({ m_Count[0], m_Count[1], m_Count[2] });
+      return most <= 2 ? SumOfFew<2>() : (most <= Taps<T>::Fewest ? SumOfFew<Taps<T>::Fewest>() : SumOfMany());
+    }
   }
 
 private:
@@ -278,7 +286,6 @@ private:
   HWY_INLINE TSum
   SumOfFew() const
   {
-
     TSum sum;
     HWY_UNROLL(9)
     for (Index row = 0; row < Count * Count; ++row)
