@@ -28,7 +28,10 @@ Console::Note(const std::string & note) const
 void
 Console::Print(const jobs::Report & report) const
 {
-  std::for_each(report.notes.begin(), report.notes.end(), [this](const std::string & note) { Note(note); });
+  for (const std::string & note : report.notes)
+  {
+    Note(note);
+  }
   std::cout << (json ? report.found.Json(jsonIndent) : report.text) << std::flush;
   for (const core::Advice & warning : report.warnings)
   {

@@ -55,3 +55,5 @@ def test_info_of_several_files_goes_past_a_bad_one(run_jdti, tmp_path):
     done = run_jdti("info", "a.nii", "gone.nii", "b.nrrd", "--json", cwd=tmp_path, status=1)
     assert [each["size"][0] for each in json.loads(done.stdout)] == [6, 7]
     assert "gone.nii" in done.stderr and "1 of 3" in done.stderr
+    refused = run_jdti("info", "a.nii", "b.nrrd", "--frame", "auto", cwd=tmp_path, status=1)
+    assert refused.stderr.count("name it, as --frame fsl") == 2

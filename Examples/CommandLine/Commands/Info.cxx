@@ -34,6 +34,10 @@ DescribeAll(Call & call)
       Console{ call.console.quiet }.Print(report);
       records.push_back(report.found);
     }
+    catch (const core::Refusal & error)
+    {
+      std::cerr << "jdti: error: " << error.advice.Worded(core::FrontEnd::CommandLine) << '\n';
+    }
     catch (const std::runtime_error & error)
     {
       std::cerr << "jdti: error: " << error.what() << '\n';

@@ -106,8 +106,10 @@ Run(const DenoiseJob & job)
     for (const Advice & note :
          NamingFile(scan->name, [&] { return Protocol(scan->table, scan->reader->Header().components); }).notes)
     {
-      work.report.notes.insert(
-        work.report.notes.end(), note.topic == "table" ? 1 : 0, note.Worded(FrontEnd::CommandLine));
+      if (note.topic == "table")
+      {
+        work.Note(note.Worded(FrontEnd::CommandLine));
+      }
     }
   }
   Denoise(work, job, source, std::move(scan), work.CreateResult(job, source.Header()), work.Execution());

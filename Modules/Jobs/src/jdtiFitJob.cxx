@@ -120,9 +120,10 @@ Describe(Work & work, const ScanFile & scan, const Fit & fit)
   const long largest = std::lround(fit.protocol.largestB);
   work.Note(scan.name + ": " + std::to_string(fit.protocol.volumes.size()) + " of " +
             std::to_string(scan.table.bValues.size()) + " volumes fitted, up to b = " + std::to_string(largest));
-  std::for_each(fit.protocol.notes.begin(), fit.protocol.notes.end(), [&](const Advice & note) {
+  for (const Advice & note : fit.protocol.notes)
+  {
     work.Note(note.Worded(FrontEnd::CommandLine));
-  });
+  }
   work.Note(std::to_string(fitted) + " voxels fitted, " + std::to_string(incomplete) +
             " of them without samples that were not positive; " + std::to_string(failed) +
             " failed, and are background");

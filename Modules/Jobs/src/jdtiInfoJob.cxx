@@ -35,8 +35,10 @@ struct Findings
     std::string   letters;
     for (int i = 0; i < 9; ++i)
     {
-      const double entry = nearest[i % 3][i / 3];
-      letters.append(entry != 0 ? 1 : 0, "RASLPI"[i % 3 + (entry > 0 ? 0 : 3)]);
+      if (const double entry = nearest[i % 3][i / 3]; entry != 0)
+      {
+        letters += "RASLPI"[i % 3 + (entry > 0 ? 0 : 3)];
+      }
     }
     return letters;
   }

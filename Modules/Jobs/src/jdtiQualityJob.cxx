@@ -133,7 +133,10 @@ CompareWithMeans(std::vector<Quality> & subjects, const Spool & sketches)
   std::vector<Quality *> waiting;
   for (Quality & subject : subjects)
   {
-    waiting.insert(waiting.end(), SameUnit(subject.md, usualSize) ? 1 : 0, &subject);
+    if (SameUnit(subject.md, usualSize))
+    {
+      waiting.push_back(&subject);
+    }
   }
   while (!waiting.empty())
   {
@@ -164,9 +167,10 @@ std::string
 Tabulate(Work & work, const std::vector<Quality> & subjects)
 {
   std::string table = "file,doubtful";
-  std::for_each(Quality::Columns.begin(), Quality::Columns.end(), [&](const auto & column) {
+  for (const auto & column : Quality::Columns)
+  {
     table += std::string(",") + column.key;
-  });
+  }
   table += ",anatomy,warnings\n";
   std::vector<Record> rows;
   for (const Quality & subject : subjects)
@@ -200,7 +204,10 @@ Report
 Run(const QualityJob & job)
 {
   Work work(job);
-  std::for_each(job.subjects.begin(), job.subjects.end(), [&](const std::string & path) { work.Reads("IN", path); });
+  for (const std::string & path : job.subjects)
+  {
+    work.Reads("IN", path);
+  }
   if (!job.reading.mask.empty())
   {
     work.ReadsImage("--mask", job.reading.mask);

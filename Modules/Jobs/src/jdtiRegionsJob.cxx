@@ -80,8 +80,10 @@ Run(const RegionsJob & job)
 {
   Work work(job);
   // An output that would replace an input is refused before any work.
-  std::for_each(
-    job.subjects.begin(), job.subjects.end(), [&](const std::string & path) { work.ReadsImage("IN", path); });
+  for (const std::string & path : job.subjects)
+  {
+    work.ReadsImage("IN", path);
+  }
   const File * const                  output = job.output.empty() ? nullptr : &work.CreatePlain("--output", job.output);
   std::map<std::int64_t, std::string> names;
   if (!job.names.empty())

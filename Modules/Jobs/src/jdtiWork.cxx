@@ -299,7 +299,10 @@ Work::Finish()
   {
     Append(m_ReportFile->Contents(), all.Json());
   }
-  std::for_each(m_Files.begin(), m_Files.end(), [](core::PendingFile & file) { file.Commit(); });
+  for (core::PendingFile & file : m_Files)
+  {
+    file.Commit();
+  }
   // The main output is the last volume, so that whoever waits for it finds the others there.
   for (auto output = m_Outputs.rbegin(); output != m_Outputs.rend(); ++output)
   {

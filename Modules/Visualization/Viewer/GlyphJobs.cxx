@@ -85,8 +85,10 @@ LoadAlone(Work & work, const GlyphJob & job, const std::string & path, const Sub
   {
     throw FileError(path, "is all zero, so there is nothing to draw");
   }
-  std::for_each(
-    survey.center.begin(), survey.center.end(), [&](Index & sum) { sum /= std::max<Index>(survey.shown, 1); });
+  for (Index & sum : survey.center)
+  {
+    sum /= std::max<Index>(survey.shown, 1);
+  }
   return subject;
 }
 

@@ -47,7 +47,10 @@ PlainText(std::string text)
     {
       plain.pop_back();
     }
-    plain.append(c == '\0' ? 0 : 1, c);
+    if (c != '\0')
+    {
+      plain += c;
+    }
   }
   std::replace(plain.begin(), plain.end(), '\r', '\n');
   return plain;

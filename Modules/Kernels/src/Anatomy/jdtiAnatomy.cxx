@@ -65,8 +65,14 @@ Describe(const Matrix3 & permutation)
   std::string reflected;
   for (int axis = 0; axis < 3; ++axis)
   {
-    moved.append(permutation[axis][axis] == 0 ? 1 : 0, "xyz"[axis]);
-    reflected.append(permutation[0][axis] + permutation[1][axis] + permutation[2][axis] < 0 ? 1 : 0, "xyz"[axis]);
+    if (permutation[axis][axis] == 0)
+    {
+      moved += "xyz"[axis];
+    }
+    if (permutation[0][axis] + permutation[1][axis] + permutation[2][axis] < 0)
+    {
+      reflected += "xyz"[axis];
+    }
   }
   if (!moved.empty())
   {

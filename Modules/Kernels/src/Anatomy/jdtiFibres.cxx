@@ -179,7 +179,10 @@ Anatomy::Anatomy(const Grid & grid, const SliceSource & read, const Execution & 
   PositiveMedian median;
   for (const auto & slice : points)
   {
-    std::for_each(slice.begin(), slice.end(), [&median](const Point & point) { median.Add(point.trace); });
+    for (const Point & point : slice)
+    {
+      median.Add(point.trace);
+    }
   }
   const double        typical = median.Value();
   std::vector<double> anisotropies;
@@ -243,7 +246,10 @@ Anatomy::Anatomy(const Grid & grid, const SliceSource & read, const Execution & 
     m_Shares[fibre.patch] += InnerProduct(fibre.shape, fibre.shape);
     m_Perfect += InnerProduct(fibre.shape, fibre.shape);
   }
-  std::for_each(m_Shares.begin(), m_Shares.end(), [this](double & share) { share /= m_Perfect; });
+  for (double & share : m_Shares)
+  {
+    share /= m_Perfect;
+  }
 }
 
 } // namespace jdti::core

@@ -43,7 +43,10 @@ public:
       places[cellOf(probe.voxel)];
     }
     Index count = 0;
-    std::for_each(places.begin(), places.end(), [&count](auto & place) { place.second = count++; });
+    for (auto & place : places)
+    {
+      place.second = count++;
+    }
     const int along = denoising.size[0] > 1 ? 0 : (denoising.size[1] > 1 ? 1 : 2);
     std::transform(denoising.size.begin(), denoising.size.end(), m_Size.begin(), [](Index length) {
       return std::min(length, Index{ width });

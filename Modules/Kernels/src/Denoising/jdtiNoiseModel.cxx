@@ -39,7 +39,10 @@ ShareOfSquares(const std::vector<Entry> & entries)
 {
   constexpr double             firstRatio = 4, lastRatio = 8;
   std::array<double, Cube + 1> counts{};
-  std::for_each(entries.begin(), entries.end(), [&counts](const Entry & entry) { ++counts[entry.axes]; });
+  for (const Entry & entry : entries)
+  {
+    ++counts[entry.axes];
+  }
   const auto   square = std::max_element(counts.begin(), counts.begin() + Cube);
   const double ratio = *square / (counts[Cube] < FewestBlocks ? 1e-9 : counts[Cube]);
   return { square - counts.begin(), std::clamp((ratio - firstRatio) / (lastRatio - firstRatio), 0.0, 1.0) };

@@ -52,10 +52,16 @@ Widened(std::vector<Series> basis, std::vector<Series> terms, double tolerance)
 {
   const auto smaller = [](const Series & a, const Series & b) { return DotProduct(a, a) < DotProduct(b, b); };
   const auto remove = [&terms](const Series & unit) {
-    std::for_each(terms.begin(), terms.end(), [&](Series & term) { AddMultiple(term, -DotProduct(term, unit), unit); });
+    for (Series & term : terms)
+    {
+      AddMultiple(term, -DotProduct(term, unit), unit);
+    }
   };
   double least = 0;
-  std::for_each(terms.begin(), terms.end(), [&](const Series & term) { least += DotProduct(term, term); });
+  for (const Series & term : terms)
+  {
+    least += DotProduct(term, term);
+  }
   least *= tolerance * tolerance / static_cast<double>(terms.size());
   std::for_each(basis.begin(), basis.end(), remove);
   for (std::size_t added = 0; added < terms.size(); ++added)

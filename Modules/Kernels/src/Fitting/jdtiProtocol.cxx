@@ -209,9 +209,10 @@ GradientTable
 MakeGradientTable(const std::vector<Vector3> & gradients, double bValue)
 {
   double longest = 0;
-  std::for_each(gradients.begin(), gradients.end(), [&](const Vector3 & g) {
+  for (const Vector3 & g : gradients)
+  {
     longest = std::max(longest, std::hypot(g[0], g[1], g[2]));
-  });
+  }
   GradientTable table;
   for (const auto & [x, y, z] : gradients)
   {

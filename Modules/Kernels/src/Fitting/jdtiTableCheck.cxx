@@ -114,8 +114,10 @@ TableCheck::Doubt() const
   // What all voxels share, such as the scanner's drift, is no anatomy.
   const auto count = static_cast<double>(sums.pairs.size());
   Series     mean(b.size());
-  std::for_each(
-    sums.pairs.begin(), sums.pairs.end(), [&](const auto & pair) { AddMultiple(mean, 1 / count, pair[0]); });
+  for (const auto & pair : sums.pairs)
+  {
+    AddMultiple(mean, 1 / count, pair[0]);
+  }
   double explained = 0, shared = 0, residual = 0;
   for (auto [first, second] : sums.pairs)
   {

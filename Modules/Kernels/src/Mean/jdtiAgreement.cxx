@@ -99,8 +99,10 @@ Agreement::Agreement(const std::vector<double> &                weights,
       members.resize(subject.tensors.box[0].Size());
     }
     sums->Add(subject, weights[i], alone);
-    std::for_each(
-      sketch.points.begin(), sketch.points.end(), [&](const Sketch::Point & point) { ++members[point.node]; });
+    for (const Sketch::Point & point : sketch.points)
+    {
+      ++members[point.node];
+    }
   }
   const Box        box = WholeBox({ static_cast<Index>(members.size()), 1, 1 });
   const VolumeView mean = AllocateVolume(ScalarType::Float32, box, 6, Packing::Interleaved);

@@ -134,7 +134,10 @@ DisplayRange(const ConstVolumeView & map)
     for (int c = 0; c < map.Components() && count % step == 0; ++c)
     {
       const double value = map.Components() == 1 ? ValueAt(map, voxel) : std::abs(ValueAt(map, voxel, c));
-      values.insert(values.end(), value != 0 && std::isfinite(value) ? 1 : 0, value);
+      if (value != 0 && std::isfinite(value))
+      {
+        values.push_back(value);
+      }
     }
     ++count;
   });

@@ -156,7 +156,10 @@ PositiveMedian
 MedianOf(const std::vector<double> & values)
 {
   PositiveMedian median;
-  std::for_each(values.begin(), values.end(), [&median](double value) { median.Add(value); });
+  for (double value : values)
+  {
+    median.Add(value);
+  }
   return median;
 }
 

@@ -32,7 +32,10 @@ Spelt(std::string setting, const std::string & value, FrontEnd frontEnd)
   for (std::size_t i = 0; i < setting.size(); ++i)
   {
     const bool starts = i == 0 || setting[i - 1] == '-';
-    setter.append(setting[i] == '-' ? 0 : 1, static_cast<char>(setting[i] + (starts ? 'A' - 'a' : 0)));
+    if (setting[i] != '-')
+    {
+      setter += static_cast<char>(setting[i] + (starts ? 'A' - 'a' : 0));
+    }
   }
   return setter + (setting == "mask" ? "Image(" : "(") + value + ")";
 }

@@ -65,7 +65,10 @@ PositiveMedian::operator+=(const PositiveMedian & other)
     bins.resize(std::max(bins.size(), more.size()));
     std::transform(more.begin(), more.end(), bins.begin(), bins.begin(), std::plus<>());
   }
-  std::for_each(other.m_Values.begin(), other.m_Values.end(), [this](double value) { Add(value); });
+  for (double value : other.m_Values)
+  {
+    Add(value);
+  }
   return *this;
 }
 
