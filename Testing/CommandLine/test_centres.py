@@ -190,6 +190,7 @@ def test_a_wrong_call_is_named_and_writes_nothing(run_jdti, folder, arguments, s
     assert set(folder.iterdir()) == before
 
 
+@pytest.mark.heavy
 def test_the_examples_run(programs, tmp_path):
     def output(*command):
         return subprocess.run(command, capture_output=True, text=True, check=True).stdout

@@ -249,6 +249,7 @@ def test_window_follows_keys_and_mouse(programs, run_peer, phantom, tmp_path):
     np.testing.assert_allclose(np.sort(tensor), np.sort(nib.load(phantom).dataobj[voxel].ravel()), rtol=1e-5)
 
 
+@pytest.mark.heavy
 @needs_xvfb
 def test_example_draws_and_quits(programs, run_peer, phantom, tmp_path):
     with x_server(tmp_path, "-nocursor") as environment:

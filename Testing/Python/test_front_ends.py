@@ -79,10 +79,10 @@ def by_function(call):
     return " ".join(str(each.message) for each in caught)
 
 
-@pytest.mark.parametrize("with_nipype", [False, pytest.param(True, marks=pytest.mark.heavy)])
+@pytest.mark.parametrize("heavy", [False, pytest.param(True, marks=pytest.mark.heavy)])
 @pytest.mark.parametrize("make", [flawed, airy, masked, empty])
 @pytest.mark.parametrize("operation", NEEDS)
-def test_all_agree(programs, run_jdti, tmp_path, monkeypatch, operation, make, with_nipype):
+def test_all_agree(programs, run_jdti, tmp_path, monkeypatch, operation, make, heavy):
     monkeypatch.chdir(tmp_path)
     source, mask, topics = make(tmp_path)
     output, needs = source.replace("in", "out", 1), NEEDS[operation]
@@ -106,9 +106,12 @@ def test_all_agree(programs, run_jdti, tmp_path, monkeypatch, operation, make, w
         "path": lambda: by_python(str),
         "Image": lambda: by_python(jdti.load),
         "nibabel": lambda: by_python(str if source.endswith(".nrrd") else nib.load),
+    }
+    heavy_front_ends = {
+        "Nipype": by_nipype,
         "ITK": lambda: by_program(programs / "FrontEnd", operation, source, output, *([mask] if mask else [])),
     }
-    for name, run in ({"Nipype": by_nipype} if with_nipype else front_ends).items():
+    for name, run in (heavy_front_ends if heavy else front_ends).items():
         (tmp_path / output).unlink()
         said = run()
         assert {topic for topic, words in DOUBTS.items() if words in said} == topics, name
@@ -116,7 +119,7 @@ def test_all_agree(programs, run_jdti, tmp_path, monkeypatch, operation, make, w
         np.testing.assert_allclose(contents(output)[0], values, atol=2e-8, err_msg=name)
 
     # Slicer's modules write its own layout.
-    if not with_nipype:
+    if not heavy:
         run_jdti("convert", output, "expected.nrrd", "--to", "slicer")
         said = by_program(programs.parent / "slicer" / f"Jeffreys{operation.title()}", *options, source, "slicer.nrrd")
         assert {topic for topic, words in DOUBTS.items() if words in said} == topics

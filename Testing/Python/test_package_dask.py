@@ -57,7 +57,7 @@ OPERATIONS = {
 }
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.heavy) for seed in (1, 2))])
 @pytest.mark.parametrize("name", OPERATIONS)
 def test_any_chunks_give_the_same_bits(name, seed):
     random = np.random.default_rng([seed, len(name)])
