@@ -16,6 +16,10 @@ if(TARGET nanobind-static-abi3 AND CMAKE_CXX_COMPILER_ID MATCHES "Clang")
   # nanobind uses stderr, which neither libc++ nor Python's limited API declares unasked.
   target_compile_options(nanobind-static-abi3 PUBLIC "SHELL:-include cstdio")
 endif()
+if(JDTI_THIS_MACHINE_ONLY AND TARGET nanobind-static AND CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+  # Only the light tests load this build, and nanobind only passes their arguments.
+  target_compile_options(nanobind-static PRIVATE -O0)
+endif()
 if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
   # Our Eigen must not meet that of another extension, such as ITK's.
   target_link_options(jdtiPython PRIVATE "LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map" "LINKER:--as-needed")

@@ -169,6 +169,7 @@ def test_the_misfit_of_a_tensor_does_not_pass_for_noise(denoise, save_scan, shel
     assert found["noise_source"] == "from the scan" and 0.65 < found["noise"] / level < 1.2
 
 
+@pytest.mark.heavy
 def test_tables_are_read_as_users_have_them(denoise, save_scan, tmp_path):
     expected = denoise(FIT, *save_scan(*SCAN))[0]
     tables = {name: [line.split() for line in (tmp_path / name).read_text().splitlines()] for name in ("bval", "bvec")}

@@ -40,6 +40,7 @@ def assert_same(actual, expected, tolerance=2e-8):
     assert_allclose(actual.get_fdata(), expected.get_fdata(), atol=tolerance)
 
 
+@pytest.mark.heavy
 def test_every_order_of_strides_gives_the_result_of_the_nifti_twin(jdti, run_peer, through_mrtrix):
     jdti("smooth", "t.nii", "expected.nii", "--sigma", 3)
     for strides, ending in zip(STRIDES, itertools.cycle([".mif", ".mif.gz", ".mih"]), strict=False):

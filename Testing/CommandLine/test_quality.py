@@ -30,6 +30,7 @@ def study(run_jdti, tmp_path, monkeypatch):
     return [f"s{seed}.nii" for seed in range(5)]
 
 
+@pytest.mark.heavy
 def test_a_mean_names_the_subject_that_is_out_of_place(run_jdti, study, tmp_path):
     assert "warning" not in run_jdti("mean", *study, "-o", "sound.nii", "--weights", "9,1,1,0,1").stderr
     run_jdti("mean", *study, ODD, "-o", "m.nii", "--count", "n.nii", "--report", "r.json", "--max-memory", 2)

@@ -163,6 +163,7 @@ def test_what_lies_far_from_tissue_does_not_change_it_or_else_warns(run, seed):
     assert np.abs(result - expected)[:, :, :16].max() <= (0 if seed % 3 == 0 else 0.5 * before["floor"]) + 1e-6 * unit
 
 
+@pytest.mark.heavy
 def test_the_ringing_of_splines_does_not_collapse_the_floor(run):
     tensors = np.zeros((40, 40, 40, 6))
     tensors[14:26, 14:26, 14:26] = FIBRE

@@ -158,6 +158,7 @@ def test_every_core_is_used():
     assert most >= cores
 
 
+@pytest.mark.heavy
 def test_ctrl_c_stops_the_kernel():
     """The signal is sent once the kernel has begun. Work that ran to its end would have filled the whole output."""
     script = """

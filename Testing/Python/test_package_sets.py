@@ -7,13 +7,6 @@ from scipy.optimize import minimize
 from scipy.special import softmax
 from scipy.stats import entropy
 
-try:
-    from pyriemann.geometry.distance import distance_kullback_sym
-    from pyriemann.geometry.mean import mean_kullback_sym
-except ImportError:
-    from pyriemann.utils.distance import distance_kullback_sym
-    from pyriemann.utils.mean import mean_kullback_sym
-
 
 def matrices(count, size, seed=0):
     factors = np.random.default_rng(seed).normal(size=(count, size, 2 * size))
@@ -31,8 +24,12 @@ COUNTS = np.random.default_rng(2).integers(1, 50, (5, 4))
 WEIGHTS = np.array([1, 2, 0, 4, 0.5])
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize("size", [1, 3, 20])
 def test_matrices_against_pyriemann(size):
+    from pyriemann.geometry.distance import distance_kullback_sym
+    from pyriemann.geometry.mean import mean_kullback_sym
+
     members = matrices(5, size)
     for weights in None, WEIGHTS:
         expected = mean_kullback_sym(members, sample_weight=weights)
@@ -41,7 +38,10 @@ def test_matrices_against_pyriemann(size):
     np.testing.assert_allclose(jdti.matrix_divergence(members, members[0]), expected, rtol=1e-10, atol=1e-12)
 
 
+@pytest.mark.heavy
 def test_volumes_against_pyriemann():
+    from pyriemann.geometry.mean import mean_kullback_sym
+
     members = matrices(8, 3)
     expected = mean_kullback_sym(members)
     np.testing.assert_allclose(jdti.downsample(members.reshape(2, 2, 2, 3, 3), 2, floor=0)[0, 0, 0], expected, 1e-10)

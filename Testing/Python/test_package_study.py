@@ -30,7 +30,7 @@ def cli(run_jdti, tmp_path, monkeypatch):
     return run_jdti
 
 
-@pytest.mark.parametrize("denoise", [False, True])
+@pytest.mark.parametrize("denoise", [False, pytest.param(True, marks=pytest.mark.heavy)])
 def test_every_kind_of_scan_gives_the_commands_fit(cli, tmp_path, denoise):
     cli("fit", "dwi.nii", "cli.nii", *["--denoise"] * denoise)
     for scan in "dwi.nii", jdti.load("dwi.nii"), nib.load("dwi.nii"):
