@@ -29,7 +29,7 @@ endif()
 if(JDTI_BUILD_TESTS AND "IO" IN_LIST JDTI_LAYERS)
   # It leaves out the programs that only heavy tests run.
   add_custom_target(light-tests)
-  add_dependencies(light-tests programs quickstart jdtiPythonStub)
+  add_dependencies(light-tests programs quickstart)
 endif()
 
 # One GoogleTest program for a layer, from the sources of the current folder.

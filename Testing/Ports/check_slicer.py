@@ -166,7 +166,7 @@ def test_a_reference_gives_its_grid(session, scan, run_jdti, data, tmp_path, kin
     [
         ("JeffreysSmooth", {"sigma": -1}, '"Sigma (mm)"'),
         ("JeffreysDenoise", {"floor": "low"}, '"Eigenvalue floor"'),
-        ("JeffreysDownsample", {"factor": "2,2"}, '"Factor": give one number, or three'),
+        ("JeffreysDownsample", {"factor": "2,2"}, "\"Factor\" is '2,2'; give one value, or three"),
         ("JeffreysResample", {"spacing": "0"}, '"Spacing (mm)"'),
     ],
 )

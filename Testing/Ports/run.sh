@@ -69,7 +69,8 @@ if [[ $port == windows ]]; then
   # Otherwise Wine starts its services anew for each program, and they keep the pipes of a test open.
   mkdir -p "$WINEPREFIX"
   wineserver --persistent
-  trap 'wineserver --kill' EXIT
+  # Wine's folder links to /, and the build of a source distribution would follow that.
+  trap 'wineserver --kill; rm -rf "$WINEPREFIX"' EXIT
   wineboot >/dev/null 2>&1
 fi
 ctest --test-dir "$build" --output-on-failure --label-exclude pytest
