@@ -28,7 +28,7 @@ check() {
   test -s "$1/share/man/man1/jdti.1" && test -s "$1/share/bash-completion/completions/jdti"
 
   "${pip[@]}" install --quiet antspyx dipy matplotlib pytest
-  JDTI_TEST_INSTALLED=1 JDTI_TEST_STRICT=1 "$1/bin/python" -m pytest -q -p no:cacheprovider \
+  JDTI_TEST_INSTALLED=1 JDTI_TEST_STRICT=1 "$1/bin/python" -m pytest -q --heavy -p no:cacheprovider \
     "$root/Testing/Python/test_package_two_scans.py"
 }
 
