@@ -18,7 +18,7 @@ unset PYTHONPATH
 check() {
   "$python" -m venv "$1"
   local pip=("$1/bin/python" -m pip --disable-pip-version-check)
-  "${pip[@]}" install --quiet "jeffreys-dti @ $2"
+  "${pip[@]}" install --quiet "$2"
   echo "$1: installed $("${pip[@]}" list --format freeze | xargs)"
   "$1/bin/jdti" phantom "$1.nii.gz" --size 24 --quiet
   "$1/bin/python" -m jdti smooth "$1.nii.gz" "$1.mif"
