@@ -29,23 +29,30 @@ endif()
 if(JDTI_BUILD_TESTS AND "IO" IN_LIST JDTI_LAYERS)
   # It leaves out the programs that only heavy tests run.
   add_custom_target(light-tests)
-  add_dependencies(light-tests programs quickstart)
+  add_dependencies(light-tests quickstart)
 endif()
 
-# One GoogleTest program for a layer, from the sources of the current folder.
+# jdti_add_tests(<layer> [HEAVY]): one GoogleTest program, from the sources of the current folder.
 function(jdti_add_tests layer)
+  set(groups JeffreysDTI-all)
+  set(labels JeffreysDTI)
+  if("HEAVY" IN_LIST ARGN)
+    list(APPEND labels heavy)
+  else()
+    list(APPEND groups light-tests)
+  endif()
   jdti_add_program(${layer}Tests)
   # The code under test is in the libraries; optimising the tests only slows the build.
   jdti_add_unit(${layer}Tests ${layer}Tests OPTIMIZE g *.cxx)
   target_link_libraries(${layer}Tests PRIVATE JeffreysDTI::${layer} jdtiTestSupport ${googletest})
-  foreach(group IN ITEMS JeffreysDTI-all light-tests)
+  foreach(group IN LISTS groups)
     if(TARGET ${group})
       add_dependencies(${group} ${layer}Tests)
     endif()
   endforeach()
   add_test(NAME JeffreysDTI${layer} COMMAND ${layer}Tests)
   # glibc then fills new memory, so that a voxel left unwritten does not pass for background.
-  set_tests_properties(JeffreysDTI${layer} PROPERTIES ENVIRONMENT MALLOC_PERTURB_=190 LABELS JeffreysDTI)
+  set_tests_properties(JeffreysDTI${layer} PROPERTIES ENVIRONMENT MALLOC_PERTURB_=190 LABELS "${labels}")
 endfunction()
 
 foreach(layer IN LISTS JDTI_LAYERS)

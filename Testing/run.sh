@@ -5,11 +5,11 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-preset="test" level="all" this_machine_only=OFF target=all
+preset="test" level="all" this_machine_only=OFF target=all left_out=pytest
 chosen=(--heavy)
 export JDTI_BUILD_DIR=$PWD/build
 case $#${1:-} in
-0) level="test" this_machine_only=ON target=light-tests chosen=() ;;
+0) level="test" this_machine_only=ON target=light-tests left_out='pytest|heavy' chosen=() ;;
 1--all) ;;
 1--sanitize | 1--sanitize-threads)
   preset=${1#--}
@@ -30,7 +30,7 @@ Utilities/bootstrap.sh "$level"
 echo "Building the tests"
 Utilities/build.sh "$preset" -DJDTI_THIS_MACHINE_ONLY=$this_machine_only $target
 # pytest runs by itself, to show its progress and its skips.
-ctest --preset "$preset" --parallel 2 --label-exclude pytest
+ctest --preset "$preset" --parallel 2 --label-exclude "$left_out"
 # The packages are installed uncompiled, so each Python that a test starts would compile them anew.
 unset PYTHONDONTWRITEBYTECODE
 # The tests already keep every core busy, and idle threads of BLAS spin.

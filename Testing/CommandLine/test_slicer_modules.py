@@ -8,6 +8,8 @@ import nrrd
 import numpy as np
 import pytest
 
+pytestmark = pytest.mark.heavy
+
 # For each module: its command, and a setting away from every default.
 CALLS = {
     "JeffreysSmooth": "smooth --sigma 3 --center log-euclidean --floor 2e-4",

@@ -102,6 +102,14 @@ def test_all_agree(programs, run_jdti, tmp_path, monkeypatch, operation, make, h
         inputs = {"in_file": source, "out_file": output, **needs, **({"mask_file": mask} if mask else {})}
         return by_function(getattr(jdti.nipype, operation.title())(**inputs).run)
 
+    # Slicer's modules write its own layout.
+    if heavy:
+        run_jdti("convert", output, "expected.nrrd", "--to", "slicer")
+        said = by_program(programs.parent / "slicer" / f"Jeffreys{operation.title()}", *options, source, "slicer.nrrd")
+        assert {topic for topic, words in DOUBTS.items() if words in said} == topics
+        assert contents("slicer.nrrd")[1] == contents("expected.nrrd")[1]
+        np.testing.assert_allclose(contents("slicer.nrrd")[0], contents("expected.nrrd")[0], atol=2e-8)
+
     front_ends = {
         "path": lambda: by_python(str),
         "Image": lambda: by_python(jdti.load),
@@ -117,11 +125,3 @@ def test_all_agree(programs, run_jdti, tmp_path, monkeypatch, operation, make, h
         assert {topic for topic, words in DOUBTS.items() if words in said} == topics, name
         assert contents(output)[1] == header, name
         np.testing.assert_allclose(contents(output)[0], values, atol=2e-8, err_msg=name)
-
-    # Slicer's modules write its own layout.
-    if not heavy:
-        run_jdti("convert", output, "expected.nrrd", "--to", "slicer")
-        said = by_program(programs.parent / "slicer" / f"Jeffreys{operation.title()}", *options, source, "slicer.nrrd")
-        assert {topic for topic, words in DOUBTS.items() if words in said} == topics
-        assert contents("slicer.nrrd")[1] == contents("expected.nrrd")[1]
-        np.testing.assert_allclose(contents("slicer.nrrd")[0], contents("expected.nrrd")[0], atol=2e-8)
