@@ -7,41 +7,31 @@ namespace jdti::cli
 {
 
 // Each is defined in Commands/.
-Command
-Fit();
-Command
-Smooth();
-Command
-Downsample();
-Command
-Denoise();
-Command
-Resample();
-Command
-Mean();
-Command
-Convert();
-Command
-Assemble();
-Command
-Metrics();
-Command
-Compare();
-Command
-Info();
-Command
-Regions();
-Command
-Quality();
-Command
-Phantom();
+std::vector<Command>
+FilteringCommands();
+std::vector<Command>
+MeasuringCommands();
+std::vector<Command>
+ConvertingCommands();
 
 /** All that need no viewer. */
 inline std::vector<Command>
 FileCommands()
 {
-  return { Fit(),      Smooth(),  Downsample(), Denoise(), Resample(), Mean(),    Convert(),
-           Assemble(), Metrics(), Regions(),    Compare(), Info(),     Quality(), Phantom() };
+  std::vector<Command> all;
+  for (const auto & group : { FilteringCommands(), MeasuringCommands(), ConvertingCommands() })
+  {
+    all.insert(all.end(), group.begin(), group.end());
+  }
+  return all;
+}
+
+inline Command
+CommandNamed(const std::string & name)
+{
+  const std::vector<Command> all = FileCommands();
+  return all.at(std::find_if(all.begin(), all.end(), [&](const Command & each) { return each.name == name; }) -
+                all.begin());
 }
 
 } // namespace jdti::cli

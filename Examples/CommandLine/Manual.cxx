@@ -13,16 +13,7 @@ namespace
 {
 
 using core::Joined;
-
-std::string
-Replaced(std::string text, const std::string & old, const std::string & by)
-{
-  for (std::size_t at = 0; (at = text.find(old, at)) != std::string::npos; at += by.size())
-  {
-    text.replace(at, old.size(), by);
-  }
-  return text;
-}
+using core::Replaced;
 
 std::string
 Spelling(const Entry & entry)
@@ -99,7 +90,7 @@ Typeset(const std::vector<Page> & pages, const Style & style)
     if (example < page.footer.size())
     {
       const std::size_t start = page.footer.find(": ", example) + 2;
-      text += style.code(Replaced(page.footer.substr(start), "\n" + std::string(start - example, ' '), "\n"));
+      text += style.code(Replaced(page.footer.substr(start), { { "\n" + std::string(start - example, ' '), "\n" } }));
     }
   }
   return text + style.heading("Shared options") + style.table(shared);
@@ -108,7 +99,7 @@ Typeset(const std::vector<Page> & pages, const Style & style)
 std::string
 Roff(const std::string & text)
 {
-  return "\\&" + Replaced(Replaced(Replaced(text, "\\", "\\e"), "-", "\\-"), "\n", "\n\\&") + "\n";
+  return "\\&" + Replaced(text, { { "\\", "\\e" }, { "-", "\\-" }, { "\n", "\n\\&" } }) + "\n";
 }
 
 std::string
@@ -117,7 +108,7 @@ RoffTable(const std::vector<Entry> & entries)
   std::string text;
   for (const Entry & entry : entries)
   {
-    text += ".TP\n.B " + Roff(Replaced(Spelling(entry), "|", " | ")) + Roff(entry.help);
+    text += ".TP\n.B " + Roff(Replaced(Spelling(entry), { { "|", " | " } })) + Roff(entry.help);
   }
   return text;
 }
@@ -128,8 +119,8 @@ MarkdownTable(const std::vector<Entry> & entries)
   std::string text = "\n| Argument | Meaning |\n|---|---|\n";
   for (const Entry & entry : entries)
   {
-    text += "| `" + Replaced(Spelling(entry), "|", "\\|") + "` | " +
-            Replaced(Replaced(entry.help, "|", "\\|"), "\n", "<br>") + " |\n";
+    text += "| `" + Replaced(Spelling(entry), { { "|", "\\|" } }) + "` | " +
+            Replaced(entry.help, { { "|", "\\|" }, { "\n", "<br>" } }) + " |\n";
   }
   return text;
 }
@@ -152,7 +143,9 @@ std::string
 MarkdownReference(const std::vector<Page> & pages)
 {
   const Style markdown{ [](const std::string & text) { return "\n## " + text + "\n"; },
-                        [](const std::string & text) { return "\n" + Replaced(text, "*", "\\*") + "\n"; },
+                        [](const std::string & text) {
+                          return "\n" + Replaced(text, { { "*", "\\*" } }) + "\n";
+                        },
                         [](const std::string & text) { return "\n```text\n" + text + "\n```\n"; },
                         MarkdownTable };
   return "# Commands\n\n`jdti manual --markdown` writes this page from the commands' own help.\n" +

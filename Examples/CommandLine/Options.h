@@ -2,8 +2,7 @@
 #define Options_h
 
 #include "Command.h"
-#include "jdtiNeighborhoodJobs.h"
-#include "jdtiDenoiseJob.h"
+#include "jdtiFilterJobs.h"
 #include "jdtiFileJobs.h"
 
 namespace jdti::cli

@@ -23,5 +23,5 @@ main(int argc, char ** argv)
     { "noise", "Noise level", "The tensors' overall relative error, such as 0.08. 0 finds it from the data." },
     { 0, 100, 0.005 },
     "0");
-  return panel.Run(argc, argv, cli::Denoise());
+  return panel.Run(argc, argv, "denoise");
 }

@@ -20,5 +20,5 @@ main(int argc, char ** argv)
                 "0");
   panel.Advanced();
   panel.Center();
-  return panel.Run(argc, argv, cli::Downsample());
+  return panel.Run(argc, argv, "downsample");
 }

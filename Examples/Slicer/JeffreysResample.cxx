@@ -1,5 +1,5 @@
 #include "Panel.h"
-#include "jdtiResampleJob.h"
+#include "jdtiFilterJobs.h"
 
 int
 main(int argc, char ** argv)
@@ -34,7 +34,7 @@ main(int argc, char ** argv)
                core::AllNames<Reorientation>());
   panel.Switch(
     { "no-antialias", "No antialiasing", "Keeps plain weights where the output is coarser than the input." });
-  return panel.Run(argc, argv, cli::Resample(), [](slicer::Panel::Settings & settings) {
+  return panel.Run(argc, argv, "resample", [](slicer::Panel::Settings & settings) {
     if (settings.count("like") + settings.count("spacing") == 2)
     {
       throw jobs::WrongCall("give --like or --spacing, but not both");

@@ -13,5 +13,5 @@ main(int argc, char ** argv)
     { "sigma", "Sigma (mm)", "The width of the Gaussian. About one voxel is usual." }, { 0, 20, 0.01 }, "2");
   panel.Advanced();
   panel.Center();
-  return panel.Run(argc, argv, cli::Smooth());
+  return panel.Run(argc, argv, "smooth");
 }

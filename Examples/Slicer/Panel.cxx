@@ -14,18 +14,8 @@ namespace jdti::slicer
 namespace
 {
 
+using core::Escaped;
 using jobs::WrongCall;
-
-std::string
-Escaped(const std::string & text)
-{
-  std::string escaped;
-  for (const char c : text)
-  {
-    escaped += c == '&' ? "&amp;" : (c == '<' ? "&lt;" : std::string(1, c));
-  }
-  return escaped;
-}
 
 std::string
 Tagged(const std::string & tag, const std::string & text)
@@ -45,9 +35,7 @@ Constraints(Slider slider)
 std::string
 FlagOf(const Wording & wording)
 {
-  std::string flag = wording.name;
-  std::replace(flag.begin(), flag.end(), '-', '_');
-  return flag;
+  return core::Replaced(wording.name, { { "-", "_" } });
 }
 
 /** Slicer searches all the output so far at each report, so there is at most one for each percent. */
@@ -272,7 +260,7 @@ Panel::Advised(const core::Advice & advice) const
 }
 
 int
-Panel::Run(int argc, char ** argv, const cli::Command & command, const std::function<void(Settings &)> & adjust)
+Panel::Run(int argc, char ** argv, const std::string & command, const std::function<void(Settings &)> & adjust)
 {
   core::ClaimProcess("Error: ");
   const std::vector<std::string> arguments = core::ProgramArguments(argc, argv);
@@ -302,7 +290,7 @@ Panel::Run(int argc, char ** argv, const cli::Command & command, const std::func
     }
     // Slicer cancels by killing the process, and an output has no name until it is whole.
     const auto         progress = ProgressToSlicer();
-    const jobs::Report report = cli::RunCommand(command, call, [&](jobs::Job & job) {
+    const jobs::Report report = cli::RunCommand(cli::CommandNamed(command), call, [&](jobs::Job & job) {
       // Slicer drops a measurement frame when it saves tensors, so the output must need none.
       static_cast<jobs::FilterJob &>(job).convention = FileConvention::Slicer;
       job.progress = progress;
@@ -315,7 +303,7 @@ Panel::Run(int argc, char ** argv, const cli::Command & command, const std::func
     for (const std::string & note : report.notes)
     {
       // Slicer searches this stream for tags.
-      std::cout << Escaped(Reworded(note)) << '\n';
+      std::cout << core::Replaced(Reworded(note), { { "<", "&lt;" } }) << '\n';
     }
     // Slicer draws attention only to standard error.
     for (const core::Advice & warning : report.warnings)

@@ -59,7 +59,7 @@ public:
   /** Prints the XML or runs the command, as the arguments ask, and returns the exit status. `adjust` may change the
    * settings, among which are "input" and "output". */
   int
-  Run(int argc, char ** argv, const cli::Command & command, const std::function<void(Settings &)> & adjust = {});
+  Run(int argc, char ** argv, const std::string & command, const std::function<void(Settings &)> & adjust = {});
 
 private:
   struct Parameter

@@ -2,7 +2,7 @@
 
 #include "jdtiCopyVolume.h"
 #include "jdtiFrame.h"
-#include "jdtiPhantom.h"
+#include "WholePhantom.h"
 #include "jdtiVolumeFile.h"
 
 #include <cmath>

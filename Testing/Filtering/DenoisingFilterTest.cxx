@@ -1,6 +1,6 @@
 #include "TensorImages.h"
 #include "itkJeffreysDenoisingImageFilter.h"
-#include "jdtiPhantom.h"
+#include "WholePhantom.h"
 
 #include <gtest/gtest.h>
 

@@ -1,7 +1,7 @@
 #include "ReferenceCentroid.h"
 #include "jdtiDenoising.h"
 #include "jdtiNeighborhoodCenters.h"
-#include "jdtiPhantom.h"
+#include "WholePhantom.h"
 
 #include <gtest/gtest.h>
 

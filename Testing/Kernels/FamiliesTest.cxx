@@ -348,7 +348,7 @@ TEST(ProbabilityCenters, CountWhatTheyRepairAndRefuseWhatTheyCannotUse)
   const auto       run = [&](const ProbabilityInput & input, Center center = Center::Jeffreys) {
     return ProbabilityCenters(input, BoxNeighborhood(size, { 1, 0, 0 }), output, output.box, {}, center);
   };
-  const ProbabilityCounts counts = run({ maps, {} });
+  const ScreenCounts counts = run({ maps, {} });
   EXPECT_EQ(counts.raised, 2);
   EXPECT_EQ(counts.improper, 2);
   EXPECT_EQ(counts.nonFinite, 1);

@@ -6,13 +6,14 @@ import numbers
 import os
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import _core
 
+Given = TypeVar("Given")
 Array = NDArray[Any]
 Path = str | os.PathLike[str]
 Order = Literal["upper", "lower", "diagonal", "vtk"]

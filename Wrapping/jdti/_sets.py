@@ -60,7 +60,7 @@ def normal_center(
     if members[0].shape != members[1].shape[:2]:
         raise ValueError(f"means of shape {members[0].shape} do not fit covariances of shape {members[1].shape}")
     mean, covariance = _core.normal_center(
-        members, _options.weights(weights, len(members[0])), *_method(center, tolerance, rounds)
+        members, _options.weights(weights, len(members[0])), _method(center, tolerance, rounds)
     )
     return Normal(np.array(mean), np.reshape(covariance, members[1].shape[1:]))
 
@@ -86,7 +86,7 @@ def categorical_center(
     """
     members = _members("probabilities", probabilities, 1)
     shares = _options.weights(weights, len(members))
-    return np.array(_core.categorical_center(members, shares, *_method(center, tolerance, rounds)))
+    return np.array(_core.categorical_center(members, shares, _method(center, tolerance, rounds)))
 
 
 def matrix_divergence(a: ArrayLike, b: ArrayLike) -> Any:

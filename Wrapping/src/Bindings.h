@@ -188,7 +188,6 @@ BindSurveys(nb::module_ & module);
 void
 BindDenoise(nb::module_ & module);
 
-
 } // namespace jdti::python
 
 #endif

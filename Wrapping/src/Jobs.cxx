@@ -40,20 +40,16 @@ RunJob(const std::string &                              name,
        const std::vector<std::pair<Text, HeldVolume>> & held,
        const Keepers &                                  kept)
 {
-  std::vector<cli::Command> commands = cli::FileCommands();
-  commands.push_back(FloorCommand());
-  const auto command =
-    std::find_if(commands.begin(), commands.end(), [&](const auto & each) { return each.name == name; });
+  const cli::Command command = name == "floor" ? FloorCommand() : cli::CommandNamed(name);
   const jobs::Report report = Released(0, [&](const Execution & run) {
-    return cli::RunCommand(
-      commands.at(command - commands.begin()), { words.begin(), words.end() }, [&](jobs::Job & job) {
-        job.progress = run.progress;
-        job.kept = kept;
-        for (const auto & [key, volume] : held)
-        {
-          job.held[key] = std::make_shared<HeldVolume>(volume);
-        }
-      });
+    return cli::RunCommand(command, { words.begin(), words.end() }, [&](jobs::Job & job) {
+      job.progress = run.progress;
+      job.kept = kept;
+      for (const auto & [key, volume] : held)
+      {
+        job.held[key] = std::make_shared<HeldVolume>(volume);
+      }
+    });
   });
   return std::tuple(report.found.Json(), report.whole.Json(), AllWorded(report.warnings));
 }

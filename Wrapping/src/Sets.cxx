@@ -14,16 +14,13 @@ using Vectors = nb::ndarray<const double, nb::ndim<2>, nb::device::cpu>;
 using Matrices = nb::ndarray<const double, nb::ndim<3>, nb::device::cpu>;
 using Normals = std::pair<Vectors, Matrices>;
 using Numbers = std::vector<double>;
+/** The centre, and the tolerance and the rounds at which to stop. */
+using Method = std::tuple<std::string, std::optional<double>, std::optional<unsigned>>;
 
 Eigen::VectorXd
 VectorAt(const Vectors & set, std::size_t member)
 {
-  Eigen::VectorXd vector(set.shape(1));
-  for (Eigen::Index i = 0; i < vector.size(); ++i)
-  {
-    vector[i] = set(member, i);
-  }
-  return vector;
+  return Eigen::VectorXd::NullaryExpr(set.shape(1), [&](Eigen::Index i) { return set(member, i); });
 }
 
 Categorical
@@ -35,12 +32,8 @@ MemberAt(const Vectors & set, std::size_t member)
 Eigen::MatrixXd
 MemberAt(const Matrices & set, std::size_t member)
 {
-  Eigen::MatrixXd matrix(set.shape(1), set.shape(2));
-  for (Eigen::Index i = 0; i < matrix.size(); ++i)
-  {
-    matrix.data()[i] = set(member, i % matrix.rows(), i / matrix.rows());
-  }
-  return matrix;
+  return Eigen::MatrixXd::NullaryExpr(
+    set.shape(1), set.shape(2), [&](Eigen::Index i, Eigen::Index j) { return set(member, i, j); });
 }
 
 Normal
@@ -84,8 +77,9 @@ Flat(const TDense & values)
 }
 
 Stopping
-StoppingOf(std::optional<double> tolerance, std::optional<unsigned> rounds)
+StoppingOf(const Method & method)
 {
+  const auto & [center, tolerance, rounds] = method;
   if (tolerance)
   {
     return rounds ? Stopping::AtTolerance(*tolerance, *rounds) : Stopping::AtTolerance(*tolerance);
@@ -94,8 +88,10 @@ StoppingOf(std::optional<double> tolerance, std::optional<unsigned> rounds)
 }
 
 Normal
-CenterOfNormals(const std::vector<Normal> & set, const Numbers & weights, Center center, const Stopping & stopping)
+CenterOfNormals(const std::vector<Normal> & set, const Numbers & weights, const Method & method)
 {
+  const Center   center = CenterFromName(std::get<0>(method));
+  const Stopping stopping = StoppingOf(method);
   core::CheckNormalCenter(center);
   switch (center)
   {
@@ -111,11 +107,10 @@ CenterOfNormals(const std::vector<Normal> & set, const Numbers & weights, Center
 }
 
 Categorical
-CenterOfCategoricals(const std::vector<Categorical> & set,
-                     const Numbers &                  weights,
-                     Center                           center,
-                     const Stopping &                 stopping)
+CenterOfCategoricals(const std::vector<Categorical> & set, const Numbers & weights, const Method & method)
 {
+  const Center   center = CenterFromName(std::get<0>(method));
+  const Stopping stopping = StoppingOf(method);
   core::CheckProbabilityCenter(center);
   if (center == Center::JeffreysFisherRao)
   {
@@ -155,8 +150,7 @@ Divergences(const TSet & a, const TSet & b, const nb::ndarray<double, nb::ndim<1
 void
 BindSets(nb::module_ & module)
 {
-  using Rounds = std::optional<unsigned>;
-  using Tolerance = std::optional<double>;
+
   const auto released = nb::call_guard<nb::gil_scoped_release>();
 
   module.attr("CENTERS") = CenterNames();
@@ -167,28 +161,18 @@ BindSets(nb::module_ & module)
     released);
   module.def(
     "normal_center",
-    [](const Normals & set, const Numbers & weights, const std::string & center, Tolerance tolerance, Rounds rounds) {
-      const Normal found =
-        CenterOfNormals(MembersOf(set), weights, CenterFromName(center), StoppingOf(tolerance, rounds));
+    [](const Normals & set, const Numbers & weights, const Method & method) {
+      const Normal found = CenterOfNormals(MembersOf(set), weights, method);
       return std::pair(Flat(found.mean), Flat(found.covariance));
     },
-    nb::arg(),
-    nb::arg(),
-    nb::arg(),
-    nb::arg().none(),
-    nb::arg().none(),
+
     released);
   module.def(
     "categorical_center",
-    [](const Vectors & set, const Numbers & weights, const std::string & center, Tolerance tolerance, Rounds rounds) {
-      return Flat(CenterOfCategoricals(MembersOf(set), weights, CenterFromName(center), StoppingOf(tolerance, rounds))
-                    .probabilities);
+    [](const Vectors & set, const Numbers & weights, const Method & method) {
+      return Flat(CenterOfCategoricals(MembersOf(set), weights, method).probabilities);
     },
-    nb::arg(),
-    nb::arg(),
-    nb::arg(),
-    nb::arg().none(),
-    nb::arg().none(),
+
     released);
   module.def("matrix_divergences", &Divergences<Matrices>);
   module.def("normal_divergences", &Divergences<Normals>);

@@ -125,6 +125,7 @@ BindKernels(nb::module_ & module)
     .def_ro("raised", &ScreenCounts::raised)
     .def_ro("weightless", &ScreenCounts::weightless)
     .def_ro("wild", &ScreenCounts::wild)
+    .def_ro("improper", &ScreenCounts::improper)
     .def_ro("unconverged", &ScreenCounts::unconverged);
 
   module.def("unconverged", [](const std::string & center, std::int64_t voxels, bool normals) {
@@ -160,11 +161,10 @@ BindKernels(nb::module_ & module)
              });
   module.def(
     "probability_centers", [](Input input, Weights weights, const Target & output, Name center, unsigned threads) {
-      const ProbabilityCounts counts = Released(threads, [&](const Execution & run) {
+      return Released(threads, [&](const Execution & run) {
         return ProbabilityCenters(
           { input.tensors, input.mask, input.limits.floor }, weights, output, output.box, run, CenterFromName(center));
       });
-      return std::pair<ScreenCounts, std::int64_t>(counts, counts.improper);
     });
 
   nb::dict measures;
@@ -183,7 +183,6 @@ BindKernels(nb::module_ & module)
     return Released(
       threads, [&](const Execution & run) { return ComputeMeasures(input, Identity3, maps, input.tensors.box, run); });
   });
-
 
   nb::class_<SubjectMean>(module, "SubjectMean")
     .def("__init__", [](SubjectMean * self, const Target & output) { new (self) SubjectMean(output.box); })

@@ -4,6 +4,7 @@
 #include "itkImageToImageFilter.h"
 #include "jdtiImageFrame.h"
 #include "jdtiImageMask.h"
+#include "jdtiRunTiles.h"
 #include "jdtiSurvey.h"
 #include "jdtiUntouchedBuffer.h"
 
@@ -86,7 +87,11 @@ public:
   }
 
 protected:
-  JeffreysImageFilterBase();
+  JeffreysImageFilterBase()
+  {
+    this->AddOptionalInputName("MaskImage");
+    this->DynamicMultiThreadingOn();
+  }
   ~JeffreysImageFilterBase() override = default;
 
   /** The input voxels that some output voxels need. */
@@ -109,7 +114,16 @@ protected:
 
   /** Returns the limits to apply, and warns of doubts. Only with a given floor may the input be a part. */
   virtual jdti::core::Limits
-  Survey(const jdti::core::TensorInput & input, std::optional<double> given) const;
+  Survey(const jdti::core::TensorInput & input, std::optional<double> given) const
+  {
+    using namespace jdti::core;
+    const Tissue tissue(this->SeesWholeInput() ? TensorSample(input) : TensorSample());
+    for (const Advice & doubt : tissue.Doubts(tissue.LimitsFor(given), static_cast<bool>(input.mask)))
+    {
+      Warn(*this, doubt);
+    }
+    return tissue.LimitsFor(given);
+  }
 
   bool
   SeesWholeInput() const
@@ -134,26 +148,122 @@ protected:
 
   /** Whether a setting or any input is newer than that. */
   bool
-  ChangedSince(const TimeStamp & time);
+  ChangedSince(const TimeStamp & time)
+  {
+    const auto changed = [&time](const DataObject * data) {
+      return data != nullptr && std::max(data->GetMTime(), data->GetUpdateMTime()) > time.GetMTime();
+    };
+    const auto inputs = this->GetInputs();
+    return this->GetMTime() > time.GetMTime() || std::any_of(inputs.begin(), inputs.end(), changed);
+  }
 
   /** For a kernel that runs before the tiles: the filter's threads, and abort. */
   jdti::core::Execution
-  KernelExecution() const;
+  KernelExecution() const
+  {
+    return { jdti::core::ThreadCountOf(*this), [this](double) { jdti::core::CheckAbort(*this); } };
+  }
 
   void
-  VerifyPreconditions() const override;
+  VerifyPreconditions() const override
+  {
+    Superclass::VerifyPreconditions();
+    if (!m_AutomaticFloor && !(m_Floor >= 0 && std::isfinite(m_Floor)))
+    {
+      itkExceptionMacro(<< "Floor is " << m_Floor << "; it must be finite and not negative");
+    }
+  }
+
   void
-  VerifyInputInformation() const override;
+  VerifyInputInformation() const override
+  {
+    for (const auto & name : this->GetInputNames())
+    {
+      const auto * image = dynamic_cast<const ImageBase<ImageDimension> *>(this->ProcessObject::GetInput(name));
+      jdti::core::RequireSameGrid(*this, *this->GetInput(), image, name);
+    }
+  }
+
   void
-  GenerateOutputInformation() override;
+  GenerateOutputInformation() override
+  {
+    using namespace jdti::core;
+    Superclass::GenerateOutputInformation();
+    SetFrameOf(*this->GetOutput(), FrameOf(this->GetInput()), ComponentsToRAS(*this->GetInput()));
+  }
+
   void
-  GenerateInputRequestedRegion() override;
+  GenerateInputRequestedRegion() override
+  {
+    const TImage &  output = *this->GetOutput();
+    jdti::core::Box needed = jdti::core::WholeBox(jdti::core::GridOf(*this->GetInput()).size);
+    if (!this->NeedsWholeInput())
+    {
+      needed = this->Reach(jdti::core::BoxOf(output.GetRequestedRegion(), output));
+    }
+    for (const auto & input : this->GetInputs())
+    {
+      if (auto * image = dynamic_cast<ImageBase<ImageDimension> *>(input.GetPointer()))
+      {
+        image->SetRequestedRegion(jdti::core::RegionOf(needed, *image));
+      }
+    }
+    jdti::core::RequestMask(this->GetMaskImage(), jdti::core::GridOf(*this->GetInput()), needed);
+  }
+
   void
-  GenerateData() override;
+  GenerateData() override
+  {
+    using namespace jdti::core;
+    TImage & output = *this->GetOutput();
+    ReserveUntouched(output);
+    this->AllocateOutputs();
+
+    m_Counts = {};
+    // The pieces of a streamed update share one survey.
+    const bool fresh = this->ChangedSince(m_FloorTime);
+    m_Input = { ViewOf(*this->GetInput()), MaskOfFilter(*this, fresh) };
+    WithITKErrors(*this, [&] {
+      if (fresh)
+      {
+        m_Limits = this->Survey(m_Input, m_AutomaticFloor ? std::nullopt : std::optional(m_Floor));
+        m_FloorTime.Modified();
+      }
+      m_Input.limits = m_Limits;
+      this->BeforeThreadedGenerateData();
+      RunTiles(*this,
+               this->Tiles(BoxOf(output.GetRequestedRegion(), output), ThreadCountOf(*this)),
+               [&](const Box & tile) { this->DynamicThreadedGenerateData(RegionOf(tile, output)); });
+      this->AfterThreadedGenerateData();
+    });
+    m_Input = {};
+    if (output.GetBufferedRegion() == output.GetLargestPossibleRegion() && !HasForeground(ViewOf(output)))
+    {
+      Warn(*this, EmptyResult(this->GetMaskImage() != nullptr, this->HasInput("Transform")).About("the output"));
+    }
+  }
+
   void
-  DynamicThreadedGenerateData(const RegionType & region) override;
+  DynamicThreadedGenerateData(const RegionType & region) override
+  {
+    const auto            counts = this->ComputeTile(m_Input, jdti::core::BoxOf(region, *this->GetOutput()));
+    const std::lock_guard lock(m_CountsMutex);
+    m_Counts += counts;
+  }
+
   void
-  PrintSelf(std::ostream & os, Indent indent) const override;
+  PrintSelf(std::ostream & os, Indent indent) const override
+  {
+    Superclass::PrintSelf(os, indent);
+    os << indent
+       << "AutomaticFloor: " << (m_AutomaticFloor ? "On (needs the whole input; set a floor to stream)" : "Off")
+       << '\n';
+    os << indent << "Floor: " << m_Floor << '\n';
+    os << indent << "AppliedFloor: " << m_Limits.floor << '\n';
+    os << indent << "NumberOfNonFiniteVoxels: " << m_Counts.nonFinite << '\n';
+    os << indent << "NumberOfRaisedVoxels: " << m_Counts.raised << '\n';
+    os << indent << "NumberOfWildVoxels: " << m_Counts.wild << '\n';
+  }
 
 private:
   double m_Floor{ 0 };
@@ -167,8 +277,5 @@ private:
 };
 
 } // namespace itk
-
-#include "itkJeffreysImageFilterBase.hxx"
-#include "jdtiRunTiles.h"
 
 #endif

@@ -33,6 +33,25 @@ struct InfoJob : Job
   Reading     reading;
 };
 
+/** The table is the report's record; with no output, it is its text too. */
+struct RegionsJob : Job
+{
+  std::vector<std::string> subjects;
+  Reading                  reading;
+  std::string              labels;
+  std::string              names;
+  std::string              output;
+};
+
+/** The figures are the report's record. */
+struct QualityJob : Job
+{
+  std::vector<std::string> subjects;
+  Reading                  reading;
+  std::string              page;
+  std::string              table;
+};
+
 Report
 Run(const MetricsJob & job);
 
@@ -41,6 +60,12 @@ Run(const CompareJob & job);
 
 Report
 Run(const InfoJob & job);
+
+Report
+Run(const RegionsJob & job);
+
+Report
+Run(const QualityJob & job);
 
 } // namespace jdti::jobs
 

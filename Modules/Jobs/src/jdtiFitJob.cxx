@@ -1,4 +1,4 @@
-#include "jdtiFitJob.h"
+#include "jdtiFilterJobs.h"
 
 #include "jdtiCopyVolume.h"
 #include "jdtiFit.h"

@@ -1,4 +1,4 @@
-#include "jdtiMeanJob.h"
+#include "jdtiFilterJobs.h"
 
 #include "jdtiCopyVolume.h"
 #include "jdtiFrame.h"

@@ -1,4 +1,4 @@
-#include "jdtiNeighborhoodJobs.h"
+#include "jdtiFilterJobs.h"
 
 #include "jdtiFile.h"
 #include "jdtiFrame.h"
@@ -178,18 +178,11 @@ FilterProbabilities(const NeighborhoodJob & job, const WeightsOn & weightsOn)
   const int         classes = run.source.Header().components;
   const double      floor = job.reading.floor.value_or(DefaultProbabilityFloor);
   NamingFile(job.input, [&] { CheckClasses(classes, floor); });
-  std::int64_t improper = 0;
   run.Sweep(0, [&](const TensorInput & input, const VolumeView & slab, const Execution & execution) {
-    const ProbabilityCounts counts = ProbabilityCenters({ along(input.tensors), along(input.mask), floor },
-                                                        along(run.weights),
-                                                        along(slab),
-                                                        along(slab.box),
-                                                        execution,
-                                                        job.center);
-    improper += counts.improper;
-    return counts;
+    const ProbabilityInput maps{ along(input.tensors), along(input.mask), floor };
+    return ProbabilityCenters(maps, along(run.weights), along(slab), along(slab.box), execution, job.center);
   });
-  run.work.Note(job.input + ": " + std::to_string(classes) + " classes; " + std::to_string(improper) +
+  run.work.Note(job.input + ": " + std::to_string(classes) + " classes; " + std::to_string(run.counts.improper) +
                 " voxels with a negative class or a sum far from one, normalised");
   ReportScreening(run.work, job.reading, floor, run.counts);
   return run.Finish(job.center, /*normals=*/false);

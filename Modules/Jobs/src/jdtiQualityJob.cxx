@@ -5,7 +5,7 @@
 #include "jdtiQuality.h"
 #include "jdtiSource.h"
 #include "jdtiStudyFiles.h"
-#include "jdtiStudyJobs.h"
+#include "jdtiMeasureJobs.h"
 #include "jdtiSubjectMean.h"
 #include "jdtiWords.h"
 

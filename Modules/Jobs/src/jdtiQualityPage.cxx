@@ -1,5 +1,6 @@
 #include "jdtiQuality.h"
 #include "jdtiStudyFiles.h"
+#include "jdtiWords.h"
 
 namespace jdti::jobs
 {
@@ -86,18 +87,6 @@ dialog.onclick = () => dialog.close();
 )html";
 
 std::string
-Escaped(const std::string & text)
-{
-  std::string html;
-  for (const char letter : ToUtf8(text))
-  {
-    const bool special = std::string_view("<>&\"'").find(letter) != std::string_view::npos;
-    html += special ? "&#" + std::to_string(int{ letter }) + ";" : std::string(1, letter);
-  }
-  return html;
-}
-
-std::string
 Cell(const std::string & heading, const std::string & key, const std::string & text)
 {
   return "<td data-name=\"" + heading + "\" data-key=\"" + key + "\">" + text + "</td>";
@@ -125,11 +114,12 @@ WritePage(const File & page, const std::vector<Quality> & subjects, const Spool 
     std::string reasons;
     for (const Advice & doubt : subject.doubts)
     {
-      reasons += "<li>" + Escaped(doubt.Worded(FrontEnd::CommandLine)) + "</li>";
+      reasons += "<li>" + Escaped(ToUtf8(doubt.Worded(FrontEnd::CommandLine))) + "</li>";
     }
-    std::string row = reasons.empty() ? "<tr>" : "<tr class=doubtful>";
-    row += "<td data-key=\"" + Escaped(subject.file) + "\"><b>" + Escaped(subject.file) + "</b>" +
-           (reasons.empty() ? "" : "<ul>" + reasons + "</ul>") + "</td>";
+    const std::string file = Escaped(ToUtf8(subject.file));
+    std::string       row = reasons.empty() ? "<tr>" : "<tr class=doubtful>";
+    row += "<td data-key=\"" + file + "\"><b>" + file + "</b>" + (reasons.empty() ? "" : "<ul>" + reasons + "</ul>") +
+           "</td>";
     row += "<td class=pictures>" + pictures.Of<std::string>(subject.number) + "</td>";
     for (const Quality::Column & column : Quality::Columns)
     {

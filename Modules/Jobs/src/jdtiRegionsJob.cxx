@@ -2,7 +2,7 @@
 #include "jdtiSource.h"
 #include "jdtiStudy.h"
 #include "jdtiStudyFiles.h"
-#include "jdtiStudyJobs.h"
+#include "jdtiMeasureJobs.h"
 #include "jdtiSubjectMean.h"
 
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "jdtiResampleJob.h"
+#include "jdtiFilterJobs.h"
 
 #include "jdtiMaps.h"
 #include "jdtiResampledHeader.h"

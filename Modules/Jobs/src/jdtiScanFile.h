@@ -1,7 +1,7 @@
 #ifndef jdtiScanFile_h
 #define jdtiScanFile_h
 
-#include "jdtiDenoiseJob.h"
+#include "jdtiFilterJobs.h"
 #include "jdtiGradientFile.h"
 #include "jdtiSource.h"
 

@@ -96,6 +96,16 @@ Contains(const Box & outer, const Box & inner)
   return VoxelCount(Intersection(outer, inner)) == VoxelCount(inner);
 }
 
+inline Box
+Grown(Box box, Index by)
+{
+  for (Span & span : box)
+  {
+    span = { span.begin - by, span.end + by };
+  }
+  return box;
+}
+
 /** With x fastest. */
 template <typename TVisit>
 void

@@ -42,7 +42,6 @@ struct Denoising
   Tiles(const Box & outputs, unsigned threads) const;
 };
 
-
 /** Each voxel of `region` becomes a Jeffreys centroid of the input tensors near it, with weights that fall with their
  * difference from it in a guide image, relative to the local noise. The centroid of noisy tensors is too small, so it
  * is rescaled to a weighted mean of their traces; and in tracts, it gets back the anisotropy that averaging took.

@@ -53,7 +53,6 @@ ParallelSum(const std::vector<Box> & pieces, const Execution & execution, const 
   return total;
 }
 
-
 } // namespace jdti::core
 
 #endif

@@ -1,7 +1,7 @@
 #ifndef jdtiInstructionSet_h
 #define jdtiInstructionSet_h
 
-#include <string>
+#include "jdtiNames.h"
 
 namespace jdti::core
 {
@@ -15,6 +15,15 @@ enum class InstructionSet
   AVX512
 };
 
+template <>
+struct Names<InstructionSet>
+{
+  static constexpr std::pair<InstructionSet, const char *> table[] = { { InstructionSet::Baseline, "baseline" },
+                                                                       { InstructionSet::SSE4, "sse4" },
+                                                                       { InstructionSet::AVX2, "avx2" },
+                                                                       { InstructionSet::AVX512, "avx512" } };
+};
+
 /** The best in this build that this processor runs. */
 InstructionSet
 BestInstructionSet();
@@ -26,10 +35,6 @@ ActiveInstructionSet();
 /** For tests and benchmarks; not to be called while a kernel runs. */
 void
 LimitInstructionSet(InstructionSet highest);
-
-/** baseline, sse4, avx2 or avx512. */
-std::string
-NameOf(InstructionSet set);
 
 } // namespace jdti::core
 

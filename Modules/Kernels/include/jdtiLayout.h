@@ -24,7 +24,7 @@ struct LayoutMark
 
 /** For the name of a program or of its frame, given as an order: "FSL uses the order 'upper'". Empty for any other. */
 std::string
-OrderOfProgram(std::string name);
+OrderOfProgram(const std::string & name);
 
 /** The signs in a header of how its components are meant, and what follows from them. */
 struct Layout

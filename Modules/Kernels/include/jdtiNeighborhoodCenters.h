@@ -63,12 +63,6 @@ struct ProbabilityInput
   double floor = DefaultProbabilityFloor;
 };
 
-struct ProbabilityCounts : ScreenCounts
-{
-  /** Foreground with a negative class, or with a sum more than 1% from one. */
-  std::int64_t improper = 0;
-};
-
 /** Throws std::invalid_argument unless probabilities have this centre. */
 void
 CheckProbabilityCenter(Center center);
@@ -78,7 +72,7 @@ void
 CheckClasses(int classes, double floor);
 
 /** Every foreground output sums to one. An unconverged one holds its last iterate. */
-ProbabilityCounts
+ScreenCounts
 ProbabilityCenters(const ProbabilityInput & input,
                    const Neighborhood &     neighborhood,
                    const VolumeView &       output,

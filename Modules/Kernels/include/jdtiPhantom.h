@@ -38,10 +38,6 @@ struct Phantom
 void
 DrawPhantom(const Phantom & phantom, const VolumeView & output, const Execution & execution);
 
-/** The whole phantom, in new interleaved memory. */
-VolumeView
-MakePhantom(const Phantom & phantom, ScalarType type = ScalarType::Float32, const Execution & execution = {});
-
 } // namespace jdti::core
 
 #endif

@@ -45,6 +45,8 @@ struct ScreenCounts
   std::int64_t wild = 0;
   /** Outputs of an iterative centre that did not reach its tolerance. */
   std::int64_t unconverged = 0;
+  /** Probabilities with a negative class, or with a sum more than 1% from one. */
+  std::int64_t improper = 0;
 
   ScreenCounts &
   operator+=(const ScreenCounts & other)
@@ -54,6 +56,7 @@ struct ScreenCounts
     weightless += other.weightless;
     wild += other.wild;
     unconverged += other.unconverged;
+    improper += other.improper;
     return *this;
   }
 };

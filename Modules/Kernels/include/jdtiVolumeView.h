@@ -33,6 +33,14 @@ ByteCount(ScalarType type)
   return type == ScalarType::UInt8 ? 1 : (type == ScalarType::Float32 ? 4 : 8);
 }
 
+/** Returns work(zero), for a zero of that type. */
+template <typename TWork>
+auto
+WithScalar(ScalarType type, const TWork & work)
+{
+  return type == ScalarType::Float32 ? work(0.0F) : (type == ScalarType::Float64 ? work(0.0) : work(std::uint8_t{}));
+}
+
 /** Strided access to a block of an image. Strides and offsets count scalars, and may be negative.
  *
  * A view of tensors has 6 components, xx xy xz yy yz zz, or the 9 of a matrix, which is symmetrised when read; the
@@ -142,19 +150,14 @@ AdviseHugePages(void * data, Index bytes);
 inline double
 ValueAt(const ConstVolumeView & view, const Index3 & voxel, int component = 0)
 {
-  const Index offset = view.componentOffset[component];
-  return view.type == ScalarType::Float32
-           ? view.At<float>(voxel)[offset]
-           : (view.type == ScalarType::Float64 ? view.At<double>(voxel)[offset] : view.At<std::uint8_t>(voxel)[offset]);
+  return WithScalar(
+    view.type, [&](auto zero) -> double { return view.At<decltype(zero)>(voxel)[view.componentOffset[component]]; });
 }
 
 inline void
 SetValue(const VolumeView & view, const Index3 & voxel, int component, double value)
 {
-  const auto set = [&](auto * values) { values[view.componentOffset[component]] = value; };
-  view.type == ScalarType::Float32
-    ? set(view.At<float>(voxel))
-    : (view.type == ScalarType::Float64 ? set(view.At<double>(voxel)) : set(view.At<std::uint8_t>(voxel)));
+  WithScalar(view.type, [&](auto zero) { view.At<decltype(zero)>(voxel)[view.componentOffset[component]] = value; });
 }
 
 /** Throws std::invalid_argument, with the name, unless a view has so many real numbers for each voxel of a box. */

@@ -6,7 +6,7 @@
 #include <charconv>
 #include <string>
 
-// Numbers and lists as text, whatever the locale.
+// Numbers, lists and words as text, whatever the locale.
 namespace jdti::core
 {
 
@@ -37,6 +37,41 @@ Joined(const TItems & items, const std::string & between, [[maybe_unused]] int d
     }
   }
   return text;
+}
+
+inline std::string
+Lowercase(std::string_view text)
+{
+  std::string lower(text);
+  for (char & c : lower)
+  {
+    c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+  }
+  return lower;
+}
+
+/** With the second of each pair in place of its first, pair after pair. */
+inline std::string
+Replaced(std::string text, std::initializer_list<std::pair<std::string_view, std::string_view>> pairs)
+{
+  for (const auto & [old, by] : pairs)
+  {
+    std::string result;
+    std::size_t done = 0;
+    for (std::size_t at = 0; (at = text.find(old, done)) != std::string::npos; done = at + old.size())
+    {
+      result.append(text, done, at - done).append(by);
+    }
+    text = result.append(text, done);
+  }
+  return text;
+}
+
+/** As the content or an attribute of HTML or XML. */
+inline std::string
+Escaped(const std::string & text)
+{
+  return Replaced(text, { { "&", "&amp;" }, { "<", "&lt;" }, { ">", "&gt;" }, { "\"", "&quot;" } });
 }
 
 } // namespace jdti::core

@@ -6,7 +6,6 @@
 #include <vtkPointData.h>
 #include <vtkPolyData.h>
 #include <vtkPolyDataMapper2D.h>
-#include <vtkRenderer.h>
 #include <vtkTextActor.h>
 #include <vtkTextProperty.h>
 
@@ -28,12 +27,6 @@ Printable(std::string text)
 }
 
 } // namespace
-
-Overlay::Overlay(vtkRenderer * renderer)
-  : m_Renderer(renderer)
-{}
-
-Overlay::~Overlay() = default;
 
 void
 Overlay::Clear(int fontSize)

@@ -3,13 +3,11 @@
 
 #include "jdtiGrid.h"
 
+#include <vtkRenderer.h>
 #include <vtkSmartPointer.h>
 
 #include <string>
 #include <vector>
-
-class vtkProp;
-class vtkRenderer;
 
 namespace jdti::viewer
 {
@@ -43,8 +41,9 @@ public:
   static constexpr core::Vector3 Bright{ 0.92, 0.92, 0.92 };
   static constexpr core::Vector3 Dim{ 0.62, 0.64, 0.68 };
 
-  explicit Overlay(vtkRenderer * renderer);
-  ~Overlay();
+  explicit Overlay(vtkRenderer * renderer)
+    : m_Renderer(renderer)
+  {}
 
   /** Starts again, with text of a height in pixels. */
   void

@@ -4,9 +4,6 @@
 #include "jdtiMeasureMaps.h"
 #include "jdtiWords.h"
 
-#include <iomanip>
-#include <sstream>
-
 namespace jdti::viewer
 {
 
@@ -25,29 +22,20 @@ VoxelReport::VoxelReport(const Subject & subject, const Index3 & voxel)
   };
   const auto listed = [](const auto & values) { return ' ' + Joined(values, " ") + '\n'; };
 
-  std::ostringstream line;
-  line << "voxel " << Joined(voxel, ",") << ": ";
+  brief = "voxel " + Joined(voxel, ",") + ":";
   if (!subject.HasTensors())
   {
     for (int c = 0; c < subject.map->values.Components(); ++c)
     {
-      line << (c > 0 ? " " : "") << ValueAt(subject.map->values, voxel, c);
+      brief += " " + Rounded(ValueAt(subject.map->values, voxel, c));
     }
-    brief = line.str();
     full = subject.title + ", " + brief + "\n";
     return;
   }
   const Vector3 eigenvalues = measured(Measure::Eigenvalues);
-  if (eigenvalues == Vector3{})
-  {
-    line << "background";
-  }
-  else
-  {
-    line << std::setprecision(3) << "FA " << measured(Measure::FA)[0] << ", MD " << measured(Measure::MD)[0];
-  }
-  brief = line.str();
-
+  brief += eigenvalues == Vector3{}
+             ? " background"
+             : " FA " + Rounded(measured(Measure::FA)[0], 3) + ", MD " + Rounded(measured(Measure::MD)[0], 3);
 
   full = subject.title + ", " + brief + "\n  position (RAS, mm):" + listed(WorldMapOf(field.grid)(PointOf(voxel))) +
          "  xx xy xz yy yz zz (file's frame):" + listed(SixAt(field.input.tensors, voxel)) +

@@ -36,8 +36,8 @@ def centers(
         at, normals = block.at, len(block.inputs) > 1
         source, weights, target = block.input(), neighborhood.transposed(at.axes), block.result()
         if probabilities:
-            counts, improper = _core.probability_centers(source, weights, target, center, at.threads)
-            log.info("%d voxels with a negative class or a sum far from one, normalised", improper)
+            counts = _core.probability_centers(source, weights, target, center, at.threads)
+            log.info("%d voxels with a negative class or a sum far from one, normalised", counts.improper)
         elif normals:
             vectors, filtered = at.source(block.inputs[1]), at.target(block.outputs[1])
             counts = _core.normal_centers(source, vectors, weights, target, filtered, center, at.threads)

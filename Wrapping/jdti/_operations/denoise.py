@@ -1,16 +1,14 @@
 """Denoising."""
 
-from typing import Any, TypeVar, overload
+from typing import Any, overload
 
 from .. import _options
 from .._images.image import Image
 from .._images.open import open_beside, open_grid, open_mask, set_spacing
-from .._options import Floor, Frame, Order, Path, PerAxis
+from .._options import Floor, Frame, Given, Order, Path, PerAxis
 from .._progress import with_progress
 from .call import Call
 from .tables import read_table, table_files
-
-Given = TypeVar("Given")
 
 
 # fmt: off

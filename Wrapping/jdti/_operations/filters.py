@@ -6,11 +6,10 @@ from .. import _core, _options
 from .._images.image import Image
 from .._images.open import is_image, open_beside, open_grid, open_mask, set_spacing
 from .._images.volume import Volume
-from .._options import Center, Floor, Frame, IntegerPerAxis, Kind, Order, Path, PerAxis, Settings
+from .._options import Center, Floor, Frame, Given, IntegerPerAxis, Kind, Order, Path, PerAxis, Settings
 from .._progress import with_progress
 from .call import Call
 
-Given = TypeVar("Given")
 Means = TypeVar("Means")
 
 

@@ -1,20 +1,18 @@
 """Fitting tensors to a scan."""
 
 from dataclasses import replace
-from typing import Any, TypeVar, overload
+from typing import Any, overload
 
 import numpy as np
 
 from .. import _options
 from .._images.image import Image
 from .._images.open import open_mask, open_volume
-from .._options import Frame, Path
+from .._options import Frame, Given, Path
 from .._progress import with_progress
 from .call import Call
 from .denoise import denoise as denoised
 from .tables import read_table, table_files
-
-Given = TypeVar("Given")
 
 
 # fmt: off

@@ -1,7 +1,7 @@
 """Resampling onto another grid, through any transforms."""
 
 from collections.abc import Sequence
-from typing import Any, Literal, TypeVar, get_args, overload
+from typing import Any, Literal, get_args, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,11 +12,10 @@ from .._images.itk import OTHER_WORLD
 from .._images.open import is_image, is_lazy, open_grid, open_mask, open_volume, values_in
 from .._images.volume import Volume
 from .._messages import warn
-from .._options import Array, Floor, Frame, Order, Path, PerAxis
+from .._options import Array, Floor, Frame, Given, Order, Path, PerAxis
 from .._progress import with_progress
 from .call import Call
 
-Given = TypeVar("Given")
 Interpolation = Literal["linear", "cubic", "nearest"]
 Reorientation = Literal["ppd", "fs", "none"]
 ImageKind = Literal["tensor", "scalar", "label"]

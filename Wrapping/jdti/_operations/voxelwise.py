@@ -1,18 +1,16 @@
 """The operations that need no neighbours: the mean of subjects, scalar maps, and the automatic floor."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any, Literal, TypeVar, overload
+from typing import Any, Literal, overload
 
 import numpy as np
 
 from .. import _core, _options
 from .._images.image import Image
 from .._images.open import check_confidence, is_image, is_lazy, open_beside, open_mask, open_volume
-from .._options import Floor, Frame, Order, Path, Weights
+from .._options import Floor, Frame, Given, Order, Path, Weights
 from .._progress import with_progress
 from .call import Call
-
-Given = TypeVar("Given")
 
 
 class _AsTheyAre(int):

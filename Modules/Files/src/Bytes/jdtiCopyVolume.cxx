@@ -28,13 +28,6 @@ CopySlice(const ConstVolumeView & from, const VolumeView & to, Index z)
   }
 }
 
-template <typename TFrom>
-auto
-CopierTo(ScalarType type)
-{
-  return type == ScalarType::Float32 ? CopySlice<TFrom, float> : CopySlice<TFrom, double>;
-}
-
 } // namespace
 
 void
@@ -45,11 +38,9 @@ CopyVolume(const ConstVolumeView & from, const VolumeView & to, const Execution 
   {
     throw std::invalid_argument("a volume does not fit the one it is to be copied to");
   }
-  auto copy = from.type == ScalarType::Float32 ? CopierTo<float>(to.type) : CopierTo<double>(to.type);
-  if (from.type == ScalarType::UInt8)
-  {
-    copy = toBytes ? CopySlice<std::uint8_t, std::uint8_t> : CopierTo<std::uint8_t>(to.type);
-  }
+  const auto copy = WithScalar(from.type, [&to](auto in) {
+    return WithScalar(to.type, [](auto out) { return &CopySlice<decltype(in), decltype(out)>; });
+  });
   ParallelFor(to.box[2].Size(), execution, [&](Index slice, unsigned) { copy(from, to, to.box[2].begin + slice); });
 }
 

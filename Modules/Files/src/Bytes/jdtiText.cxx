@@ -60,17 +60,6 @@ ToNumber<double>(std::string_view text)
 
 } // namespace
 
-std::string
-Lowercase(std::string_view text)
-{
-  std::string lower(text);
-  for (char & c : lower)
-  {
-    c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
-  }
-  return lower;
-}
-
 std::string_view
 Trimmed(std::string_view text)
 {

@@ -1,7 +1,7 @@
 #ifndef jdtiText_h
 #define jdtiText_h
 
-#include "jdtiBox.h"
+#include "jdtiWords.h"
 
 #include <optional>
 #include <string>
@@ -11,9 +11,6 @@
 // The text of headers. Nothing here depends on the locale.
 namespace jdti::core
 {
-
-std::string
-Lowercase(std::string_view text);
 
 std::string_view
 Trimmed(std::string_view text);

@@ -40,20 +40,8 @@ PlainText(std::string text)
   {
     text.erase(0, text.compare(0, mark.size(), mark) == 0 ? mark.size() : 0);
   }
-  std::string plain;
-  for (const char c : text)
-  {
-    if (c == '\n' && !plain.empty() && plain.back() == '\r')
-    {
-      plain.pop_back();
-    }
-    if (c != '\0')
-    {
-      plain += c;
-    }
-  }
-  std::replace(plain.begin(), plain.end(), '\r', '\n');
-  return plain;
+  text.erase(std::remove(text.begin(), text.end(), '\0'), text.end());
+  return Replaced(std::move(text), { { "\r\n", "\n" }, { "\r", "\n" } });
 }
 
 std::vector<double>

@@ -45,16 +45,9 @@ std::vector<std::string>
 Fields(const std::string & line)
 {
   // A table copied from a document has typographic minus signs.
-  const std::string minus = "\xE2\x88\x92";
-  std::string       plain;
-  for (std::size_t at = 0; at < line.size(); ++at)
-  {
-    const bool typographic = line.compare(at, minus.size(), minus) == 0;
-    plain +=
-      typographic ? '-' : (std::string_view(",;\"'[]").find(line[at]) != std::string_view::npos ? ' ' : line[at]);
-    at += typographic ? minus.size() - 1 : 0;
-  }
-  return Words(plain);
+  return Words(Replaced(
+    line,
+    { { "\xE2\x88\x92", "-" }, { ",", " " }, { ";", " " }, { "\"", " " }, { "'", " " }, { "[", " " }, { "]", " " } }));
 }
 
 /** Some converters write NaN for the direction of an unweighted volume. */
@@ -215,7 +208,6 @@ ReadNumberRows(const std::string & path)
   {
     throw FileError(path, "is too large for a gradient table; give a text file of b-values or of directions");
   }
-
 
   NumberRows rows;
   for (const TextLine & line : LinesOf(PlainText(file.ReadText())))

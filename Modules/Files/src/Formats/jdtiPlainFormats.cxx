@@ -91,11 +91,7 @@ CsvField(const std::string & text)
   const std::size_t start = text.find_first_not_of(" \t\r\n");
   const bool        formula =
     start != std::string::npos && std::string_view("=+-@").find(text[start]) != std::string_view::npos;
-  std::string field = formula ? "'" : "";
-  for (const char letter : ToUtf8(text))
-  {
-    field.append(letter == '"' ? 2 : 1, letter);
-  }
+  const std::string field = (formula ? "'" : "") + Replaced(ToUtf8(text), { { "\"", "\"\"" } });
   // Some spreadsheets split at a semicolon or a tab.
   return field.find_first_of("\",;\t\r\n") == std::string::npos ? field : '"' + field + '"';
 }

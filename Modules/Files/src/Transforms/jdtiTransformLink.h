@@ -19,8 +19,17 @@ enum class Tool
   FreeSurfer
 };
 
-std::string
-NameOf(Tool tool);
+template <>
+struct Names<Tool>
+{
+  static constexpr std::pair<Tool, const char *> table[] = { { Tool::ITK, "ITK" },
+                                                             { Tool::ITK, "ANTs" },
+                                                             { Tool::FSL, "FSL" },
+                                                             { Tool::MRtrix, "MRtrix" },
+                                                             { Tool::AFNI, "AFNI" },
+                                                             { Tool::NiftyReg, "NiftyReg" },
+                                                             { Tool::FreeSurfer, "FreeSurfer" } };
+};
 
 /** What a user says of a file; see ReadTransforms. */
 struct TransformSpelling

@@ -11,15 +11,9 @@ namespace
 void
 TakePrefix(std::string & text, std::optional<Tool> & tool)
 {
-  static const std::pair<std::string_view, Tool> prefixes[] = { { "itk:", Tool::ITK },
-                                                                { "ants:", Tool::ITK },
-                                                                { "fsl:", Tool::FSL },
-                                                                { "afni:", Tool::AFNI },
-                                                                { "mrtrix:", Tool::MRtrix },
-                                                                { "niftyreg:", Tool::NiftyReg },
-                                                                { "freesurfer:", Tool::FreeSurfer } };
-  for (const auto & [prefix, named] : prefixes)
+  for (const auto & [named, name] : Names<Tool>::table)
   {
+    const std::string prefix = Lowercase(name) + ":";
     if (!tool && StartsWith(Lowercase(text), prefix) && !FileExists(text))
     {
       tool = named;
@@ -55,13 +49,6 @@ TakeOption(std::string_view option, TransformSpelling & spelling)
 }
 
 } // namespace
-
-std::string
-NameOf(Tool tool)
-{
-  constexpr const char * names[] = { "ITK", "FSL", "MRtrix", "AFNI", "NiftyReg", "FreeSurfer" };
-  return names[static_cast<int>(tool)];
-}
 
 TransformSpelling
 TransformSpelling::Parse(const std::string & text)

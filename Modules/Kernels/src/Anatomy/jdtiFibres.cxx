@@ -9,7 +9,6 @@ namespace jdti::core
 namespace
 {
 
-
 /** A step is so many of the largest spacing. */
 constexpr double StepLength = 1.5;
 constexpr Index  MostSlices = 24;

@@ -247,7 +247,7 @@ private:
 };
 
 ScreenCounts
-RunTile(const TensorInput & input, const DenoisingPlan & plan, const Target & target, const Box & tile)
+DenoiseTile(const TensorInput & input, const DenoisingPlan & plan, const Target & target, const Box & tile)
 {
   if (input.tensors.type == ScalarType::Float32 && target.view.type == ScalarType::Float32)
   {
@@ -262,12 +262,6 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace jdti::core
 {
-
-ScreenCounts
-DenoiseTile(const TensorInput & input, const DenoisingPlan & plan, const Target & target, const Box & tile)
-{
-  return JDTI_DISPATCH(RunTile)(input, plan, target, tile);
-}
-
+JDTI_EXPORT(DenoiseTile);
 } // namespace jdti::core
 #endif

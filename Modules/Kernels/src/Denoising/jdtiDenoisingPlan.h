@@ -53,8 +53,9 @@ ExtendedAxes(const Index3 & size)
 }
 
 /** The counts are of the tile's own voxels. */
-ScreenCounts
-DenoiseTile(const TensorInput & input, const DenoisingPlan & plan, const Target & target, const Box & tile);
+extern const Vectorised<
+  ScreenCounts(const TensorInput & input, const DenoisingPlan & plan, const Target & target, const Box & tile)>
+  DenoiseTile;
 
 } // namespace jdti::core
 

@@ -64,9 +64,11 @@ class BlockRow
 {
 public:
   BlockRow(const TensorInput & input, const Box & reach)
-    : m_Input(input)
+    : m_Floor(input.limits.floor)
     , m_Reach(reach)
-    , m_Rows(LiftedChannels + 1, reach[0].Size(), 4)
+    , m_Rows{
+      { { input, reach[0].Size() }, { input, reach[0].Size() }, { input, reach[0].Size() }, { input, reach[0].Size() } }
+    }
   {}
 
   /** Returns the part of the row outside which there is no block. */
@@ -77,14 +79,13 @@ public:
     {
       const Index3 start{ m_Reach[0].begin, y + row % 2, z + row / 2 };
       ScreenCounts unused;
-      m_Spans[row] = {};
-      if (m_Reach[1].Contains(start[1]) && m_Reach[2].Contains(start[2]) && (row == 0 || !m_Spans[0].Empty()))
+      m_Rows[row].span = {};
+      if (m_Reach[1].Contains(start[1]) && m_Reach[2].Contains(start[2]) && (row == 0 || !m_Rows[0].span.Empty()))
       {
-        m_Spans[row] =
-          LiftTensorRow(m_Input, { start, m_Reach[0].Size(), {} }, m_Rows[row], m_Rows[row][LiftedChannels], unused);
+        m_Rows[row].Load(start, unused);
       }
     }
-    return m_Spans[0].Shifted(m_Reach[0].begin);
+    return m_Rows[0].span.Shifted(m_Reach[0].begin);
   }
 
   /** Fills in what the tensors of a block of the entry's shape show; false where they are not tissue. */
@@ -140,18 +141,6 @@ public:
   }
 
 private:
-  double
-  At(Index i, unsigned corner, Index channel) const
-  {
-    return m_Rows[corner / 2][channel][i + corner % 2];
-  }
-
-  bool
-  Weighted(Index i, unsigned corner) const
-  {
-    return m_Spans[corner / 2].Contains(i + corner % 2) && At(i, corner, 0) > 0;
-  }
-
   /** The tensors have had the floor, so that a noisy scan keeps its blocks. Those with half at the floor are air. */
   bool
   Gather(Index i, unsigned axes, Block & block, std::array<unsigned, 8> & corners) const
@@ -164,24 +153,21 @@ private:
       {
         continue;
       }
-      if (!Weighted(i, corner))
+      const LiftedRow & row = m_Rows[corner / 2];
+      if (!row.HasWeight(i + corner % 2))
       {
         return false;
       }
-      for (int c = 0; c < 6; ++c)
-      {
-        block.voxels[block.count][c] = At(i, corner, c);
-      }
+      block.voxels[block.count] = row.Part(0, i + corner % 2);
       corners[block.count++] = corner;
-      raised += (At(i, corner, 6) + At(i, corner, 9) + At(i, corner, 11)) * m_Input.limits.floor > 1 ? 1 : 0;
+      raised += 3 * MeanDiffusivity(row.Part(6, i + corner % 2)) * m_Floor > 1 ? 1 : 0;
     }
     return 2 * raised < block.count;
   }
 
-  const TensorInput & m_Input;
-  Box                 m_Reach;
-  RowBuffer<double>   m_Rows;
-  std::array<Span, 4> m_Spans;
+  double                   m_Floor;
+  Box                      m_Reach;
+  std::array<LiftedRow, 4> m_Rows;
 };
 
 /** With a scan, the coarsest lattice of cells with this many voxels of tissue is kept. */

@@ -88,16 +88,6 @@ private:
   std::vector<T *>  m_Planes;
 };
 
-inline Box
-Grown(Box box, Index by)
-{
-  for (Span & span : box)
-  {
-    span = { span.begin - by, span.end + by };
-  }
-  return box;
-}
-
 } // namespace jdti::core
 
 #endif

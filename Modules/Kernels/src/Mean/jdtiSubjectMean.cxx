@@ -28,7 +28,6 @@ constexpr int CoverageChannel = LiftedChannels + 1;
 constexpr int SummedChannels = LiftedChannels + 2;
 static_assert(SubjectMean::BytesPerVoxel == SummedChannels * sizeof(double));
 
-
 /** Adds weight M D M^T to a sum, and weight M^-T D^-1 M^-1 to the sum of inverses. */
 template <typename T>
 class WeightedTurn

@@ -13,42 +13,6 @@ namespace jdti::core
 namespace
 {
 
-/** One volume's row, screened and lifted. */
-class LiftedRow
-{
-public:
-  LiftedRow(const TensorInput & input, Index width)
-    : m_Input(input)
-    , m_Width(width)
-    , m_Buffer(LiftedChannels + 1, width)
-  {}
-
-  void
-  Load(const Index3 & start, ScreenCounts & counts)
-  {
-    m_Span =
-      LiftTensorRow(m_Input, { start, m_Width, { 0, m_Width } }, m_Buffer[0], m_Buffer[0][LiftedChannels], counts);
-  }
-  bool
-  HasWeight(Index i) const
-  {
-    return m_Span.Contains(i) && m_Buffer[0][0][i] > 0;
-  }
-  /** From channel 0, the tensor; from 6, its inverse. */
-  Six
-  Part(Index channel, Index i) const
-  {
-    const Row<double> row = m_Buffer[0].FromChannel(channel);
-    return { row[0][i], row[1][i], row[2][i], row[3][i], row[4][i], row[5][i] };
-  }
-
-private:
-  const TensorInput & m_Input;
-  Index               m_Width;
-  RowBuffer<double>   m_Buffer;
-  Span                m_Span;
-};
-
 /** As tr((D - E) (E^-1 - D^-1)) / 2, which does not cancel for tensors that are nearly equal. */
 double
 Divergence(Six d, const Six & dInverse, const Six & e, Six eInverse)

@@ -9,6 +9,7 @@
 #include "Simd/jdtiSpectrum-inl.h"
 
 #include <bitset>
+#include <ostream>
 #include <stdexcept>
 
 HWY_BEFORE_NAMESPACE();
@@ -262,4 +263,10 @@ ComputeMeasures(const TensorInput &             input,
 }
 
 } // namespace jdti::core
+
+std::ostream &
+jdti::operator<<(std::ostream & stream, Measure measure)
+{
+  return stream << core::InfoOf(measure).name;
+}
 #endif

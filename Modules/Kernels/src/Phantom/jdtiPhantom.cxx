@@ -2,17 +2,18 @@
 
 #include "Phantom/jdtiPhantomAnatomy.h"
 #include "Simd/jdtiRows.h"
+#include "jdtiFit.h"
+#include "jdtiTensor.h"
+#include "jdtiVoxelLoop.h"
 
 #include <cmath>
+#include <numeric>
 #include <stdexcept>
 
 namespace jdti::core
 {
 namespace
 {
-
-/** xx xy xz yy yz zz */
-using Tensor = std::array<double, 6>;
 
 /** SplitMix64 (Steele, Lea and Flood 2014). The standard's distributions differ from one library to another. */
 class NoiseSource
@@ -59,92 +60,45 @@ private:
   std::uint64_t m_State;
 };
 
-/** A simulated scan and its fit. With one shell, least squares on the logarithms takes the unweighted signal from the
- * unweighted volumes alone. */
-class Scanner
+/** 3 unweighted volumes, and then 30 directions at b = 1000 on a Fibonacci spiral over a hemisphere. */
+Protocol
+SimulatedProtocol()
 {
-public:
-  Scanner()
+  constexpr int directions = 30;
+  const double  goldenAngle = std::acos(-1.0) * (3 - std::sqrt(5.0));
+  GradientTable table;
+  table.bValues.resize(3);
+  table.directions.resize(3);
+  for (int i = 0; i < directions; ++i)
   {
-    // A Fibonacci spiral over a hemisphere.
-    const double goldenAngle = std::acos(-1.0) * (3 - std::sqrt(5.0));
-    for (int i = 0; i < Directions; ++i)
-    {
-      const double z = (i + 0.5) / Directions;
-      const double x = std::sqrt(1 - z * z) * std::cos(i * goldenAngle);
-      const double y = std::sqrt(1 - z * z) * std::sin(i * goldenAngle);
-      m_Design[i] = { B * x * x, 2 * B * x * y, 2 * B * x * z, B * y * y, 2 * B * y * z, B * z * z };
-    }
-    FindPseudoInverse();
+    const double z = (i + 0.5) / directions;
+    const double across = std::sqrt(1 - z * z);
+    table.bValues.push_back(1000);
+    table.directions.push_back({ across * std::cos(i * goldenAngle), across * std::sin(i * goldenAngle), z });
   }
+  return { table, static_cast<Index>(table.bValues.size()) };
+}
 
-  Tensor
-  Measure(const Tensor & truth, double signal, double sigma, NoiseSource noise) const
+/** The least-squares fit to the logarithms of a simulated scan. */
+Six
+Measured(const Protocol & protocol, const Six & truth, double signal, double sigma, NoiseSource noise)
+{
+  Six fit{};
+  for (std::size_t n = 0; n < protocol.design.size(); ++n)
   {
-    double logUnweighted = 0;
-    for (int i = 0; i < Unweighted; ++i)
+    const double exponent =
+      protocol.largestB * std::inner_product(truth.begin(), truth.end(), protocol.design[n].begin(), 0.0);
+    const double measured = noise.LogRician(signal * std::exp(exponent), sigma) / protocol.largestB;
+    for (int c = 0; c < 6; ++c)
     {
-      logUnweighted += noise.LogRician(signal, sigma) / Unweighted;
-    }
-    Tensor fit{};
-    for (int i = 0; i < Directions; ++i)
-    {
-      double exponent = 0;
-      for (int c = 0; c < 6; ++c)
-      {
-        exponent += m_Design[i][c] * truth[c];
-      }
-      const double measured = logUnweighted - noise.LogRician(signal * std::exp(-exponent), sigma);
-      for (int c = 0; c < 6; ++c)
-      {
-        fit[c] += m_Solver[i][c] * measured;
-      }
-    }
-    return fit;
-  }
-
-private:
-  static constexpr int    Directions = 30;
-  static constexpr int    Unweighted = 3;
-  static constexpr double B = 1000;
-
-  /** Sweeps the design's columns until each is orthogonal to all the others of the design: they are then its dual. */
-  void
-  FindPseudoInverse()
-  {
-    m_Solver = m_Design;
-    const auto product = [this](int ofSolver, int ofDesign) {
-      double sum = 0;
-      for (int i = 0; i < Directions; ++i)
-      {
-        sum += m_Solver[i][ofSolver] * m_Design[i][ofDesign];
-      }
-      return sum;
-    };
-    for (int pivot = 0; pivot < 6; ++pivot)
-    {
-      const double length = product(pivot, pivot);
-      for (Tensor & row : m_Solver)
-      {
-        row[pivot] /= length;
-      }
-      for (int c = 0; c < 6; ++c)
-      {
-        const double overlap = c == pivot ? 0 : product(c, pivot);
-        for (Tensor & row : m_Solver)
-        {
-          row[c] -= overlap * row[pivot];
-        }
-      }
+      fit[c] += protocol.inverse[n][c] * measured;
     }
   }
-
-  std::array<Tensor, Directions> m_Design{};
-  std::array<Tensor, Directions> m_Solver{};
-};
+  return fit;
+}
 
 /** Fibres stretch with the anatomy, except along an axis so short that those that follow it would vanish. */
-Tensor
+Six
 TrueTensor(const AnatomySample & sample, const Index3 & size)
 {
   const Index longest = std::max({ size[0], size[1], size[2] });
@@ -159,8 +113,8 @@ TrueTensor(const AnatomySample & sample, const Index3 & size)
            across + excess * v[1] * v[1], excess * v[1] * v[2], across + excess * v[2] * v[2] };
 }
 
-Tensor
-PhantomVoxel(const Phantom & phantom, const Scanner & scanner, const Index3 & index)
+Six
+PhantomVoxel(const Phantom & phantom, const Protocol & protocol, const Index3 & index)
 {
   const Index3 & size = phantom.size;
   Vector3        point{};
@@ -173,13 +127,13 @@ PhantomVoxel(const Phantom & phantom, const Scanner & scanner, const Index3 & in
   {
     return {};
   }
-  const Tensor truth = TrueTensor(sample, size);
+  const Six truth = TrueTensor(sample, size);
   if (phantom.snr == 0)
   {
     return truth;
   }
   const auto number = static_cast<std::uint64_t>((index[2] * size[1] + index[1]) * size[0] + index[0]);
-  return scanner.Measure(truth, sample.tissue.signal, 1 / phantom.snr, { phantom.seed, number });
+  return Measured(protocol, truth, sample.tissue.signal, 1 / phantom.snr, { phantom.seed, number });
 }
 
 void
@@ -218,38 +172,21 @@ void
 DrawPhantom(const Phantom & phantom, const VolumeView & output, const Execution & execution)
 {
   CheckPhantom(phantom);
-  const Box & box = output.box;
+
   if ((output.Components() != 6 && output.Components() != 9) || output.type == ScalarType::UInt8 ||
-      !Contains(WholeBox(phantom.size), box))
+      !Contains(WholeBox(phantom.size), output.box))
   {
     throw std::invalid_argument("the output must be a view of tensors inside the phantom");
   }
-  const Scanner scanner;
-  const Target  target = TensorTarget(output);
-  ParallelFor(box[2].Size(), execution, [&](Index slice, unsigned) {
-    const RowBuffer<double> buffer(6, box[0].Size());
-    for (Index y = box[1].begin; y < box[1].end; ++y)
+  const Protocol         protocol = SimulatedProtocol();
+  const std::vector<int> channels = TensorTarget(output).channels;
+  ForEachVoxel(output, execution, [&](auto * voxel, const Index3 & index) {
+    const Six tensor = PhantomVoxel(phantom, protocol, index);
+    for (std::size_t c = 0; c < channels.size(); ++c)
     {
-      for (Index i = 0; i < box[0].Size(); ++i)
-      {
-        const Tensor tensor = PhantomVoxel(phantom, scanner, { box[0].begin + i, y, box[2].begin + slice });
-        for (int c = 0; c < 6; ++c)
-        {
-          buffer[0][c][i] = tensor[c];
-        }
-      }
-      StoreRow(buffer[0], box[0].Size(), target, { box[0].begin, y, box[2].begin + slice });
+      voxel[output.componentOffset[c]] = tensor[channels[c]];
     }
   });
-}
-
-VolumeView
-MakePhantom(const Phantom & phantom, ScalarType type, const Execution & execution)
-{
-  CheckPhantom(phantom);
-  VolumeView volume = AllocateVolume(type, WholeBox(phantom.size), 6, Packing::Interleaved);
-  DrawPhantom(phantom, volume, execution);
-  return volume;
 }
 
 } // namespace jdti::core

@@ -96,7 +96,7 @@ private:
       }
       return;
     }
-    if (!m_Block.Lift(request.input, box, request.interpolation))
+    if (!LiftBlock(m_Block, request.input, box, request.interpolation == Interpolation::Cubic))
     {
       return;
     }
@@ -107,7 +107,7 @@ private:
                                 m_Sums[0].data + m_Count * SumChannels,
                                 request.interpolation == Interpolation::Cubic ? m_Sums[1].data + m_Count * SumChannels
                                                                               : nullptr };
-      m_Count += m_Block.Sum(request.samples, group.begin, count, sums);
+      m_Count += SumAboutSamples(m_Block, request.samples, group.begin, count, sums);
       if (m_Count > BatchSize - MostSamples)
       {
         FinishBatch(request);

@@ -11,7 +11,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace jdti::core::HWY_NAMESPACE
 {
-namespace block
+namespace
 {
 
 /** Between a pack of voxels in a row and the same voxels with their channels together, to whichever is not const. */
@@ -75,7 +75,7 @@ Transpose(Row<T> row, TVoxel * voxels)
 
 template <typename T>
 void
-ToRow(const T * sums, Index count, Row<T> row)
+SumsToRow(const T * sums, Index count, Row<T> row)
 {
   for (Index i = 0; i < count; i += Pack<T>::Lanes)
   {
@@ -104,9 +104,20 @@ StoreSizes(Row<T> parts)
 
 template <typename T>
 bool
-Lift(typename LiftedBlock<T>::State & block, const TensorInput & input, bool cubic)
+LiftBlock(LiftedBlock<T> & block, const TensorInput & input, const Box & box, bool cubic)
 {
-  const Box & box = block.box;
+  if (VoxelCount(box) == 0)
+  {
+    return false;
+  }
+  if (VoxelCount(box) > block.capacity)
+  {
+    block.capacity = VoxelCount(box) + VoxelCount(box) / 4;
+    block.memory = nullptr;
+    block.memory = AllocateBytes((block.capacity + MaximumLanes) * SumChannels * Index{ sizeof(T) });
+    block.voxels = static_cast<T *>(block.memory.get());
+  }
+  block.box = box;
   const Index width = box[0].Size();
   // The pitch only grows, so that a channel that is not written stays zero.
   block.row.resize(
@@ -342,11 +353,7 @@ private:
 
 template <typename TShape, typename T>
 HWY_INLINE void
-WeighSamples(typename LiftedBlock<T>::State & block,
-             const Samples &                  samples,
-             const SampleNumber *             numbers,
-             Index                            count,
-             Taps<T> *                        taps)
+WeighSamples(LiftedBlock<T> & block, const Samples & samples, const SampleNumber * numbers, Index count, Taps<T> * taps)
 {
   constexpr Index   pitch = Taps<T>::Pitch + MaximumLanes;
   HWY_ALIGN double  memory[6 * pitch];
@@ -366,11 +373,11 @@ WeighSamples(typename LiftedBlock<T>::State & block,
 
 template <typename T>
 Index
-Sum(typename LiftedBlock<T>::State & block,
-    const Samples &                  samples,
-    const SampleNumber *             numbers,
-    Index                            count,
-    const SampleSums<T> &            sums)
+SumAboutSamples(LiftedBlock<T> &      block,
+                const Samples &       samples,
+                const SampleNumber *  numbers,
+                Index                 count,
+                const SampleSums<T> & sums)
 {
   const Index3 size = SizeOf(block.box);
   const Index3 strides{ SumChannels, SumChannels * size[0], SumChannels * size[0] * size[1] };
@@ -400,53 +407,15 @@ Sum(typename LiftedBlock<T>::State & block,
   return covered;
 }
 
-} // namespace block
+} // namespace
 } // namespace jdti::core::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace jdti::core
 {
-
-template <typename T>
-bool
-LiftedBlock<T>::Lift(const TensorInput & input, const Box & box, Interpolation interpolation)
-{
-  if (VoxelCount(box) == 0)
-  {
-    return false;
-  }
-  if (VoxelCount(box) > m_Capacity)
-  {
-    m_Capacity = VoxelCount(box) + VoxelCount(box) / 4;
-    m_Memory = nullptr;
-    m_Memory = AllocateBytes((m_Capacity + MaximumLanes) * SumChannels * Index{ sizeof(T) });
-  }
-  m_State.box = box;
-  m_State.voxels = static_cast<T *>(m_Memory.get());
-  return JDTI_DISPATCH_FOR(T, block::Lift<T>)(m_State, input, interpolation == Interpolation::Cubic);
-}
-
-template <typename T>
-Index
-LiftedBlock<T>::Sum(const Samples & samples, const SampleNumber * numbers, Index count, const SampleSums<T> & sums)
-{
-  return JDTI_DISPATCH_FOR(T, block::Sum<T>)(m_State, samples, numbers, count, sums);
-}
-
-template <typename T>
-void
-SumsToRow(const T * sums, Index count, Row<T> row)
-{
-  JDTI_DISPATCH_FOR(T, block::ToRow<T>)(sums, count, row);
-}
-
-#  define JDTI_INSTANTIATE(T)                                                                                          \
-    template class LiftedBlock<T>;                                                                                     \
-    template void SumsToRow(const T *, Index, Row<T>)
-JDTI_INSTANTIATE(float);
-JDTI_INSTANTIATE(double);
-JDTI_INSTANTIATE(Extended);
-
+JDTI_EXPORT_TEMPLATE(LiftBlock);
+JDTI_EXPORT_TEMPLATE(SumAboutSamples);
+JDTI_EXPORT_TEMPLATE(SumsToRow);
 } // namespace jdti::core
 #endif

@@ -29,41 +29,39 @@ struct SampleSums
 
 /** The lifted tensors of a box, with each voxel's parts together, so that a sum can start anywhere. */
 template <typename T>
-class LiftedBlock
+struct LiftedBlock
 {
-public:
   static constexpr Index MostSamples = 64;
 
-  /** Returns whether there may be any foreground; if not, the block is not to be summed. */
-  bool
-  Lift(const TensorInput & input, const Box & box, Interpolation interpolation);
-
-  /** Sums about those of some samples that have at least half of their linear weight on foreground, and returns how
-   * many they are. The box must hold all that the samples reach of the image. */
-  Index
-  Sum(const Samples & samples, const SampleNumber * numbers, Index count, const SampleSums<T> & sums);
-
-  /** What the sums need, in a form that each instruction set can take. */
-  struct State
-  {
-    Box               box{};
-    T *               voxels = nullptr;
-    std::vector<T>    row;
-    std::vector<Span> spans;
-    /** Linear and cubic, for each axis. */
-    std::vector<T> weights[2][3];
-  };
-
-private:
-  State                 m_State;
-  std::shared_ptr<void> m_Memory;
-  Index                 m_Capacity = 0;
+  Box                   box{};
+  T *                   voxels = nullptr;
+  std::shared_ptr<void> memory;
+  Index                 capacity = 0;
+  std::vector<T>        row;
+  std::vector<Span>     spans;
+  /** Linear and cubic, for each axis. */
+  std::vector<T> weights[2][3];
 };
+
+/** Returns whether there may be any foreground; if not, the block is not to be summed. */
+template <typename T>
+using BlockLift = bool(LiftedBlock<T> & block, const TensorInput & input, const Box & box, bool cubic);
+extern const InEachPrecision<BlockLift> LiftBlock;
+
+/** Sums about those of some samples that have at least half of their linear weight on foreground, and returns how
+ * many they are. The box must hold all that the samples reach of the image. */
+template <typename T>
+using BlockSum = Index(LiftedBlock<T> &      block,
+                       const Samples &       samples,
+                       const SampleNumber *  numbers,
+                       Index                 count,
+                       const SampleSums<T> & sums);
+extern const InEachPrecision<BlockSum> SumAboutSamples;
 
 /** Parts the channels of some sums, and goes on to the end of the last pack. */
 template <typename T>
-void
-SumsToRow(const T * sums, Index count, Row<T> row);
+using SumParting = void(const T * sums, Index count, Row<T> row);
+extern const InEachPrecision<SumParting> SumsToRow;
 
 } // namespace jdti::core
 

@@ -12,7 +12,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace jdti::core::HWY_NAMESPACE
 {
-namespace reorient
+namespace
 {
 
 template <typename T>
@@ -38,8 +38,12 @@ HWY_INLINE Matrix<T>
 
 template <typename T>
 void
-Turn(Row<T> tensors, Index count, const Matrix3 & m)
+TurnTensorRow(Row<T> tensors, Index count, const Matrix3 & m)
 {
+  if (m == Identity3)
+  {
+    return;
+  }
   const auto matrix = Matrix<T>::Of(m);
   for (Index i = 0; i < count; i += Pack<T>::Lanes)
   {
@@ -49,7 +53,7 @@ Turn(Row<T> tensors, Index count, const Matrix3 & m)
 
 template <typename T>
 void
-Follow(Row<T> tensors, Row<T> motions, Index count, Reorientation reorientation)
+ReorientTensorRow(Row<T> tensors, Row<T> motions, Index count, Reorientation reorientation)
 {
   using P = Pack<T>;
   for (Index i = 0; i < count; i += P::Lanes)
@@ -63,37 +67,14 @@ Follow(Row<T> tensors, Row<T> motions, Index count, Reorientation reorientation)
   }
 }
 
-} // namespace reorient
+} // namespace
 } // namespace jdti::core::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace jdti::core
 {
-
-template <typename T>
-void
-TurnTensorRow(Row<T> tensors, Index count, const Matrix3 & m)
-{
-  if (m != Identity3)
-  {
-    JDTI_DISPATCH_FOR(T, reorient::Turn<T>)(tensors, count, m);
-  }
-}
-
-template <typename T>
-void
-ReorientTensorRow(Row<T> tensors, Row<T> motions, Index count, Reorientation reorientation)
-{
-  JDTI_DISPATCH_FOR(T, reorient::Follow<T>)(tensors, motions, count, reorientation);
-}
-
-#  define JDTI_INSTANTIATE(T)                                                                                          \
-    template void TurnTensorRow(Row<T>, Index, const Matrix3 &);                                                       \
-    template void ReorientTensorRow(Row<T>, Row<T>, Index, Reorientation)
-JDTI_INSTANTIATE(float);
-JDTI_INSTANTIATE(double);
-JDTI_INSTANTIATE(Extended);
-
+JDTI_EXPORT_TEMPLATE(TurnTensorRow);
+JDTI_EXPORT_TEMPLATE(ReorientTensorRow);
 } // namespace jdti::core
 #endif

@@ -14,7 +14,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace jdti::core::HWY_NAMESPACE
 {
-namespace samples
+namespace
 {
 
 using P = Pack<double>;
@@ -75,7 +75,7 @@ private:
 };
 
 void
-ByMatrix(const AffineMap & map, const Box & tile, const Samples & samples)
+PlaceByMatrix(const AffineMap & map, const Box & tile, const Samples & samples)
 {
   Index i = 0;
   for (Index z = tile[2].begin; z < tile[2].end; ++z)
@@ -126,11 +126,11 @@ Slope(Row<double> places, Index x, const V & here, Index step, const Vector3 & a
 }
 
 void
-ByNodes(const NodeVectors &   nodes,
-        const Matrix3 &       atRest,
-        const Box &           tile,
-        const Samples &       samples,
-        std::vector<double> & scratch)
+PlaceByNodes(const NodeVectors &   nodes,
+             const Matrix3 &       atRest,
+             const Box &           tile,
+             const Samples &       samples,
+             std::vector<double> & scratch)
 {
   // The places of the tile's nodes and of their neighbours, three channels a row. The tile's own start on a whole pack.
   const Index3 size = SizeOf(tile);
@@ -140,15 +140,11 @@ ByNodes(const NodeVectors &   nodes,
   const auto misalignment =
     static_cast<Index>(reinterpret_cast<std::uintptr_t>(scratch.data()) / sizeof(double) % P::Lanes);
   double * const corner = scratch.data() + (P::Lanes - misalignment) - 1;
-  Box            around = tile;
-  for (Span & span : around)
-  {
-    span = { span.begin - 1, span.end + 1 };
-  }
-  const Box  known = Intersection(around, nodes.vectors.box);
-  const Span along = known[0];
-  const Span filled = along.Shifted(1 - tile[0].begin);
-  double *   row = corner;
+  const Box      around = Grown(tile, 1);
+  const Box      known = Intersection(around, nodes.vectors.box);
+  const Span     along = known[0];
+  const Span     filled = along.Shifted(1 - tile[0].begin);
+  double *       row = corner;
   for (Index z = around[2].begin; z < around[2].end; ++z)
   {
     for (Index y = around[1].begin; y < around[1].end; ++y, row += steps[1])
@@ -201,7 +197,7 @@ SpanOf(const V & derivative)
 }
 
 void
-Widen(const Widening & widening, const Samples & samples, Index count)
+WidenSamples(const Widening & widening, const Samples & samples, Index count)
 {
   // The work grows with the volume of the weights, and a warp that stretches so much is torn or noisy.
   const P widestCubic(3 * widening.usualVolume);
@@ -263,7 +259,11 @@ PassOverBackground(const Box & image, const Span * outline, const Samples & samp
 }
 
 SampleBounds
-ClipAndRound(const Box & image, const Span * outline, Interpolation interpolation, const Samples & samples, Index count)
+ClipAndRoundSamples(const Box &     image,
+                    const Span *    outline,
+                    Interpolation   interpolation,
+                    const Samples & samples,
+                    Index           count)
 {
   std::fill_n(samples.support + count, P::Lanes, 0.0);
   for (int axis = 0; axis < 3; ++axis)
@@ -323,7 +323,7 @@ RunAt(const SampleNumber * numbers, Index most)
 }
 
 void
-Gather(Row<double> all, int channels, const SampleNumber * numbers, Index count, Row<double> chosen)
+GatherSamples(Row<double> all, int channels, const SampleNumber * numbers, Index count, Row<double> chosen)
 {
   for (Index k = 0, length = 0; k < count; k += length)
   {
@@ -340,7 +340,7 @@ Gather(Row<double> all, int channels, const SampleNumber * numbers, Index count,
 
 template <typename T>
 void
-Scatter(Row<T> chosen, const SampleNumber * numbers, Index count, Row<double> all)
+ScatterSamples(Row<T> chosen, const SampleNumber * numbers, Index count, Row<double> all)
 {
   for (Index k = 0, length = 0; k < count; k += length)
   {
@@ -357,7 +357,11 @@ Scatter(Row<T> chosen, const SampleNumber * numbers, Index count, Row<double> al
 }
 
 void
-Motions(Row<double> jacobians, Index count, const Matrix3 & left, const Matrix3 & right, const Matrix3 & otherwise)
+MotionsOfJacobians(Row<double>     jacobians,
+                   Index           count,
+                   const Matrix3 & left,
+                   const Matrix3 & right,
+                   const Matrix3 & otherwise)
 {
   using M = Matrix<double>;
   const M before = M::Of(left);
@@ -379,7 +383,7 @@ Motions(Row<double> jacobians, Index count, const Matrix3 & left, const Matrix3 
   }
 }
 
-} // namespace samples
+} // namespace
 } // namespace jdti::core::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -405,67 +409,13 @@ SampleBounds::Within(const Box & image) const
   return box;
 }
 
-void
-PlaceByMatrix(const AffineMap & map, const Box & tile, const Samples & samples)
-{
-  JDTI_DISPATCH(samples::ByMatrix)(map, tile, samples);
-}
-
-void
-PlaceByNodes(const NodeVectors &   nodes,
-             const Matrix3 &       atRest,
-             const Box &           tile,
-             const Samples &       samples,
-             std::vector<double> & scratch)
-{
-  JDTI_DISPATCH(samples::ByNodes)(nodes, atRest, tile, samples, scratch);
-}
-
-void
-WidenSamples(const Widening & widening, const Samples & samples, Index count)
-{
-  JDTI_DISPATCH(samples::Widen)(widening, samples, count);
-}
-
-SampleBounds
-ClipAndRoundSamples(const Box &     image,
-                    const Span *    outline,
-                    Interpolation   interpolation,
-                    const Samples & samples,
-                    Index           count)
-{
-  return JDTI_DISPATCH(samples::ClipAndRound)(image, outline, interpolation, samples, count);
-}
-
-void
-GatherSamples(Row<double> all, int channels, const SampleNumber * numbers, Index count, Row<double> chosen)
-{
-  JDTI_DISPATCH(samples::Gather)(all, channels, numbers, count, chosen);
-}
-
-template <typename T>
-void
-ScatterSamples(Row<T> chosen, const SampleNumber * numbers, Index count, Row<double> all)
-{
-  JDTI_DISPATCH_FOR(T, samples::Scatter<T>)(chosen, numbers, count, all);
-}
-
-template void
-ScatterSamples(Row<float>, const SampleNumber *, Index, Row<double>);
-template void
-ScatterSamples(Row<double>, const SampleNumber *, Index, Row<double>);
-template void
-ScatterSamples(Row<Extended>, const SampleNumber *, Index, Row<double>);
-
-void
-MotionsOfJacobians(Row<double>     jacobians,
-                   Index           count,
-                   const Matrix3 & left,
-                   const Matrix3 & right,
-                   const Matrix3 & otherwise)
-{
-  JDTI_DISPATCH(samples::Motions)(jacobians, count, left, right, otherwise);
-}
+JDTI_EXPORT(PlaceByMatrix);
+JDTI_EXPORT(PlaceByNodes);
+JDTI_EXPORT(WidenSamples);
+JDTI_EXPORT(ClipAndRoundSamples);
+JDTI_EXPORT(GatherSamples);
+JDTI_EXPORT(MotionsOfJacobians);
+JDTI_EXPORT_TEMPLATE(ScatterSamples);
 
 } // namespace jdti::core
 #endif

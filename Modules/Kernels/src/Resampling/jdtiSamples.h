@@ -67,46 +67,42 @@ struct Widening
 
 /** These two set the indices of a tile's samples, with x fastest. The second sets their Jacobians too, from a field
  * whose nodes are the output's voxels; `atRest` stands in where a node has no neighbour along an axis. */
-void
-PlaceByMatrix(const AffineMap & map, const Box & tile, const Samples & samples);
+extern const Vectorised<void(const AffineMap & map, const Box & tile, const Samples & samples)> PlaceByMatrix;
 
-void
-PlaceByNodes(const NodeVectors &   nodes,
-             const Matrix3 &       atRest,
-             const Box &           tile,
-             const Samples &       samples,
-             std::vector<double> & scratch);
+extern const Vectorised<void(const NodeVectors &   nodes,
+                             const Matrix3 &       atRest,
+                             const Box &           tile,
+                             const Samples &       samples,
+                             std::vector<double> & scratch)>
+  PlaceByNodes;
 
 /** Sets the radii and supports from the Jacobians, and moves a sample at a tear on to the nearest voxel. */
-void
-WidenSamples(const Widening & widening, const Samples & samples, Index count);
+extern const Vectorised<void(const Widening & widening, const Samples & samples, Index count)> WidenSamples;
 
 /** Takes the support from samples outside the image or its Outline, which may be null, and rounds the indices of the
  * others as the weights need. */
-SampleBounds
-ClipAndRoundSamples(const Box &     image,
-                    const Span *    outline,
-                    Interpolation   interpolation,
-                    const Samples & samples,
-                    Index           count);
+extern const Vectorised<SampleBounds(const Box &     image,
+                                     const Span *    outline,
+                                     Interpolation   interpolation,
+                                     const Samples & samples,
+                                     Index           count)>
+  ClipAndRoundSamples;
 
 /** Copies some channels of some samples together, and spoils up to a pack after them. */
-void
-GatherSamples(Row<double> all, int channels, const SampleNumber * numbers, Index count, Row<double> chosen);
+extern const Vectorised<
+  void(Row<double> all, int channels, const SampleNumber * numbers, Index count, Row<double> chosen)>
+  GatherSamples;
 
 /** The other way, for six channels. It changes no other sample. */
 template <typename T>
-void
-ScatterSamples(Row<T> chosen, const SampleNumber * numbers, Index count, Row<double> all);
+using Scattering = void(Row<T> chosen, const SampleNumber * numbers, Index count, Row<double> all);
+extern const InEachPrecision<Scattering> ScatterSamples;
 
 /** Replaces each Jacobian J by the motion of the tissue, for ReorientTensorRow: the inverse of left J right, up to a
  * factor. Where that flattens space it gives no direction to follow, and `otherwise` is taken. */
-void
-MotionsOfJacobians(Row<double>     jacobians,
-                   Index           count,
-                   const Matrix3 & left,
-                   const Matrix3 & right,
-                   const Matrix3 & otherwise);
+extern const Vectorised<
+  void(Row<double> jacobians, Index count, const Matrix3 & left, const Matrix3 & right, const Matrix3 & otherwise)>
+  MotionsOfJacobians;
 
 } // namespace jdti::core
 

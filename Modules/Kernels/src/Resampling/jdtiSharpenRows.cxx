@@ -35,7 +35,7 @@ HWY_INLINE Pack<T>
 
 template <typename T>
 void
-Sharpen(Row<T> linear, Row<T> cubic, Index count)
+SharpenSumRow(Row<T> linear, Row<T> cubic, Index count)
 {
   using P = Pack<T>;
   using S = Symmetric<T>;
@@ -64,7 +64,7 @@ Sharpen(Row<T> linear, Row<T> cubic, Index count)
 
 template <typename T>
 void
-Limit(Row<T> sums, Index count)
+LimitOvershoot(Row<T> sums, Index count)
 {
   using P = Pack<T>;
   // The ridge of a thin tract lies between voxels, and is rightly a little above them.
@@ -91,27 +91,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace jdti::core
 {
-
-template <typename T>
-void
-SharpenSumRow(Row<T> linear, Row<T> cubic, Index count)
-{
-  JDTI_DISPATCH_FOR(T, Sharpen<T>)(linear, cubic, count);
-}
-
-template <typename T>
-void
-LimitOvershoot(Row<T> sums, Index count)
-{
-  JDTI_DISPATCH_FOR(T, Limit<T>)(sums, count);
-}
-
-template void LimitOvershoot(Row<float>, Index);
-template void LimitOvershoot(Row<double>, Index);
-template void LimitOvershoot(Row<Extended>, Index);
-template void SharpenSumRow(Row<float>, Row<float>, Index);
-template void SharpenSumRow(Row<double>, Row<double>, Index);
-template void SharpenSumRow(Row<Extended>, Row<Extended>, Index);
-
+JDTI_EXPORT_TEMPLATE(SharpenSumRow);
+JDTI_EXPORT_TEMPLATE(LimitOvershoot);
 } // namespace jdti::core
 #endif

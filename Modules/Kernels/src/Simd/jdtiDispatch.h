@@ -7,10 +7,7 @@
 // We choose among those builds ourselves, and so need only Highway's headers. Its shared library calibrates a timer
 // whenever a program starts, and would have to travel with the Python wheel.
 
-#include "Simd/jdtiExtended.h"
-#include "jdtiInstructionSet.h"
-
-#include <type_traits>
+#include "Simd/jdtiVectorised.h"
 
 #define HWY_IS_DEBUG_BUILD 0
 #define HWY_DISABLE_PCLMUL_AES
@@ -30,36 +27,21 @@
 #  endif
 #endif
 
-namespace jdti::core
-{
+// clang-format off
+/** Initialises a Vectorised with the builds of jdti::core::HWY_NAMESPACE::function. */
+#define JDTI_BUILDS(function) \
+  { { &HWY_STATIC_DISPATCH(function), HWY_CHOOSE_SSE4(function), HWY_CHOOSE_AVX2(function), HWY_CHOOSE_AVX3(function) } }
 
-template <typename TFunction>
-TFunction *
-ChooseBuild(TFunction * baseline, decltype(baseline) sse4, decltype(baseline) avx2, decltype(baseline) avx512)
-{
-  TFunction * const builds[] = { baseline, sse4, avx2, avx512 };
-  TFunction * const chosen = builds[static_cast<int>(ActiveInstructionSet())];
-  return chosen != nullptr ? chosen : baseline;
-}
+/** Extended precision has no lanes, so its baseline build is enough. */
+#define JDTI_EXTENDED_BUILD(function) { { &HWY_STATIC_DISPATCH(function<Extended>) } }
 
-} // namespace jdti::core
+/** These define a Vectorised or an InEachPrecision that a header declares, from the function of the same name. */
+#define JDTI_EXPORT(function) decltype(function) function JDTI_BUILDS(function)
+#define JDTI_EXPORT_TEMPLATE(function) \
+  decltype(function) function{ JDTI_BUILDS(function<float>), JDTI_BUILDS(function<double>), JDTI_EXTENDED_BUILD(function) }
 
-/** The build of jdti::core::HWY_NAMESPACE::function for the active instruction set. */
-#define JDTI_DISPATCH(function)                                                                                        \
-  ChooseBuild(                                                                                                         \
-    &HWY_STATIC_DISPATCH(function), HWY_CHOOSE_SSE4(function), HWY_CHOOSE_AVX2(function), HWY_CHOOSE_AVX3(function))
-
-/** The same in a template on the precision T. Extended precision has no lanes, so its baseline build is enough. */
-#define JDTI_DISPATCH_FOR(T, function)                                                                                 \
-  [] {                                                                                                                 \
-    if constexpr (std::is_same_v<T, Extended>)                                                                         \
-    {                                                                                                                  \
-      return &HWY_STATIC_DISPATCH(function);                                                                           \
-    }                                                                                                                  \
-    else                                                                                                               \
-    {                                                                                                                  \
-      return JDTI_DISPATCH(function);                                                                                  \
-    }                                                                                                                  \
-  }()
+/** For a function that only its own file calls. */
+#define JDTI_DISPATCH(function) Vectorised<decltype(HWY_STATIC_DISPATCH(function))> JDTI_BUILDS(function)
+// clang-format on
 
 #endif

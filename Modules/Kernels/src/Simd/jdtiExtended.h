@@ -145,7 +145,6 @@ private:
   double
   SignOfDifference(const DoublePair & b) const;
 
-
   double m_High;
   double m_Low;
   int    m_Steps;

@@ -90,10 +90,9 @@ LimitFromEnvironment()
   {
     return InstructionSet::AVX512;
   }
-  for (const auto set :
-       { InstructionSet::Baseline, InstructionSet::SSE4, InstructionSet::AVX2, InstructionSet::AVX512 })
+  for (const auto & [set, known] : Names<InstructionSet>::table)
   {
-    if (NameOf(set) == name)
+    if (std::string(known) == name)
     {
       return set;
     }
@@ -143,13 +142,6 @@ void
 LimitInstructionSet(InstructionSet highest)
 {
   Active() = Built(std::min(BestInstructionSet(), highest));
-}
-
-std::string
-NameOf(InstructionSet set)
-{
-  constexpr const char * names[] = { "baseline", "sse4", "avx2", "avx512" };
-  return names[static_cast<int>(set)];
 }
 
 } // namespace jdti::core

@@ -62,23 +62,67 @@ struct Flags
   }
 };
 
-/** A scalar converts to a pack on the right of an operator only. Comparisons with NaN are false. */
 template <typename T>
-struct Pack
+struct Pack;
+
+/** A scalar converts to a pack on the right of an operator only. Comparisons with NaN are false. */
+template <typename T, typename TLanes>
+struct PackOperators
+{
+  TLanes lanes;
+
+  HWY_INLINE Pack<T>
+             operator+(Pack<T> b) const
+  {
+    return lanes + b.lanes;
+  }
+  HWY_INLINE Pack<T>
+             operator-(Pack<T> b) const
+  {
+    return lanes - b.lanes;
+  }
+  HWY_INLINE Pack<T>
+             operator*(Pack<T> b) const
+  {
+    return lanes * b.lanes;
+  }
+  HWY_INLINE Pack<T>
+             operator/(Pack<T> b) const
+  {
+    return lanes / b.lanes;
+  }
+  HWY_INLINE Flags<T>
+             operator<(Pack<T> b) const
+  {
+    return { lanes < b.lanes };
+  }
+  HWY_INLINE Flags<T>
+             operator>(Pack<T> b) const
+  {
+    return { lanes > b.lanes };
+  }
+  HWY_INLINE Flags<T>
+             operator==(Pack<T> b) const
+  {
+    return { lanes == b.lanes };
+  }
+};
+
+template <typename T>
+struct Pack : PackOperators<T, hn::Vec<hn::ScalableTag<T>>>
 {
   using Tag = hn::ScalableTag<T>;
+  using Base = PackOperators<T, hn::Vec<Tag>>;
   static constexpr Index Lanes = hn::MaxLanes(Tag());
-
-  hn::Vec<Tag> lanes;
 
   Pack() = default;
   HWY_INLINE
   Pack(T value)
-    : lanes(hn::Set(Tag(), value))
+    : Base{ hn::Set(Tag(), value) }
   {}
   HWY_INLINE
   Pack(hn::Vec<Tag> vector)
-    : lanes(vector)
+    : Base{ vector }
   {}
 
   static HWY_INLINE Pack
@@ -89,50 +133,16 @@ struct Pack
   HWY_INLINE void
   Store(T * to) const
   {
-    hn::StoreU(lanes, Tag(), to);
-  }
-
-  HWY_INLINE Pack
-  operator+(Pack b) const
-  {
-    return lanes + b.lanes;
-  }
-  HWY_INLINE Pack
-  operator-(Pack b) const
-  {
-    return lanes - b.lanes;
-  }
-  HWY_INLINE Pack
-  operator*(Pack b) const
-  {
-    return lanes * b.lanes;
-  }
-  HWY_INLINE Pack
-  operator/(Pack b) const
-  {
-    return lanes / b.lanes;
-  }
-  HWY_INLINE Pack
-  operator-() const
-  {
-    return hn::Neg(lanes);
-  }
-  HWY_INLINE Flags<T>
-             operator<(Pack b) const
-  {
-    return { lanes < b.lanes };
-  }
-  HWY_INLINE Flags<T>
-             operator>(Pack b) const
-  {
-    return { lanes > b.lanes };
-  }
-  HWY_INLINE Flags<T>
-             operator==(Pack b) const
-  {
-    return { lanes == b.lanes };
+    hn::StoreU(this->lanes, Tag(), to);
   }
 };
+
+template <typename T>
+HWY_INLINE Pack<T>
+           operator-(Pack<T> a)
+{
+  return hn::Neg(a.lanes);
+}
 
 /** a b + c */
 template <typename T>
@@ -234,16 +244,14 @@ struct Flags<Extended>
 };
 
 template <>
-struct Pack<Extended>
+struct Pack<Extended> : PackOperators<Extended, Extended>
 {
   static constexpr Index Lanes = 1;
-
-  Extended lanes;
 
   Pack() = default;
   template <typename TNumber, typename = std::enable_if_t<std::is_convertible_v<TNumber, Extended>>>
   Pack(TNumber value)
-    : lanes(value)
+    : PackOperators{ static_cast<Extended>(value) }
   {}
 
   static Pack
@@ -256,50 +264,15 @@ struct Pack<Extended>
   {
     *to = lanes;
   }
-
-  Pack
-  operator+(Pack b) const
-  {
-    return lanes + b.lanes;
-  }
-  Pack
-  operator-(Pack b) const
-  {
-    return lanes - b.lanes;
-  }
-  Pack
-  operator*(Pack b) const
-  {
-    return lanes * b.lanes;
-  }
-  Pack
-  operator/(Pack b) const
-  {
-    return lanes / b.lanes;
-  }
-  Pack
-  operator-() const
-  {
-    return -lanes;
-  }
-  Flags<Extended>
-  operator<(Pack b) const
-  {
-    return { lanes < b.lanes };
-  }
-  Flags<Extended>
-  operator>(Pack b) const
-  {
-    return { lanes > b.lanes };
-  }
-  Flags<Extended>
-  operator==(Pack b) const
-  {
-    return { lanes == b.lanes };
-  }
 };
 
 using ExtendedPack = Pack<Extended>;
+
+inline ExtendedPack
+operator-(ExtendedPack a)
+{
+  return -a.lanes;
+}
 
 inline ExtendedPack
 MulAdd(ExtendedPack a, ExtendedPack b, ExtendedPack c)
@@ -349,6 +322,19 @@ inline ExtendedPack
 Keep(Flags<Extended> where, ExtendedPack value)
 {
   return where.mask ? value : ExtendedPack(0);
+}
+
+/** How many of the flagged voxels, of the pack that starts at voxel `first`, lie in the span. */
+template <typename T>
+HWY_INLINE std::int64_t
+           CountWithin(Flags<T> flags, Index first, Span span)
+{
+  std::int64_t count = 0;
+  for (unsigned lanes = flags.Bits(); lanes != 0; lanes &= lanes - 1)
+  {
+    count += span.Contains(first + static_cast<Index>(hwy::Num0BitsBelowLS1Bit_Nonzero32(lanes))) ? 1 : 0;
+  }
+  return count;
 }
 
 } // namespace jdti::core::HWY_NAMESPACE

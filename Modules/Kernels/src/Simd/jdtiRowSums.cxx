@@ -86,37 +86,9 @@ AddAllTaps(const T * const * sources, const T * weights, int taps, std::array<T 
 
 template <typename T>
 void
-Sum(const T * const * sources, const T * weights, int taps, Row<T> sum, int channels, Index count)
-{
-  AddAllTaps<T, 1>(sources, weights, taps, { sum.data }, { channels, sum.pitch, count });
-}
-
-template <typename T>
-void
-SumTwice(const T * const * sources, const T * weights, int taps, Row<T> first, Row<T> second, int channels, Index count)
-{
-  AddAllTaps<T, 2>(sources, weights, taps, { first.data, second.data }, { channels, first.pitch, count });
-}
-
-template <typename T>
-Index
-Lanes()
-{
-  return Pack<T>::Lanes;
-}
-
-} // namespace jdti::core::HWY_NAMESPACE
-HWY_AFTER_NAMESPACE();
-
-#if HWY_ONCE
-namespace jdti::core
-{
-
-template <typename T>
-void
 SumRows(const T * const * sources, const T * weights, int taps, Row<T> sum, int channels, Index count)
 {
-  JDTI_DISPATCH_FOR(T, Sum<T>)(sources, weights, taps, sum, channels, count);
+  AddAllTaps<T, 1>(sources, weights, taps, { sum.data }, { channels, sum.pitch, count });
 }
 
 template <typename T>
@@ -129,23 +101,23 @@ SumRowsTwice(const T * const * sources,
              int               channels,
              Index             count)
 {
-  JDTI_DISPATCH_FOR(T, SumTwice<T>)(sources, weights, taps, first, second, channels, count);
+  AddAllTaps<T, 2>(sources, weights, taps, { first.data, second.data }, { channels, first.pitch, count });
 }
 
-template <typename T>
 Index
-LaneCount()
+FloatLanes()
 {
-  return JDTI_DISPATCH_FOR(T, Lanes<T>)();
+  return Pack<float>::Lanes;
 }
 
-#  define JDTI_INSTANTIATE(T)                                                                                          \
-    template void  SumRows(const T * const *, const T *, int, Row<T>, int, Index);                                     \
-    template void  SumRowsTwice(const T * const *, const T *, int, Row<T>, Row<T>, int, Index);                        \
-    template Index LaneCount<T>()
-JDTI_INSTANTIATE(float);
-JDTI_INSTANTIATE(double);
-JDTI_INSTANTIATE(Extended);
+} // namespace jdti::core::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
 
+#if HWY_ONCE
+namespace jdti::core
+{
+JDTI_EXPORT(FloatLanes);
+JDTI_EXPORT_TEMPLATE(SumRows);
+JDTI_EXPORT_TEMPLATE(SumRowsTwice);
 } // namespace jdti::core
 #endif

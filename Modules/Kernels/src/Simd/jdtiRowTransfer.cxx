@@ -198,17 +198,36 @@ LoadFrom(const ConstVolumeView & view, const Index3 & start, Index count, Row<T>
 
 template <typename T>
 void
-Load(const ConstVolumeView & view, const Index3 & start, Index count, Row<T> row)
+LoadRow(const ConstVolumeView & view, const Index3 & start, Index count, Row<T> row)
 {
-  switch (view.type)
+  WithScalar(view.type, [](auto zero) { return &LoadFrom<decltype(zero), T>; })(view, start, count, row);
+}
+
+template <typename TStored, typename T>
+void
+LoadMatrices(const ConstVolumeView & view, const Index3 & start, Index count, Row<T> row)
+{
+  constexpr int   pairs[6][2] = { { 0, 0 }, { 1, 3 }, { 2, 6 }, { 4, 4 }, { 5, 7 }, { 8, 8 } };
+  const TStored * voxels = view.At<TStored>(start);
+  for (int c = 0; c < 6; ++c)
   {
-    case ScalarType::UInt8:
-      return LoadFrom<std::uint8_t>(view, start, count, row);
-    case ScalarType::Float32:
-      return LoadFrom<float>(view, start, count, row);
-    case ScalarType::Float64:
-      return LoadFrom<double>(view, start, count, row);
+    const TStored * upper = voxels + view.componentOffset[pairs[c][0]];
+    const TStored * lower = voxels + view.componentOffset[pairs[c][1]];
+    for (Index i = 0; i < count; ++i)
+    {
+      const TStored value = upper[i * view.stride[0]];
+      row[c][i] = static_cast<T>(value + (lower[i * view.stride[0]] - value) / 2);
+    }
+    Pack<T>(0).Store(row[c] + count);
   }
+}
+
+template <typename T>
+void
+LoadTensorRow(const ConstVolumeView & view, const Index3 & start, Index count, Row<T> row)
+{
+  const auto loadMatrices = view.type == ScalarType::Float32 ? LoadMatrices<float, T> : LoadMatrices<double, T>;
+  (view.Components() == 6 ? LoadRow<T> : loadMatrices)(view, start, count, row);
 }
 
 template <typename TStored, typename T>
@@ -249,17 +268,9 @@ StoreTo(Row<T> row, Index count, const Target & target, const Index3 & start)
 
 template <typename T>
 void
-Store(Row<T> row, Index count, const Target & target, const Index3 & start)
+StoreRow(Row<T> row, Index count, const Target & target, const Index3 & start)
 {
-  switch (target.view.type)
-  {
-    case ScalarType::UInt8:
-      return StoreTo<std::uint8_t>(row, count, target, start);
-    case ScalarType::Float32:
-      return StoreTo<float>(row, count, target, start);
-    case ScalarType::Float64:
-      return StoreTo<double>(row, count, target, start);
-  }
+  WithScalar(target.view.type, [](auto zero) { return &StoreTo<decltype(zero), T>; })(row, count, target, start);
 }
 
 /** Contiguous values, trimmed of zeros at both ends. */
@@ -337,6 +348,12 @@ Occupied(const ConstVolumeView & view, const Index3 & start, Index count)
   return span;
 }
 
+Span
+OccupiedSpan(const ConstVolumeView & view, const Index3 & start, Index count)
+{
+  return WithScalar(view.type, [](auto zero) { return &Occupied<decltype(zero)>; })(view, start, count);
+}
+
 } // namespace jdti::core::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -378,25 +395,6 @@ ZeroVoxels(Index count, const VolumeView & view, const Index3 & start)
   }
 }
 
-template <typename TStored, typename T>
-void
-LoadMatrices(const ConstVolumeView & view, const Index3 & start, Index count, Row<T> row)
-{
-  constexpr int   pairs[6][2] = { { 0, 0 }, { 1, 3 }, { 2, 6 }, { 4, 4 }, { 5, 7 }, { 8, 8 } };
-  const TStored * voxels = view.At<TStored>(start);
-  for (int c = 0; c < 6; ++c)
-  {
-    const TStored * upper = voxels + view.componentOffset[pairs[c][0]];
-    const TStored * lower = voxels + view.componentOffset[pairs[c][1]];
-    for (Index i = 0; i < count; ++i)
-    {
-      const TStored value = upper[i * view.stride[0]];
-      row[c][i] = static_cast<T>(value + (lower[i * view.stride[0]] - value) / 2);
-    }
-    std::fill_n(row[c] + count, LaneCount<T>(), T{});
-  }
-}
-
 } // namespace
 
 Target
@@ -426,63 +424,19 @@ TensorTarget(const VolumeView & view, int firstChannel)
   return target;
 }
 
-Span
-OccupiedSpan(const ConstVolumeView & view, const Index3 & start, Index count)
-{
-  if (view.type == ScalarType::UInt8)
-  {
-    return HWY_STATIC_DISPATCH(Occupied<std::uint8_t>)(view, start, count);
-  }
-  return (view.type == ScalarType::Float32 ? JDTI_DISPATCH(Occupied<float>)
-                                           : JDTI_DISPATCH(Occupied<double>))(view, start, count);
-}
-
 void
 StoreZeros(Index count, const VolumeView & view, const Index3 & start)
 {
   if (count > 0)
   {
-    (view.type == ScalarType::UInt8
-       ? ZeroVoxels<std::uint8_t>
-       : (view.type == ScalarType::Float32 ? ZeroVoxels<float> : ZeroVoxels<double>))(count, view, start);
+    WithScalar(view.type, [&](auto zero) { ZeroVoxels<decltype(zero)>(count, view, start); });
   }
 }
 
-template <typename T>
-void
-LoadRow(const ConstVolumeView & view, const Index3 & start, Index count, Row<T> row)
-{
-  JDTI_DISPATCH_FOR(T, Load<T>)(view, start, count, row);
-}
-
-template <typename T>
-void
-LoadTensorRow(const ConstVolumeView & view, const Index3 & start, Index count, Row<T> row)
-{
-  if (view.Components() == 6)
-  {
-    LoadRow(view, start, count, row);
-  }
-  else
-  {
-    (view.type == ScalarType::Float32 ? LoadMatrices<float, T> : LoadMatrices<double, T>)(view, start, count, row);
-  }
-}
-
-template <typename T>
-void
-StoreRow(Row<T> row, Index count, const Target & target, const Index3 & start)
-{
-  JDTI_DISPATCH_FOR(T, Store<T>)(row, count, target, start);
-}
-
-#  define JDTI_INSTANTIATE(T)                                                                                          \
-    template void LoadRow(const ConstVolumeView &, const Index3 &, Index, Row<T>);                                     \
-    template void LoadTensorRow(const ConstVolumeView &, const Index3 &, Index, Row<T>);                               \
-    template void StoreRow(Row<T>, Index, const Target &, const Index3 &)
-JDTI_INSTANTIATE(float);
-JDTI_INSTANTIATE(double);
-JDTI_INSTANTIATE(Extended);
+JDTI_EXPORT(OccupiedSpan);
+JDTI_EXPORT_TEMPLATE(LoadRow);
+JDTI_EXPORT_TEMPLATE(LoadTensorRow);
+JDTI_EXPORT_TEMPLATE(StoreRow);
 
 } // namespace jdti::core
 #endif

@@ -1,7 +1,7 @@
 #ifndef jdtiRows_h
 #define jdtiRows_h
 
-#include "Simd/jdtiExtended.h"
+#include "Simd/jdtiVectorised.h"
 #include "jdtiVolumeView.h"
 
 #include <cstring>
@@ -83,23 +83,20 @@ Target
 TensorTarget(const VolumeView & view, int firstChannel = 0);
 
 /** The part of `count` voxels from `start` outside which every component is zero, counted from `start`. */
-Span
-OccupiedSpan(const ConstVolumeView & view, const Index3 & start, Index count);
+extern const Vectorised<Span(const ConstVolumeView & view, const Index3 & start, Index count)> OccupiedSpan;
 
 /** One channel a component, with zeros after the count to the end of the last pack. */
 template <typename T>
-void
-LoadRow(const ConstVolumeView & view, const Index3 & start, Index count, Row<T> row);
+using RowLoad = void(const ConstVolumeView & view, const Index3 & start, Index count, Row<T> row);
+extern const InEachPrecision<RowLoad> LoadRow;
 
 /** The same, giving six channels from a view of 6 or 9 components. */
-template <typename T>
-void
-LoadTensorRow(const ConstVolumeView & view, const Index3 & start, Index count, Row<T> row);
+extern const InEachPrecision<RowLoad> LoadTensorRow;
 
 /** Writes exactly `count` voxels. */
 template <typename T>
-void
-StoreRow(Row<T> row, Index count, const Target & target, const Index3 & start);
+using RowStore = void(Row<T> row, Index count, const Target & target, const Index3 & start);
+extern const InEachPrecision<RowStore> StoreRow;
 
 void
 StoreZeros(Index count, const VolumeView & view, const Index3 & start);
@@ -107,24 +104,24 @@ StoreZeros(Index count, const VolumeView & view, const Index3 & start);
 /** sum = weights[0] sources[0] + weights[1] sources[1] + ..., in that order, so that leaving out a row of zeros changes
  * nothing. Every source has the pitch of the sum. */
 template <typename T>
-void
-SumRows(const T * const * sources, const T * weights, int taps, Row<T> sum, int channels, Index count);
+using RowSum = void(const T * const * sources, const T * weights, int taps, Row<T> sum, int channels, Index count);
+extern const InEachPrecision<RowSum> SumRows;
 
 /** Two of those sums at once, to the same bits: `second` takes sources 1 to `taps`. Each source is read once. */
 template <typename T>
-void
-SumRowsTwice(const T * const * sources,
-             const T *         weights,
-             int               taps,
-             Row<T>            first,
-             Row<T>            second,
-             int               channels,
-             Index             count);
+using DoubleRowSum =
+  void(const T * const * sources, const T * weights, int taps, Row<T> first, Row<T> second, int channels, Index count);
+extern const InEachPrecision<DoubleRowSum> SumRowsTwice;
+
+extern const Vectorised<Index()> FloatLanes;
 
 /** The lanes in a pack of the active instruction set. */
 template <typename T>
 Index
-LaneCount();
+LaneCount()
+{
+  return std::is_same_v<T, Extended> ? 1 : std::max<Index>(FloatLanes() * sizeof(float) / sizeof(T), 1);
+}
 
 } // namespace jdti::core
 

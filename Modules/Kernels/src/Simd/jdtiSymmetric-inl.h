@@ -50,6 +50,30 @@ HWY_INLINE Vector<T>
   return { Select(where, yes.x, no.x), Select(where, yes.y, no.y), Select(where, yes.z, no.z) };
 }
 
+/** From the first three channels of a row. */
+template <typename T>
+HWY_INLINE Vector<T>
+           LoadVector(Row<T> row, Index i)
+{
+  return { Pack<T>::Load(row[0] + i), Pack<T>::Load(row[1] + i), Pack<T>::Load(row[2] + i) };
+}
+
+template <typename T>
+HWY_INLINE void
+StoreVector(const Vector<T> & v, Row<T> row, Index i)
+{
+  v.x.Store(row[0] + i);
+  v.y.Store(row[1] + i);
+  v.z.Store(row[2] + i);
+}
+
+template <typename T>
+HWY_INLINE Vector<T>
+           Cross(const Vector<T> & a, const Vector<T> & b)
+{
+  return { NegMulAdd(a.z, b.y, a.y * b.z), NegMulAdd(a.x, b.z, a.z * b.x), NegMulAdd(a.y, b.x, a.x * b.y) };
+}
+
 template <typename T>
 struct Symmetric
 {

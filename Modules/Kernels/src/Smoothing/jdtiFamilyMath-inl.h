@@ -10,7 +10,6 @@
 
 #  include <hwy/contrib/math/math-inl.h>
 
-
 HWY_BEFORE_NAMESPACE();
 namespace jdti::core::HWY_NAMESPACE
 {
@@ -51,19 +50,6 @@ HWY_NOINLINE Spectrum<T>
              SpectrumOf(const Symmetric<T> & matrix)
 {
   return Decompose(matrix);
-}
-
-/** How many of the flagged voxels, of the pack that starts at voxel `first`, lie in the span. */
-template <typename T>
-HWY_INLINE std::int64_t
-           CountWithin(Flags<T> flags, Index first, Span span)
-{
-  std::int64_t count = 0;
-  for (unsigned bits = flags.Bits(); bits != 0; bits >>= 1U, ++first)
-  {
-    count += (bits & 1U) != 0 && span.Contains(first) ? 1 : 0;
-  }
-  return count;
 }
 
 } // namespace

@@ -34,28 +34,36 @@ MatrixExp(const S & logarithm)
   return spectrum.Compose(Exp(spectrum.values[0]), Exp(spectrum.values[1]), Exp(spectrum.values[2]));
 }
 
-void
-LiftFlat(Row<double> lifted, Span span, bool logarithmic, Row<double> parts)
+Span
+LiftFlat(const Averaging &  averaging,
+         const RowRequest & request,
+         Row<double>        parts,
+         double *           foreground,
+         ScreenCounts &     counts)
 {
+  const Row<double> lifted = ScratchRow(LiftedChannels, request.count);
+  const Span        span = LiftTensorRow(averaging.input, request, lifted, foreground, counts);
   for (Index i = span.begin; i < span.end; i += P::Lanes)
   {
     const S    tensor = S::Load(lifted, i);
     const auto weighted = Trace(tensor) > 0;
-    Keep(weighted, logarithmic ? MatrixLog(tensor) : tensor).Store(parts, i);
-    Keep(weighted, P(1)).Store(parts[FlatTensorFamily::WeightChannel] + i);
+    Keep(weighted, averaging.center == Center::LogEuclidean ? MatrixLog(tensor) : tensor).Store(parts, i);
+    Keep(weighted, P(1)).Store(parts[FlatWeightChannel] + i);
   }
+  return span;
 }
 
-void
-ReduceFlat(Row<double> sums, const double * keep, Index count, bool logarithmic, ScalarType stored)
+bool
+ReduceFlat(const Averaging & averaging, Row<double> sums, double * keep, Index count, ScreenCounts &)
 {
   for (Index i = 0; i < count; i += P::Lanes)
   {
-    const P weight = P::Load(sums[FlatTensorFamily::WeightChannel] + i);
+    const P weight = P::Load(sums[FlatWeightChannel] + i);
     const S mean = S::Load(sums, i) * (P(1) / weight);
-    Keep((P::Load(keep + i) > 0) & (weight > 0), DefiniteWhenStored(logarithmic ? MatrixExp(mean) : mean, stored))
-      .Store(sums, i);
+    const S center = averaging.center == Center::LogEuclidean ? MatrixExp(mean) : mean;
+    Keep((P::Load(keep + i) > 0) & (weight > 0), DefiniteWhenStored(center, averaging.stored)).Store(sums, i);
   }
+  return false;
 }
 
 } // namespace
@@ -65,22 +73,6 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace jdti::core
 {
-
-Span
-FlatTensorFamily::Lift(const RowRequest & request, Row<double> parts, double * foreground, ScreenCounts & counts) const
-{
-  const Row<double> lifted = ScratchRow(LiftedChannels, request.count);
-  const Span        span = LiftTensorRow(m_Input, request, lifted, foreground, counts);
-  JDTI_DISPATCH(LiftFlat)(lifted, span, m_Logarithmic, parts);
-  return span;
-}
-
-bool
-FlatTensorFamily::Reduce(Row<double> sums, double * keep, Index count, ScreenCounts &) const
-{
-  JDTI_DISPATCH(ReduceFlat)(sums, keep, count, m_Logarithmic, m_Stored);
-  return false;
-}
-
+const Family<double> FlatTensorFamily{ JDTI_BUILDS(LiftFlat), JDTI_BUILDS(ReduceFlat) };
 } // namespace jdti::core
 #endif

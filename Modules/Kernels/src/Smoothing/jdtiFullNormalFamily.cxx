@@ -15,53 +15,48 @@ namespace
 {
 
 template <typename T>
-HWY_INLINE Vector<T>
-           LoadVector(Row<T> row, int channel, Index i)
-{
-  return { Pack<T>::Load(row[channel] + i), Pack<T>::Load(row[channel + 1] + i), Pack<T>::Load(row[channel + 2] + i) };
-}
-
-template <typename T>
-HWY_INLINE void
-StoreVector(const Vector<T> & vector, Row<T> row, int channel, Index i)
-{
-  vector.x.Store(row[channel] + i);
-  vector.y.Store(row[channel + 1] + i);
-  vector.z.Store(row[channel + 2] + i);
-}
-
-template <typename T>
 HWY_INLINE Flags<T>
            IsFinite(const Vector<T> & vector)
 {
   return Dot(vector, StandardNormal<T>().mean) == 0;
 }
 
-/** Completes a row that holds lifted covariances and means. */
 template <typename T>
-void
-LiftNormals(Row<T> parts, T * foreground, Span span, Span counted, ScreenCounts & counts)
+Span
+LiftNormals(const Averaging &  averaging,
+            const RowRequest & request,
+            Row<T>             parts,
+            T *                foreground,
+            ScreenCounts &     counts)
 {
   using P = Pack<T>;
+  const Span span = LiftTensorRow(averaging.input, request, parts, foreground, counts);
+  if (span.Empty())
+  {
+    return span;
+  }
+  const Index3 start{ request.start[0] + span.begin, request.start[1], request.start[2] };
+  LoadRow(averaging.means, start, span.Size(), parts.FromChannel(NormalChannel::Mean).FromVoxel(span.begin));
   const Row<T> precisions = parts.FromChannel(NormalChannel::Precision);
   for (Index i = span.begin; i < span.end; i += P::Lanes)
   {
     const auto     covariance = Symmetric<T>::Load(parts, i);
-    const auto     given = LoadVector(parts, NormalChannel::Mean, i);
+    const auto     given = LoadVector(parts.FromChannel(NormalChannel::Mean), i);
     const Flags<T> present = P::Load(foreground + i) > 0;
     const Flags<T> finite = IsFinite(given);
     const Flags<T> weighted = finite & (Trace(covariance) > 0);
-    counts.nonFinite += CountWithin(present & !finite, i, counted);
+    counts.nonFinite += CountWithin(present & !finite, i, request.counted);
 
     const auto mean = Select(weighted, given, StandardNormal<T>().mean);
     const auto precision = Keep(weighted, Symmetric<T>::Load(precisions, i));
     Keep(present & finite, P(1)).Store(foreground + i);
     Keep(weighted, covariance + Outer(mean)).Store(parts, i);
     precision.Store(precisions, i);
-    StoreVector(mean, parts, NormalChannel::Mean, i);
-    StoreVector(precision * mean, parts, NormalChannel::Information, i);
+    StoreVector(mean, parts.FromChannel(NormalChannel::Mean), i);
+    StoreVector(precision * mean, parts.FromChannel(NormalChannel::Information), i);
     Keep(weighted, P(1)).Store(parts[NormalChannel::Weight] + i);
   }
+  return span;
 }
 
 template <typename T>
@@ -83,10 +78,11 @@ HWY_INLINE NormalPack<T>
 
 template <typename T>
 bool
-ReduceNormals(Row<T> sums, T * keep, Index count, Center center, ScalarType stored, ScreenCounts & counts)
+ReduceNormals(const Averaging & averaging, Row<T> sums, T * keep, Index count, ScreenCounts & counts)
 {
   using P = Pack<T>;
   using S = Symmetric<T>;
+  const auto     stored = averaging.stored;
   constexpr bool lastResort = std::is_same_v<T, Extended>;
   const T        allowedNoise = lastResort ? T(1e-3) : (stored == ScalarType::Float32 ? T(1e-6) : T(1e-9));
   Flags<T>       left = P(0) > 0;
@@ -101,8 +97,8 @@ ReduceNormals(Row<T> sums, T * keep, Index count, Center center, ScalarType stor
       const P         share = P(1) / weight;
       const S         secondMoment = S::Load(sums, i) * share;
       const S         precision = S::Load(sums.FromChannel(NormalChannel::Precision), i) * share;
-      const Vector<T> mean = LoadVector(sums, NormalChannel::Mean, i) * share;
-      const Vector<T> information = LoadVector(sums, NormalChannel::Information, i) * share;
+      const Vector<T> mean = LoadVector(sums.FromChannel(NormalChannel::Mean), i) * share;
+      const Vector<T> information = LoadVector(sums.FromChannel(NormalChannel::Information), i) * share;
 
       // To the frame in which the natural mean is N(0, I).
       const auto          factor = Lower<T>::CholeskyOf(precision);
@@ -115,7 +111,7 @@ ReduceNormals(Row<T> sums, T * keep, Index count, Center center, ScalarType stor
 
       Flags<T> pending = wanted & sound;
       // No iteration can get under the noise.
-      const NormalPack<T> found = CenterOfPair(center, moment, Max(P(ToleranceFor(stored)), noise), pending);
+      const NormalPack<T> found = CenterOfPair(averaging.center, moment, Max(P(ToleranceFor(stored)), noise), pending);
       failed = wanted & (pending | !(sound & IsFinite(found.mean) & IsFinite(found.covariance)));
       result = Select(failed, result, found);
       result = { mean + inverse.Pull(result.mean - moment.mean),
@@ -134,7 +130,7 @@ ReduceNormals(Row<T> sums, T * keep, Index count, Center center, ScalarType stor
       written = wanted & !failed;
     }
     Keep(written, result.covariance).Store(sums, i);
-    StoreVector(Select(written, result.mean, StandardNormal<T>().mean), sums, NormalChannel::Mean, i);
+    StoreVector(Select(written, result.mean, StandardNormal<T>().mean), sums.FromChannel(NormalChannel::Mean), i);
   }
   return left.Any();
 }
@@ -146,30 +142,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace jdti::core
 {
-
-template <typename T>
-Span
-FullNormalFamily<T>::Lift(const RowRequest & request, Row<T> parts, T * foreground, ScreenCounts & counts) const
-{
-  const Span span = LiftTensorRow(m_Input.covariances, request, parts, foreground, counts);
-  if (!span.Empty())
-  {
-    const Index3 start{ request.start[0] + span.begin, request.start[1], request.start[2] };
-    LoadRow(m_Input.means, start, span.Size(), parts.FromChannel(NormalChannel::Mean).FromVoxel(span.begin));
-    JDTI_DISPATCH_FOR(T, LiftNormals<T>)(parts, foreground, span, request.counted, counts);
-  }
-  return span;
-}
-
-template <typename T>
-bool
-FullNormalFamily<T>::Reduce(Row<T> sums, T * keep, Index count, ScreenCounts & counts) const
-{
-  return JDTI_DISPATCH_FOR(T, ReduceNormals<T>)(sums, keep, count, m_Center, m_Stored, counts);
-}
-
-template class FullNormalFamily<double>;
-template class FullNormalFamily<Extended>;
-
+const Family<double>   FullNormalFamily{ JDTI_BUILDS(LiftNormals<double>), JDTI_BUILDS(ReduceNormals<double>) };
+const Family<Extended> DistantNormalFamily{ JDTI_EXTENDED_BUILD(LiftNormals), JDTI_EXTENDED_BUILD(ReduceNormals) };
 } // namespace jdti::core
 #endif

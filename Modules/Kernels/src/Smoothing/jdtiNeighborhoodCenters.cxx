@@ -2,7 +2,6 @@
 
 #include "jdtiNames.h"
 #include "Smoothing/jdtiFamilies.h"
-#include "Smoothing/jdtiJeffreysFamily.h"
 
 #include <stdexcept>
 
@@ -10,6 +9,28 @@ namespace jdti::core
 {
 namespace
 {
+
+template <typename T>
+Span
+LiftTensors(const Averaging &  averaging,
+            const RowRequest & request,
+            Row<T>             parts,
+            T *                foreground,
+            ScreenCounts &     counts)
+{
+  return LiftTensorRow(averaging.input, request, parts, foreground, counts);
+}
+
+template <typename T>
+bool
+ReduceTensors(const Averaging & averaging, Row<T> sums, T * keep, Index count, ScreenCounts &)
+{
+  return ReduceTensorRow(sums, keep, count, averaging.stored);
+}
+
+/** Tensors as centred normals, with the Jeffreys centroid A # H. */
+template <typename T>
+constexpr Family<T> JeffreysFamily{ { { LiftTensors<T> } }, { { ReduceTensors<T> } } };
 
 /** Each kind of voxel has the centres up to some point of the enumeration. */
 void
@@ -38,17 +59,14 @@ TensorCenters(const TensorInput &  input,
 {
   CheckCenter(center, Center::Euclidean, "tensors");
   CheckInput(input, neighborhood.Reach(region));
-  if (center == Center::LogEuclidean || center == Center::Euclidean)
-  {
-    const FlatTensorFamily family(input, center, output.type);
-    return Sweep({ nullptr, &family, nullptr }, neighborhood, { TensorTarget(output) }, region, execution);
-  }
-  const JeffreysFamily<float>    single(input, output.type);
-  const JeffreysFamily<double>   twice(input, output.type);
-  const JeffreysFamily<Extended> extended(input, output.type);
-  const bool floatServes = input.tensors.type == ScalarType::Float32 && output.type == ScalarType::Float32;
-  return Sweep(
-    { floatServes ? &single : nullptr, &twice, &extended }, neighborhood, { TensorTarget(output) }, region, execution);
+  const bool       flat = center == Center::LogEuclidean || center == Center::Euclidean;
+  const bool       floatServes = input.tensors.type == ScalarType::Float32 && output.type == ScalarType::Float32;
+  const Precisions jeffreys{ floatServes ? &JeffreysFamily<float> : nullptr,
+                             &JeffreysFamily<double>,
+                             &JeffreysFamily<Extended> };
+  const Precisions family = flat ? Precisions{ nullptr, &FlatTensorFamily, nullptr } : jeffreys;
+  const Averaging  averaging{ input, center, output.type, flat ? FlatWeightChannel + 1 : LiftedChannels };
+  return Sweep(family, averaging, neighborhood, { TensorTarget(output) }, region, execution);
 }
 
 void
@@ -69,12 +87,11 @@ NormalCenters(const NormalInput &  input,
   CheckInput(input.covariances, neighborhood.Reach(region));
   CheckView(input.means, 3, neighborhood.Reach(region), "a mean");
   CheckView(output.means, 3, region, "an output mean");
-  NormalInput normals = input;
-  normals.covariances.limits.negligible = 0;
-  const FullNormalFamily<double>   twice(normals, center, output.covariances.type);
-  const FullNormalFamily<Extended> extended(normals, center, output.covariances.type);
+  Averaging normals{ input.covariances, center, output.covariances.type, NormalChannel::Weight + 1, input.means };
+  normals.input.limits.negligible = 0;
   return Sweep(
-    { nullptr, &twice, &extended },
+    { nullptr, &FullNormalFamily, &DistantNormalFamily },
+    normals,
     neighborhood,
     { TensorTarget(output.covariances, NormalChannel::Covariance), PlainTarget(output.means, NormalChannel::Mean) },
     region,
@@ -101,7 +118,7 @@ CheckClasses(int classes, double floor)
   }
 }
 
-ProbabilityCounts
+ScreenCounts
 ProbabilityCenters(const ProbabilityInput & input,
                    const Neighborhood &     neighborhood,
                    const VolumeView &       output,
@@ -118,10 +135,10 @@ ProbabilityCenters(const ProbabilityInput & input,
   {
     throw std::invalid_argument("the probabilities do not cover the voxels that the output needs");
   }
-  const ProbabilityFamily family(input, center, output.type);
-  const ScreenCounts      counts =
-    Sweep({ nullptr, &family, nullptr }, neighborhood, { PlainTarget(output) }, region, execution);
-  return { counts, family.ImproperVoxels() };
+  const int       parts = classes * (input.floor > 0 ? 2 : 3);
+  const Averaging averaging{ { input.probabilities, input.mask, input.floor }, center, output.type, parts };
+  return Sweep(
+    { nullptr, &ProbabilityFamily, nullptr }, averaging, neighborhood, { PlainTarget(output) }, region, execution);
 }
 
 Advice

@@ -162,13 +162,6 @@ HWY_NOINLINE NormalPack<T>
   return center;
 }
 
-template <typename T>
-HWY_INLINE Vector<T>
-           Cross(const Vector<T> & a, const Vector<T> & b)
-{
-  return { NegMulAdd(a.z, b.y, a.y * b.z), NegMulAdd(a.x, b.z, a.z * b.x), NegMulAdd(a.y, b.x, a.x * b.y) };
-}
-
 /** The singular triplets of Q = (I + S + m m^T / 2 - K) N, where N N^T = S^-1 / 4 and K x = twist x x.
  * jdtiStandardGeodesic.cxx explains Q, and the energy that K minimises. */
 template <typename T>

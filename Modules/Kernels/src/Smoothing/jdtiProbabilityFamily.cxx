@@ -65,16 +65,28 @@ private:
   int         m_Count;
 };
 
-/** Completes a row that holds the input's classes and, in `foreground`, the mask if there is one. */
-void
-LiftProbabilities(const ProbabilityInput & input,
-                  Row<double>              parts,
-                  double *                 foreground,
-                  Span                     span,
-                  Span                     counted,
-                  ProbabilityCounts &      counts)
+Span
+LiftProbabilities(const Averaging &  averaging,
+                  const RowRequest & request,
+                  Row<double>        parts,
+                  double *           foreground,
+                  ScreenCounts &     counts)
 {
-  const int count = input.probabilities.Components();
+  const auto & [classes, mask, limits] = averaging.input;
+  Span span = OccupiedSpan(classes, request.start, request.count);
+  if (span.Empty())
+  {
+    return {};
+  }
+  span.begin -= span.begin % P::Lanes;
+  const Index3 start{ request.start[0] + span.begin, request.start[1], request.start[2] };
+  LoadRow(classes, start, span.Size(), parts.FromVoxel(span.begin));
+  if (mask)
+  {
+    LoadRow(mask, start, span.Size(), Row<double>{ foreground + span.begin, 0 });
+  }
+
+  const int count = classes.Components();
   for (Index i = span.begin; i < span.end; i += P::Lanes)
   {
     const Classes p(parts.FromVoxel(i), count, 0);
@@ -87,30 +99,31 @@ LiftProbabilities(const ProbabilityInput & input,
       least = Min(least, p[j]);
       sum = sum + Max(p[j], P(0));
     }
-    const Lanes allowed = (input.mask ? P::Load(foreground + i) : P(1)) > 0;
+    const Lanes allowed = (mask ? P::Load(foreground + i) : P(1)) > 0;
     const Lanes finite = poison + sum * 0 == 0;
     const Lanes present = allowed & finite & (sum > 0);
     Lanes       raised = P(0) > 0;
     for (int j = 0; j < count; ++j)
     {
       const P share = p[j] / sum;
-      raised = raised | (share < input.floor);
-      p.Set(j, Max(share, P(input.floor)));
+      raised = raised | (share < limits.floor);
+      p.Set(j, Max(share, P(limits.floor)));
     }
     p.Normalize(present);
     for (int j = 0; j < count; ++j)
     {
       Classes(parts.FromVoxel(i), count, 1).Set(j, Keep(p[j] > 0, Log(Select(p[j] > 0, p[j], P(1)))));
-      if (input.floor == 0)
+      if (limits.floor == 0)
       {
         Classes(parts.FromVoxel(i), count, 2).Set(j, Keep(present & (p[j] == 0), P(1)));
       }
     }
     Keep(present, P(1)).Store(foreground + i);
-    counts.nonFinite += CountWithin(allowed & !finite, i, counted);
-    counts.raised += CountWithin(present & raised, i, counted);
-    counts.improper += CountWithin(present & ((least < 0) | (Abs(sum - 1) > 0.01)), i, counted);
+    counts.nonFinite += CountWithin(allowed & !finite, i, request.counted);
+    counts.raised += CountWithin(present & raised, i, request.counted);
+    counts.improper += CountWithin(present & ((least < 0) | (Abs(sum - 1) > 0.01)), i, request.counted);
   }
+  return span;
 }
 
 /** Turns the first two groups of sums into the arithmetic and the normalised geometric mean. */
@@ -235,35 +248,32 @@ JeffreysSolution(const Classes & a, const Classes & g, Row<double> scratch, doub
   return pending;
 }
 
-void
-ReduceProbabilities(const ProbabilityInput & input,
-                    Center                   center,
-                    double                   tolerance,
-                    Row<double>              sums,
-                    const double *           keep,
-                    Index                    count,
-                    ScreenCounts &           counts)
+bool
+ReduceProbabilities(const Averaging & averaging, Row<double> sums, double * keep, Index count, ScreenCounts & counts)
 {
-  const int         classes = input.probabilities.Components();
+  const int         classes = averaging.input.tensors.Components();
+  const double      tolerance = ToleranceFor(averaging.stored);
   const Row<double> scratch = ScratchRow(3 * Index{ classes }, 0);
   for (Index i = 0; i < count; i += P::Lanes)
   {
     const Lanes   wanted = P::Load(keep + i) > 0;
     const Classes a(sums.FromVoxel(i), classes, 0);
     const Classes g(sums.FromVoxel(i), classes, 1);
-    SidedMeans(sums.FromVoxel(i), classes, input.floor > 0, wanted);
-    if (center == Center::JeffreysFisherRao)
+    SidedMeans(sums.FromVoxel(i), classes, averaging.input.limits.floor > 0, wanted);
+    if (averaging.center == Center::JeffreysFisherRao)
     {
       FisherRaoMidpoint(a, g, a);
     }
     else
     {
-      const Lanes failed = center == Center::GaussBregman ? GaussBregmanLimit(a, g, tolerance, wanted)
-                                                          : JeffreysSolution(a, g, scratch, tolerance, wanted);
+      const Lanes failed = averaging.center == Center::GaussBregman
+                             ? GaussBregmanLimit(a, g, tolerance, wanted)
+                             : JeffreysSolution(a, g, scratch, tolerance, wanted);
       counts.unconverged += CountWithin(failed, i, { 0, count });
     }
     a.Normalize(wanted);
   }
+  return false;
 }
 
 } // namespace
@@ -273,38 +283,6 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace jdti::core
 {
-
-Span
-ProbabilityFamily::Lift(const RowRequest & request, Row<double> parts, double * foreground, ScreenCounts & counts) const
-{
-  Span span = OccupiedSpan(m_Input.probabilities, request.start, request.count);
-  if (span.Empty())
-  {
-    return {};
-  }
-  span.begin -= span.begin % LaneCount<double>();
-  const Index3 start{ request.start[0] + span.begin, request.start[1], request.start[2] };
-  LoadRow(m_Input.probabilities, start, span.Size(), parts.FromVoxel(span.begin));
-  if (m_Input.mask)
-  {
-    LoadRow(m_Input.mask, start, span.Size(), Row<double>{ foreground + span.begin, 0 });
-  }
-  ProbabilityCounts found;
-  JDTI_DISPATCH(LiftProbabilities)(m_Input, parts, foreground, span, request.counted, found);
-  counts += found;
-  if (found.improper > 0)
-  {
-    m_Improper += found.improper;
-  }
-  return span;
-}
-
-bool
-ProbabilityFamily::Reduce(Row<double> sums, double * keep, Index count, ScreenCounts & counts) const
-{
-  JDTI_DISPATCH(ReduceProbabilities)(m_Input, m_Center, ToleranceFor(m_Stored), sums, keep, count, counts);
-  return false;
-}
-
+const Family<double> ProbabilityFamily{ JDTI_BUILDS(LiftProbabilities), JDTI_BUILDS(ReduceProbabilities) };
 } // namespace jdti::core
 #endif

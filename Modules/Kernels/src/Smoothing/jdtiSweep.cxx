@@ -77,6 +77,7 @@ class TilePass
 {
 public:
   TilePass(const Family<T> &           family,
+           const Averaging &           averaging,
            const Neighborhood &        neighborhood,
            const std::vector<Target> & targets,
            const Box &                 tile,
@@ -84,6 +85,7 @@ public:
            ScreenCounts &              counts,
            Leftovers &                 left)
     : m_Family(family)
+    , m_Averaging(averaging)
     , m_Neighborhood(neighborhood)
     , m_Targets(targets)
     , m_Tile(tile)
@@ -91,9 +93,9 @@ public:
     , m_Only(only)
     , m_Counts(counts)
     , m_Left(left)
-    , m_Parts(family.Channels(), neighborhood.axes, neighborhood, tile)
+    , m_Parts(averaging.channels, neighborhood.axes, neighborhood, tile)
     , m_Coverage(1, BlockWeights(neighborhood), neighborhood, tile)
-    , m_InputAhead(family.Source(), m_Reach)
+    , m_InputAhead(averaging.input.tensors, m_Reach)
     , m_OutputAhead(targets.front().view, tile)
   {}
 
@@ -166,7 +168,7 @@ private:
     const RowRequest request{ { m_Reach[0].begin, y, z },
                               m_Reach[0].Size(),
                               counted ? Owned(0, m_Tile[0]).Shifted(-m_Reach[0].begin) : Span{} };
-    const Span       span = m_Family.Lift(request, m_Parts.Input(y), m_Coverage.Input(y).data, m_Counts);
+    const Span       span = m_Family.lift(m_Averaging, request, m_Parts.Input(y), m_Coverage.Input(y).data, m_Counts);
     m_Parts.Written(y, span);
     m_Coverage.Written(y, span);
     m_InputAhead.Step();
@@ -245,7 +247,7 @@ private:
   void
   Reduce(Row<T> sums, T * keep, const Index3 & start, Index count)
   {
-    const bool leftSome = m_Family.Reduce(sums, keep, count, m_Counts);
+    const bool leftSome = m_Family.reduce(m_Averaging, sums, keep, count, m_Counts);
     for (Index i = 0; i < count && leftSome; ++i)
     {
       if (keep[i] < 0)
@@ -271,6 +273,7 @@ private:
   }
 
   const Family<T> &           m_Family;
+  const Averaging &           m_Averaging;
   const Neighborhood &        m_Neighborhood;
   const std::vector<Target> & m_Targets;
   Box                         m_Tile;
@@ -286,13 +289,14 @@ private:
 
 template <typename T>
 Index
-BytesPerVoxel(const Family<T> * family)
+BytesPerVoxel(const Family<T> &, const Averaging & averaging)
 {
-  return family == nullptr ? 0 : (family->Channels() + 1) * Index{ sizeof(T) };
+  return (averaging.channels + 1) * Index{ sizeof(T) };
 }
 
 ScreenCounts
 SweepTile(const Precisions &          precisions,
+          const Averaging &           averaging,
           const Neighborhood &        neighborhood,
           const std::vector<Target> & targets,
           const Box &                 tile)
@@ -308,9 +312,9 @@ SweepTile(const Precisions &          precisions,
     Leftovers left(tile);
     // A wider precision may need smaller tiles to stay within its memory.
     for (const Box & piece :
-         first ? std::vector{ tile } : neighborhood.Tiles(pending.Bounds(), 1, BytesPerVoxel(family)))
+         first ? std::vector{ tile } : neighborhood.Tiles(pending.Bounds(), 1, BytesPerVoxel(*family, averaging)))
     {
-      TilePass(*family, neighborhood, targets, piece, first ? nullptr : &pending, counts, left).Run();
+      TilePass(*family, averaging, neighborhood, targets, piece, first ? nullptr : &pending, counts, left).Run();
     }
     pending = std::move(left);
     first = false;
@@ -325,6 +329,7 @@ SweepTile(const Precisions &          precisions,
 
 ScreenCounts
 Sweep(const Precisions &          family,
+      const Averaging &           averaging,
       const Neighborhood &        neighborhood,
       const std::vector<Target> & targets,
       const Box &                 region,
@@ -337,11 +342,12 @@ Sweep(const Precisions &          family,
       throw std::invalid_argument("the region to compute lies outside the output");
     }
   }
-  const Index bytes = family.single != nullptr ? BytesPerVoxel(family.single) : BytesPerVoxel(family.twice);
-  const auto  tiles = neighborhood.Tiles(region, execution.ThreadCount(), bytes);
+  const Index bytes =
+    family.single != nullptr ? BytesPerVoxel(*family.single, averaging) : BytesPerVoxel(*family.twice, averaging);
+  const auto tiles = neighborhood.Tiles(region, execution.ThreadCount(), bytes);
 
   return ParallelSum(
-    tiles, execution, [&](const Box & tile) { return SweepTile(family, neighborhood, targets, tile); });
+    tiles, execution, [&](const Box & tile) { return SweepTile(family, averaging, neighborhood, targets, tile); });
 }
 
 } // namespace jdti::core

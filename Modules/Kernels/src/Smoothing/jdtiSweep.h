@@ -1,37 +1,36 @@
 #ifndef jdtiSweep_h
 #define jdtiSweep_h
 
+#include "jdtiCenter.h"
 #include "jdtiNeighborhood.h"
 #include "Tensors/jdtiTensorRows.h"
 
 namespace jdti::core
 {
 
-/** How voxels of one kind become summable parts, and sums become a centre, in precision T. Threads share it. */
-template <typename T>
-class Family
+/** What a sweep averages, and to which centre. */
+struct Averaging
 {
-public:
-  virtual ~Family() = default;
+  /** Tensors, covariances or probabilities. */
+  TensorInput input;
+  Center      center;
+  /** The type of the output, which sets how far an iteration goes. */
+  ScalarType stored;
+  /** The parts of a lifted voxel. A family that needs the total weight gives it a channel. */
+  int channels;
+  /** Of full normals. */
+  ConstVolumeView means{};
+};
 
-  virtual int
-  Channels() const = 0;
-
-  /** The volume that Lift reads most of, so that it can be fetched ahead. */
-  virtual ConstVolumeView
-  Source() const
-  {
-    return {};
-  }
-
-  /** As LiftTensorRow. A family that needs the total weight gives it a channel. */
-  virtual Span
-  Lift(const RowRequest & request, Row<T> parts, T * foreground, ScreenCounts & counts) const = 0;
-
+/** How voxels of one kind become summable parts, and sums become a centre, in precision T. */
+template <typename T>
+struct Family
+{
+  /** As LiftTensorRow. */
+  Vectorised<Span(const Averaging &, const RowRequest &, Row<T> parts, T * foreground, ScreenCounts &)> lift;
   /** As ReduceTensorRow: in place, into the channels that the targets name, with zeros where `keep` is 0. Sums there
    * may hold anything. It returns true if it left a voxel, with `keep` -1, to the next precision. */
-  virtual bool
-  Reduce(Row<T> sums, T * keep, Index count, ScreenCounts & counts) const = 0;
+  Vectorised<bool(const Averaging &, Row<T> sums, T * keep, Index count, ScreenCounts &)> reduce;
 };
 
 /** One family in rising precisions, of which any may be null. Each takes the voxels that the one before it left. */
@@ -46,6 +45,7 @@ struct Precisions
  * the region owns, so that they add up over any split. */
 ScreenCounts
 Sweep(const Precisions &          family,
+      const Averaging &           averaging,
       const Neighborhood &        neighborhood,
       const std::vector<Target> & targets,
       const Box &                 region,

@@ -1,14 +1,12 @@
 #include "jdtiCensus.h"
 #include "jdtiTensor.h"
 
-
 #include <cmath>
 
 namespace jdti::core
 {
 namespace
 {
-
 
 /** Returns whether the voxel is foreground. */
 bool

@@ -40,18 +40,6 @@ LoadCandidates(const TensorInput & input, Index3 start, Index count, Row<T> tens
   return span;
 }
 
-/** Of the lanes that are set in a pack that starts at voxel `first`. */
-HWY_INLINE std::int64_t
-           CountWithin(Span counted, Index first, unsigned lanes)
-{
-  std::int64_t count = 0;
-  for (; lanes != 0; lanes &= lanes - 1)
-  {
-    count += counted.Contains(first + static_cast<Index>(hwy::Num0BitsBelowLS1Bit_Nonzero32(lanes))) ? 1 : 0;
-  }
-  return count;
-}
-
 /** Lifts the few tensors that are under the floor or badly conditioned, some at a time and in a wider precision. */
 template <typename T>
 class Repairs
@@ -137,7 +125,11 @@ private:
 
 template <typename T>
 Span
-Lift(const TensorInput & input, const RowRequest & request, Row<T> parts, T * foreground, ScreenCounts & counts)
+LiftTensorRow(const TensorInput & input,
+              const RowRequest &  request,
+              Row<T>              parts,
+              T *                 foreground,
+              ScreenCounts &      counts)
 {
   using P = Pack<T>;
   const Span span = LoadCandidates(input, request.start, request.count, parts, foreground);
@@ -170,8 +162,8 @@ Lift(const TensorInput & input, const RowRequest & request, Row<T> parts, T * fo
     const Flags<T> wild = present & IsWild(tensor, overCeiling);
     Keep(present & !wild, tensor).Store(parts, i);
     Keep(present, P(1)).Store(foreground + i);
-    counts.nonFinite += CountWithin(request.counted, i, (allowed & !finite).Bits());
-    counts.wild += CountWithin(request.counted, i, wild.Bits());
+    counts.nonFinite += CountWithin(allowed & !finite, i, request.counted);
+    counts.wild += CountWithin(wild, i, request.counted);
     for (unsigned lanes = (present & !sound & !wild).Bits(); lanes != 0; lanes &= lanes - 1)
     {
       repairs.Add(i + static_cast<Index>(hwy::Num0BitsBelowLS1Bit_Nonzero32(lanes)));
@@ -187,24 +179,6 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace jdti::core
 {
-
-template <typename T>
-Span
-LiftTensorRow(const TensorInput & input,
-              const RowRequest &  request,
-              Row<T>              parts,
-              T *                 foreground,
-              ScreenCounts &      counts)
-{
-  return JDTI_DISPATCH_FOR(T, Lift<T>)(input, request, parts, foreground, counts);
-}
-
-template Span
-LiftTensorRow(const TensorInput &, const RowRequest &, Row<float>, float *, ScreenCounts &);
-template Span
-LiftTensorRow(const TensorInput &, const RowRequest &, Row<double>, double *, ScreenCounts &);
-template Span
-LiftTensorRow(const TensorInput &, const RowRequest &, Row<Extended>, Extended *, ScreenCounts &);
-
+JDTI_EXPORT_TEMPLATE(LiftTensorRow);
 } // namespace jdti::core
 #endif

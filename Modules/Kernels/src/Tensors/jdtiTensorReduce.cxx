@@ -84,7 +84,7 @@ ReduceBatch(Row<T> sums, T * keep, Index count, ScalarType stored)
 
 template <typename T>
 bool
-Reduce(Row<T> sums, T * keep, Index count, ScalarType stored)
+ReduceTensorRow(Row<T> sums, T * keep, Index count, ScalarType stored)
 {
   bool unserved = false;
   for (Index i = 0; i < count; i += BatchSize)
@@ -100,20 +100,6 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace jdti::core
 {
-
-template <typename T>
-bool
-ReduceTensorRow(Row<T> sums, T * keep, Index count, ScalarType stored)
-{
-  return JDTI_DISPATCH_FOR(T, Reduce<T>)(sums, keep, count, stored);
-}
-
-template bool
-ReduceTensorRow(Row<float>, float *, Index, ScalarType);
-template bool
-ReduceTensorRow(Row<double>, double *, Index, ScalarType);
-template bool
-ReduceTensorRow(Row<Extended>, Extended *, Index, ScalarType);
-
+JDTI_EXPORT_TEMPLATE(ReduceTensorRow);
 } // namespace jdti::core
 #endif

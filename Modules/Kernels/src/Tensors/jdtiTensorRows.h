@@ -3,6 +3,7 @@
 
 #include "Simd/jdtiRows.h"
 #include "jdtiScreening.h"
+#include "jdtiTensor.h"
 
 namespace jdti::core
 {
@@ -23,12 +24,46 @@ struct RowRequest
  *
  * Only the span returned is written, and zeros to the end of its last pack. All outside it is background. */
 template <typename T>
-Span
-LiftTensorRow(const TensorInput & input,
-              const RowRequest &  request,
-              Row<T>              parts,
-              T *                 foreground,
-              ScreenCounts &      counts);
+using TensorLift =
+  Span(const TensorInput & input, const RowRequest & request, Row<T> parts, T * foreground, ScreenCounts & counts);
+extern const InEachPrecision<TensorLift> LiftTensorRow;
+
+/** One row of a volume, screened and lifted, for work that goes voxel by voxel. */
+class LiftedRow
+{
+public:
+  LiftedRow(const TensorInput & input, Index width)
+    : m_Input(input)
+    , m_Width(width)
+    , m_Buffer(LiftedChannels + 1, width)
+  {}
+
+  void
+  Load(const Index3 & start, ScreenCounts & counts)
+  {
+    span = LiftTensorRow(m_Input, { start, m_Width, { 0, m_Width } }, m_Buffer[0], m_Buffer[0][LiftedChannels], counts);
+  }
+  bool
+  HasWeight(Index i) const
+  {
+    return span.Contains(i) && m_Buffer[0][0][i] > 0;
+  }
+  /** From channel 0, the tensor; from 6, its inverse. */
+  Six
+  Part(Index channel, Index i) const
+  {
+    const Row<double> row = m_Buffer[0].FromChannel(channel);
+    return { row[0][i], row[1][i], row[2][i], row[3][i], row[4][i], row[5][i] };
+  }
+
+  /** All outside it is background. */
+  Span span;
+
+private:
+  const TensorInput & m_Input;
+  Index               m_Width;
+  RowBuffer<double>   m_Buffer;
+};
 
 /** Turns weighted sums of lifted tensors into Jeffreys centroids, in the first six channels; the others are spoilt.
  *
@@ -36,8 +71,8 @@ LiftTensorRow(const TensorInput & input,
  * 1e-4 (float) or 1e-10 (double): for them `keep` becomes -1, and the function returns true. `keep` must be 0 from the
  * count to the end of the last pack. The results stay positive definite when rounded to `stored`. */
 template <typename T>
-bool
-ReduceTensorRow(Row<T> sums, T * keep, Index count, ScalarType stored);
+using TensorReduction = bool(Row<T> sums, T * keep, Index count, ScalarType stored);
+extern const InEachPrecision<TensorReduction> ReduceTensorRow;
 
 /** The largest tr(D) tr(D^-1) at which precision T keeps its error bound. */
 template <typename T>

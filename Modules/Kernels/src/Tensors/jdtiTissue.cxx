@@ -9,7 +9,6 @@ namespace jdti::core
 namespace
 {
 
-
 using Solid = Tissue::Solid;
 
 /** Of tr(D) tr(D^-1), which is 9 for a sphere. A fibre reaches it at an FA of 0.96. */

@@ -11,7 +11,6 @@ namespace jdti::core
 namespace
 {
 
-
 template <std::size_t N>
 void
 MapVolume(const VolumeView &                           view,

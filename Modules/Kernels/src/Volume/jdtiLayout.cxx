@@ -1,4 +1,5 @@
 #include "jdtiLayout.h"
+#include "jdtiWords.h"
 
 namespace jdti::core
 {
@@ -69,14 +70,9 @@ LayoutMark::FromText(std::string_view text)
 }
 
 std::string
-OrderOfProgram(std::string name)
+OrderOfProgram(const std::string & name)
 {
-  const auto upper = [](std::string text) {
-    std::transform(
-      text.begin(), text.end(), text.begin(), [](char c) { return c >= 'a' && c <= 'z' ? c - 'a' + 'A' : c; });
-    return text;
-  };
-  name = upper(name);
+
   for (const auto & [program, order] : { std::pair{ "FSL", Order::Upper },
                                          { "ITK", Order::Upper },
                                          { "Slicer", Order::Upper },
@@ -89,7 +85,7 @@ OrderOfProgram(std::string name)
                                          { "MRtrix", Order::Diagonal },
                                          { "TORTOISE", Order::Diagonal } })
   {
-    if (name.rfind(upper(program), 0) == 0)
+    if (Lowercase(name).rfind(Lowercase(program), 0) == 0)
     {
       return std::string(program) + " uses the order '" + NameOf(order) + "'";
     }

@@ -1,6 +1,5 @@
 #include "jdtiMask.h"
 
-
 #include "jdtiAffineMap.h"
 #include "jdtiFrame.h"
 #include "jdtiWords.h"

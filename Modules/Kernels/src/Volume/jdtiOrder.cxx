@@ -10,7 +10,6 @@ namespace jdti::core
 namespace
 {
 
-
 constexpr int Places[4][6] = { { 0, 1, 2, 3, 4, 5 }, { 0, 1, 3, 2, 4, 5 }, { 0, 3, 4, 1, 5, 2 }, { 0, 3, 5, 1, 4, 2 } };
 
 } // namespace
