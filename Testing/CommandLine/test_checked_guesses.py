@@ -156,6 +156,30 @@ def test_the_advice_for_a_full_warp_gives_mrtransforms_image(run, run_jdti, run_
     np.testing.assert_allclose(ours, theirs, atol=0.01 * np.ptp(smooth))
 
 
+@pytest.mark.heavy
+def test_the_advice_for_a_warp_of_dipy_gives_its_image(run, run_jdti):
+    from dipy.align import syn_registration, write_mapping
+
+    smooth = ndimage.gaussian_filter(np.random.default_rng(0).normal(size=(28, 26, 24)), 3)
+    fixed, moving = (np.float32(np.roll(smooth, shift, 0) - smooth.min()) for shift in (0, 2))
+    tilted = nib.affines.from_matvec(np.array([[-1.92, 0.56, 0], [0.56, 1.92, 0], [0, 0, 2.5]]), [20, -30, 5])
+    nib.Nifti1Image(fixed, tilted).to_filename("fixed.nii")
+    nib.Nifti1Image(moving, tilted).to_filename("moving.nii")
+    prealign = nib.affines.from_matvec(np.eye(3), [-1.5, 0.5, 1])
+    theirs, mapping = syn_registration(
+        moving, fixed, moving_affine=tilted, static_affine=tilted, prealign=prealign, level_iters=[5], radius=2
+    )
+    write_mapping(mapping, "dipy.nii")
+    call = "resample", "moving.nii", "out.nii", "--like", "fixed.nii", "-t"
+    assert "transform_points" in run_jdti(*call, "dipy.nii", status=1).stderr
+
+    positions = nib.affines.apply_affine(tilted, np.indices(fixed.shape).reshape(3, -1).T)
+    nib.Nifti1Image(mapping.transform_points(positions).reshape(*fixed.shape, 3), tilted).to_filename("warp.nii")
+    run_jdti(*call, "mrtrix:warp.nii")
+    inner = np.s_[4:-4, 4:-4, 4:-4]
+    np.testing.assert_allclose(nib.load("out.nii").get_fdata()[inner], theirs[inner], atol=1e-3 * np.ptp(smooth))
+
+
 def test_a_report_replaces_no_json_but_a_report(run_jdti, tmp_path):
     (sidecar := tmp_path / "sub-01.json").write_text('{"EchoTime": 0.09}')
     call = "phantom", tmp_path / "p.nii", "--size", 4, "--force", "--report"

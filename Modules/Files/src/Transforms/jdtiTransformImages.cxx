@@ -67,6 +67,12 @@ RefuseUnread(const NativeHeader & native, const TransformSpelling & spelling)
   {
     throw std::invalid_argument(std::string("is or was ") + FullWarpAdvice);
   }
+  if (nifti.OnFifthAxis() && nifti.dim[4] == 3 && nifti.dim[5] == 2)
+  {
+    throw std::invalid_argument(
+      "is a warp of DIPY's, which omits its affine part; save mapping.transform_points of the "
+      "reference's voxel positions as a 4D image, and put mrtrix: before its name");
+  }
   if (native.storage.components != 3)
   {
     throw std::invalid_argument("does not have 3 values a voxel; give the field that the registration wrote");
