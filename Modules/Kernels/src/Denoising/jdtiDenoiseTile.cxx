@@ -1,12 +1,6 @@
 // The denoiser's passes over a tile. Each averages the lifted tensors of the one before, so that the last holds
 // weighted sums of the input's, and these give a Jeffreys centroid. A comparison with NaN is false, so a value that
 // left the range of T gives no weight, and the voxel keeps its own.
-#include "Simd/jdtiDispatch.h"
-
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "Denoising/jdtiDenoiseTile.cxx"
-#include <hwy/foreach_target.h>
-
 #include "Denoising/jdtiDenoisingGuide-inl.h"
 
 HWY_BEFORE_NAMESPACE();

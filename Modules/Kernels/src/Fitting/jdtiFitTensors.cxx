@@ -1,10 +1,4 @@
 // The weighted fit, with a voxel in each lane.
-#include "Simd/jdtiDispatch.h"
-
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "Fitting/jdtiFitTensors.cxx"
-#include <hwy/foreach_target.h>
-
 #include "Simd/jdtiSymmetric-inl.h"
 #include "jdtiFit.h"
 #include "jdtiScreening.h"

@@ -1,9 +1,3 @@
-#include "Simd/jdtiDispatch.h"
-
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "Measures/jdtiMeasureMaps.cxx"
-#include <hwy/foreach_target.h>
-
 #include "jdtiAffineMap.h"
 #include "jdtiMeasureMaps.h"
 #include "Simd/jdtiSpectrum-inl.h"

@@ -1,10 +1,4 @@
 // Weighted sums of lifted tensors about any point.
-#include "Simd/jdtiDispatch.h"
-
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "Resampling/jdtiLiftedBlock.cxx"
-#include <hwy/foreach_target.h>
-
 #include "Resampling/jdtiRowsAhead.h"
 #include "Resampling/jdtiTaps-inl.h"
 

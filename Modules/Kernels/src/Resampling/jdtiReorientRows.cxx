@@ -1,10 +1,4 @@
 // Turns rows of tensors: all alike, or each with its own piece of tissue.
-#include "Simd/jdtiDispatch.h"
-
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "Resampling/jdtiReorientRows.cxx"
-#include <hwy/foreach_target.h>
-
 #include "Resampling/jdtiMatrix-inl.h"
 #include "Resampling/jdtiSampleRows.h"
 #include "Simd/jdtiSpectrum-inl.h"

@@ -1,10 +1,4 @@
 // The geometry of samples, a pack at a time.
-#include "Simd/jdtiDispatch.h"
-
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "Resampling/jdtiSamples.cxx"
-#include <hwy/foreach_target.h>
-
 #include "Resampling/jdtiMatrix-inl.h"
 #include "Resampling/jdtiRowsAhead.h"
 #include "Resampling/jdtiSamples.h"

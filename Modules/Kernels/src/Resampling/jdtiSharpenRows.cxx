@@ -1,12 +1,6 @@
 // Negative weights can leave a sum of tensors, or of their inverses, that is not positive definite. So the weights are
 // linear + t (cubic - linear), with t up to 1, such that each sum stays above a share of the linear one in every
 // direction. Beside an edge they also overshoot, so the centroid is then held to the size of the nearest voxels.
-#include "Simd/jdtiDispatch.h"
-
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "Resampling/jdtiSharpenRows.cxx"
-#include <hwy/foreach_target.h>
-
 #include "Resampling/jdtiLiftedBlock.h"
 #include "Resampling/jdtiMatrix-inl.h"
 #include "Resampling/jdtiSampleRows.h"

@@ -1,8 +1,8 @@
 #ifndef jdtiDispatch_h
 #define jdtiDispatch_h
 
-// A vectorised source file includes this, defines HWY_TARGET_INCLUDE as its own name, and includes
-// <hwy/foreach_target.h>, which compiles it once for each instruction set.
+// The build wraps each vectorised source in a unit that includes this and then <hwy/foreach_target.h>, which compiles
+// the unit once for each instruction set.
 //
 // We choose among those builds ourselves, and so need only Highway's headers. Its shared library calibrates a timer
 // whenever a program starts, and would have to travel with the Python wheel.

@@ -1,9 +1,3 @@
-#include "Simd/jdtiDispatch.h"
-
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "Simd/jdtiRowSums.cxx"
-#include <hwy/foreach_target.h>
-
 #include "Simd/jdtiPack-inl.h"
 
 HWY_BEFORE_NAMESPACE();

@@ -1,10 +1,4 @@
 // Moves voxels between views, in any layout and type, and rows.
-#include "Simd/jdtiDispatch.h"
-
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "Simd/jdtiRowTransfer.cxx"
-#include <hwy/foreach_target.h>
-
 #include "Simd/jdtiPack-inl.h"
 
 #include <numeric>

@@ -1,10 +1,4 @@
 // The log-Euclidean and the Euclidean mean of tensors, under the screening and the floor of the Jeffreys centroid.
-#include "Simd/jdtiDispatch.h"
-
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "Smoothing/jdtiFlatTensorFamily.cxx"
-#include <hwy/foreach_target.h>
-
 #include "Smoothing/jdtiFamilies.h"
 #include "Smoothing/jdtiFamilyMath-inl.h"
 

@@ -1,10 +1,4 @@
 // Full normals: from voxels to sums, and from sums to the sided centroids and a centre.
-#include "Simd/jdtiDispatch.h"
-
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "Smoothing/jdtiFullNormalFamily.cxx"
-#include <hwy/foreach_target.h>
-
 #include "Smoothing/jdtiFamilies.h"
 #include "Smoothing/jdtiNormalPair-inl.h"
 

@@ -1,10 +1,4 @@
 // Categorical distributions, one a lane, with any number of classes.
-#include "Simd/jdtiDispatch.h"
-
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "Smoothing/jdtiProbabilityFamily.cxx"
-#include <hwy/foreach_target.h>
-
 #include "Smoothing/jdtiFamilies.h"
 #include "Smoothing/jdtiFamilyMath-inl.h"
 

@@ -1,10 +1,4 @@
 // Screening, the floor, and the lift of a tensor to itself and its inverse.
-#include "Simd/jdtiDispatch.h"
-
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "Tensors/jdtiTensorLift.cxx"
-#include <hwy/foreach_target.h>
-
 #include "Simd/jdtiSpectrum-inl.h"
 #include "Tensors/jdtiTensorRows.h"
 

@@ -1,10 +1,4 @@
 // From sums of tensors and of their inverses to Jeffreys centroids.
-#include "Simd/jdtiDispatch.h"
-
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "Tensors/jdtiTensorReduce.cxx"
-#include <hwy/foreach_target.h>
-
 #include "Tensors/jdtiRiccati-inl.h"
 #include "Tensors/jdtiTensorRows.h"
 
