@@ -82,7 +82,7 @@ public:
   double
   Diffusivity() const
   {
-    return m_Diffusivities.Value();
+    return m_Median;
   }
 
   /** A tenth of that: the sum of inverses is ruled by the smallest eigenvalue near a voxel, so that a much smaller
@@ -131,6 +131,7 @@ private:
   ShareOfNoise(double floor) const;
 
   PositiveMedian     m_Diffusivities;
+  double             m_Median = 0;
   std::vector<Solid> m_Solids;
   /** The highest median that can be the tissue's; 0 where there are too few solid blocks. */
   double m_Tissue = 0;

@@ -1,5 +1,6 @@
 #include "jdtiAffineMap.h"
 #include "jdtiMeasureMaps.h"
+#include "Simd/jdtiRowsAhead.h"
 #include "Simd/jdtiSpectrum-inl.h"
 
 #include <bitset>
@@ -191,6 +192,7 @@ MeasureSlice(const TensorInput &             input,
   ScreenCounts            counts;
   for (Index y = region[1].begin; y < region[1].end; ++y)
   {
+    FetchRowAhead(input.tensors, region, y, region[2].begin);
     Index3     start{ region[0].begin, y, region[2].begin };
     const Span span = OccupiedSpan(input.tensors, start, width);
     for (const MeasureMap & map : maps)

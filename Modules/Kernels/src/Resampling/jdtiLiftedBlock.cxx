@@ -1,5 +1,5 @@
 // Weighted sums of lifted tensors about any point.
-#include "Resampling/jdtiRowsAhead.h"
+#include "Simd/jdtiRowsAhead.h"
 #include "Resampling/jdtiTaps-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -131,13 +131,13 @@ LiftBlock(LiftedBlock<T> & block, const TensorInput & input, const Box & box, bo
         LiftTensorRow(input, { { box[0].begin, y, z }, width, {} }, parts, parts[ForegroundWeightChannel], uncounted);
       block.spans.push_back(span);
       occupied = occupied || !span.Empty();
+      for (Index x = span.begin; x < span.end && cubic; x += Pack<T>::Lanes)
+      {
+        StoreSizes(parts.FromVoxel(x));
+      }
       // The last pack may run on into the next row, which is written later.
       for (Index x = span.begin; x < span.end; x += Pack<T>::Lanes)
       {
-        if (cubic)
-        {
-          StoreSizes(parts.FromVoxel(x));
-        }
         Transpose(parts.FromVoxel(x), row + x * SumChannels);
       }
     }
@@ -234,7 +234,8 @@ struct VoxelWithLargest : Voxel<T>
     low.Store(found + First);
     high.Store(found + Last);
     Voxel<T>::Store(values);
-    std::copy_n(found + LargestEigenvalueChannel, 2, values + LargestEigenvalueChannel);
+    values[LargestEigenvalueChannel] = found[LargestEigenvalueChannel];
+    values[LargestTraceChannel] = found[LargestTraceChannel];
   }
 };
 

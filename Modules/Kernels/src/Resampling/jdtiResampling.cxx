@@ -1,7 +1,7 @@
 #include "jdtiResampling.h"
 
 #include "Resampling/jdtiInterpolator.h"
-#include "Resampling/jdtiRowsAhead.h"
+#include "Simd/jdtiRowsAhead.h"
 
 #include <atomic>
 #include <stdexcept>
@@ -120,6 +120,7 @@ CountSlice(const TensorInput & input, const Box & box, Index z, Span * spans)
   ScreenCounts       counts;
   for (Index y = box[1].begin; y < box[1].end; ++y)
   {
+    FetchRowAhead(input.mask ? input.mask : input.tensors, box, y, z);
     Span span = LiftTensorRow(input, { { box[0].begin, y, z }, width, { 0, width } }, buffer[0], foreground, counts);
     if (spans != nullptr)
     {

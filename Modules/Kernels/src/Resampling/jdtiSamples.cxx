@@ -1,6 +1,6 @@
 // The geometry of samples, a pack at a time.
 #include "Resampling/jdtiMatrix-inl.h"
-#include "Resampling/jdtiRowsAhead.h"
+#include "Simd/jdtiRowsAhead.h"
 #include "Resampling/jdtiSamples.h"
 
 #include <limits>

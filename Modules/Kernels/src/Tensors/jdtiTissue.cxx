@@ -223,6 +223,7 @@ Tissue::Tissue(const TensorSample & sample, Order order)
   const bool solidOnly = m_Tissue > 0 && UnsoundShare() > AiryShare;
   m_Diffusivities = MedianOf(DiffusivitiesOf(
     voxels, [&](const SampledVoxel & voxel) { return isForeground(voxel) && (voxel.inSolid || !solidOnly); }));
+  m_Median = m_Diffusivities.Value();
 
   // With no solid block to show the fluid, only what no fluid could be is wild.
   m_Ceiling = fluid > 0 ? CeilingRatio * std::max(fluid, WaterRatio * Diffusivity()) : scale / SlowestShare;
@@ -238,6 +239,7 @@ Tissue::OfCovariances(const TensorSample & sample, Order order)
   FindSolids(sample, order, voxels);
   Tissue all;
   all.m_Diffusivities = MedianOf(DiffusivitiesOf(voxels, [](const SampledVoxel &) { return true; }));
+  all.m_Median = all.m_Diffusivities.Value();
   return all;
 }
 
@@ -269,7 +271,7 @@ Tissue::BackgroundOnly() const
 void
 Tissue::Pool(const Tissue & other)
 {
-  m_Diffusivities += other.m_Diffusivities;
+  m_Median = (m_Diffusivities += other.m_Diffusivities).Value();
   m_Tissue = m_Tissue > 0 && other.m_Tissue > 0 ? std::min(m_Tissue, other.m_Tissue) : m_Tissue + other.m_Tissue;
   m_Ceiling = std::max(m_Ceiling, other.m_Ceiling);
 }
