@@ -38,7 +38,7 @@ error() {
 }
 
 "$root/Utilities/bootstrap.sh" build
-[[ -x $root/build/bin/jdti ]] || echo "Building jdti, which takes about 2 minutes on two cores"
+[[ -x $root/build/bin/jdti ]] || echo "Building jdti, which takes 1 to 2 minutes on two cores"
 build jdti
 mkdir -p "$results"
 cd "$results"
@@ -57,7 +57,7 @@ if (($# == 0)); then
   echo "  downsampled  $(error truth-downsampled.nii.gz downsampled.nii.gz), from the downsampled truth"
 fi
 
-[[ -x $root/build/bin/SmoothAndDownsample ]] || echo "Building the ITK example and the viewer, which takes 1 minute more"
+[[ -x $root/build/bin/SmoothAndDownsample ]] || echo "Building the ITK example and the viewer, which takes up to a minute"
 build quickstart
 echo "  \$ SmoothAndDownsample $input itk.$ending"
 "$root/build/bin/SmoothAndDownsample" "$input" "itk.$ending"
