@@ -16,6 +16,7 @@ itk_module(JeffreysDTI
     ITKTransform
     ${jdti_file_depends}
   TEST_DEPENDS
+    ITKDiffusionTensorImage
     ITKGoogleTest
     ITKImageGrid
     ${jdti_file_test_depends}

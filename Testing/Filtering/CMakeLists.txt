@@ -1,2 +1,2 @@
 jdti_add_tests(Filtering)
-jdti_use_itk(FilteringTests PRIVATE ITKDisplacementField ITKImageGrid)
+jdti_use_itk(FilteringTests PRIVATE ITKDiffusionTensorImage ITKDisplacementField ITKImageGrid)
